@@ -1,0 +1,1 @@
+"""Multicommodity capacitated network design with unsplittable flow."""

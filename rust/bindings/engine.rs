@@ -1,0 +1,7 @@
+//! `mcnd._core.engine`.
+
+use pyo3::prelude::*;
+
+pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    Ok(())
+}

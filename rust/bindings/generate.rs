@@ -1,0 +1,7 @@
+//! `mcnd._core.generate`.
+
+use pyo3::prelude::*;
+
+pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    Ok(())
+}

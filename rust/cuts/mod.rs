@@ -1,0 +1,1 @@
+//! Valid inequalities and their separators.

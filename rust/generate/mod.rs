@@ -1,0 +1,1 @@
+//! Fulfillment instances and candidate routes.

@@ -1,0 +1,11 @@
+//! The native core of `mcnd`. Only `bindings` knows about Python.
+
+#[cfg(feature = "python")]
+mod bindings;
+pub mod cuts;
+pub mod generate;
+pub mod knapsack;
+pub mod lagrangian;
+pub mod network;
+pub mod search;
+pub mod threads;

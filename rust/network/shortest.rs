@@ -1,0 +1,84 @@
+//! Dijkstra's algorithm that respects no-transfer nodes and reuses its memory.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::Network;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// Distances from the root.
+    Forward,
+    /// Distances to the root.
+    Backward,
+}
+
+const NO_ARC: u32 = u32::MAX;
+
+#[derive(Clone, Debug, Default)]
+pub struct ShortestPaths {
+    /// Per node; infinite where it was not reached.
+    pub distance: Vec<f64>,
+    via: Vec<u32>,
+    // Non-negative floats sort as their bit patterns do.
+    queue: BinaryHeap<Reverse<(u64, u32)>>,
+}
+
+impl ShortestPaths {
+    /// Labels the nodes, up to `target` if one is given. `length` of an arc is non-negative, or
+    /// infinite to forbid it.
+    pub fn run(
+        &mut self,
+        network: &Network,
+        root: u32,
+        direction: Direction,
+        target: Option<u32>,
+        mut length: impl FnMut(usize) -> f64,
+    ) {
+        self.distance.clear();
+        self.distance.resize(network.node_count(), f64::INFINITY);
+        self.via.clear();
+        self.via.resize(network.node_count(), NO_ARC);
+        self.queue.clear();
+        self.distance[root as usize] = 0.0;
+        self.queue.push(Reverse((0, root)));
+        let forward = direction == Direction::Forward;
+        let star = if forward { &network.leaving } else { &network.entering };
+        while let Some(Reverse((bits, node))) = self.queue.pop() {
+            let reached = f64::from_bits(bits);
+            if reached > self.distance[node as usize] {
+                continue;
+            }
+            if target == Some(node) {
+                return;
+            }
+            for &a in &star[node as usize] {
+                let arc = &network.arcs[a as usize];
+                let next = if forward { arc.head } else { arc.tail };
+                let onward = network.transfer[next as usize] || target == Some(next);
+                if self.distance[next as usize] <= reached || (!onward && target.is_some()) {
+                    continue;
+                }
+                let distance = reached + length(a as usize);
+                if distance < self.distance[next as usize] {
+                    self.distance[next as usize] = distance;
+                    self.via[next as usize] = a;
+                    if onward {
+                        self.queue.push(Reverse((distance.to_bits(), next)));
+                    }
+                }
+            }
+        }
+    }
+
+    /// After a forward run, the arcs from the root to a reached `node`.
+    pub fn route_to(&self, network: &Network, mut node: u32) -> Vec<u32> {
+        let mut arcs = Vec::new();
+        while self.via[node as usize] != NO_ARC {
+            arcs.push(self.via[node as usize]);
+            node = network.arcs[self.via[node as usize] as usize].tail;
+        }
+        arcs.reverse();
+        arcs
+    }
+}
