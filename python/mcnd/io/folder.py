@@ -1,0 +1,35 @@
+"""A folder of CSV tables."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from mcnd.errors import InputError
+from mcnd.io import delimited
+from mcnd.io.problems import Problems
+from mcnd.io.schema import REQUIRED_TABLES, SCHEMAS, Schema
+from mcnd.io.table import Table
+from mcnd.io.text import read_text
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+
+
+def find_table(folder: Path, schema: Schema) -> Path | None:
+    try:
+        files = [file for file in folder.iterdir() if file.suffix.lower() in SUFFIXES]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    name = schema.pick([(file.stem, file.name) for file in files], str(folder))
+    return None if name is None else folder / name
+
+
+def read_folder(folder: Path, encoding: str | None, problems: Problems) -> dict[str, Table]:
+    tables = {}
+    for schema in SCHEMAS:
+        with problems.collecting():
+            if file := find_table(folder, schema):
+                text = read_text(file, encoding, problems)
+                tables[schema.name] = delimited.parse(text, schema, str(file), problems)
+            elif schema.name in REQUIRED_TABLES:
+                raise InputError(f"{folder}: there is no {schema.name}.csv")
+    return tables

@@ -1,0 +1,139 @@
+"""The paths table: routes written as `A>B>C`, turned into arcs."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Collection, Sequence
+from functools import partial
+from itertools import chain, pairwise, product
+
+import numpy as np
+
+from mcnd.arrays import NetworkData, PathData
+from mcnd.io import numerals
+from mcnd.io.limits import MAX_LEGS, MAX_ROWS
+from mcnd.io.problems import Message, quoted, suggestion
+from mcnd.io.table import Table
+from mcnd.labels import Labels, arcs_by_leg
+
+MAX_VARIANTS = 4_096
+"""Paths that one route over parallel arcs may stand for."""
+
+MAX_NAME_PIECES = 12
+"""Pieces into which `>` may cut one name."""
+
+_ARROW = re.compile("-?>|→")
+
+
+class _Fault(Exception):
+    def __init__(self, cause: Message) -> None:
+        self.cause = cause
+
+
+def read_paths(table: Table, data: NetworkData, labels: Labels) -> PathData:
+    """Faulty rows are reported and left out. Of two equal paths the cheaper is kept."""
+    reader = _RouteReader(data, labels)
+    commodity_index = {name: k for k, name in enumerate(labels.commodities)}
+    closed = {labels.nodes[node] for node in np.flatnonzero(~data.transfer)}
+    found: list[dict[tuple[int, ...], float]] = [{} for _ in labels.commodities]
+    costs = numerals.amounts(table, "cost", 0.0).tolist()
+    rows = zip(*map(table.cells, ("commodity", "route", "arc_ids")), costs, strict=True)
+    total = 0
+    for index, (name, route, arc_ids, cost) in enumerate(rows):
+        try:
+            if (k := commodity_index.get(name)) is None:
+                raise _Fault(partial(_unknown, "commodity", name, labels.commodities))
+            nodes = reader.nodes(route, k)
+            variants = reader.paths(nodes, arc_ids)
+        except _Fault as fault:
+            table.error(index, fault.cause)
+            continue
+        if not closed.isdisjoint(nodes[1:-1]):
+            node = quoted(next(node for node in nodes[1:-1] if node in closed))
+            cause = f"the route is left out, as {node} allows no transfer"
+            table.warn("routes through no-transfer nodes", index, cause)
+            continue
+        if (total := total + len(variants)) > MAX_ROWS["paths"]:
+            table.error(index, f"more than the limit of {MAX_ROWS['paths']:,} paths")
+            break
+        for arcs in variants:
+            if (earlier := found[k].setdefault(arcs, cost)) != cost:
+                cause = "the route is listed before at another cost; the lower one counts"
+                table.warn("repeated routes", index, cause)
+                found[k][arcs] = min(earlier, cost)
+    for local in np.flatnonzero(data.origin == data.destination):
+        found[local].setdefault((), 0.0)
+    paths = list(chain.from_iterable(found))
+    return PathData(
+        first=np.cumsum([0, *map(len, found)], dtype=np.int64),
+        start=np.cumsum([0, *map(len, paths)], dtype=np.int64),
+        arcs=np.fromiter(chain.from_iterable(paths), np.int64),
+        cost=np.fromiter(chain.from_iterable(own.values() for own in found), np.float64),
+    )
+
+
+class _RouteReader:
+    def __init__(self, data: NetworkData, labels: Labels) -> None:
+        self._nodes = set(labels.nodes)
+        self._legs = arcs_by_leg(data, labels.nodes)
+        self._arc_index = {name: arc for arc, name in enumerate(labels.arcs)}
+        # An unknown end, reported with its commodity, is -1.
+        names = (*labels.nodes, None)
+        ends = zip(data.origin.tolist(), data.destination.tolist(), strict=True)
+        self._ends = [(names[origin], names[destination]) for origin, destination in ends]
+
+    def nodes(self, route: str, k: int) -> list[str]:
+        nodes = _split(route, self._nodes, "node")
+        origin, destination = self._ends[k]
+        if origin and destination and (nodes[0] != origin or nodes[-1] != destination):
+            raise _Fault(
+                f"route {quoted(route)} does not run from its commodity's origin "
+                f"{quoted(origin)} to its destination {quoted(destination)}"
+            )
+        if len(set(nodes)) < len(nodes):
+            raise _Fault(f"route {quoted(route)} visits a node twice")
+        return nodes
+
+    def paths(self, nodes: Sequence[str], arc_ids: str) -> list[tuple[int, ...]]:
+        """Every way to run over the nodes, or the one way that `arc_ids` names."""
+        try:
+            choices = [self._legs[leg] for leg in pairwise(nodes)]
+        except KeyError as missing:
+            tail, head = map(quoted, missing.args[0])
+            raise _Fault(f"the route is broken: there is no arc from {tail} to {head}") from None
+        if arc_ids:
+            arcs = tuple(self._arc_index[name] for name in _split(arc_ids, self._arc_index, "arc"))
+            if len(arcs) != len(choices) or not all(map(list.__contains__, choices, arcs)):
+                raise _Fault(f"arc_ids {quoted(arc_ids)} do not follow the route")
+            return [arcs]
+        if math.prod(map(len, choices)) > MAX_VARIANTS:
+            raise _Fault("the route has too many choices of parallel arcs; name them in arc_ids")
+        return list(product(*choices))
+
+
+def _split(text: str, known: Collection[str], kind: str) -> list[str]:
+    """The names in `A>B>C`. Spaces and arrows may join them, and a name may itself hold `>`."""
+    pieces = text.split(">")
+    if len(pieces) > MAX_LEGS + 1:
+        raise _Fault(f"the route is longer than the limit of {MAX_LEGS:,} legs")
+    if all(map(known.__contains__, pieces)):
+        return pieces
+    trimmed = [piece.strip() for piece in _ARROW.split(text)]
+    unknown = next((name for name in trimmed if name not in known), None)
+    if unknown is None:
+        return trimmed
+    readings: dict[int, list[str]] = {0: []}
+    for end in range(1, len(pieces) + 1):
+        for start in range(max(0, end - MAX_NAME_PIECES), end):
+            if start in readings and (name := ">".join(pieces[start:end]).strip()) in known:
+                readings[end] = [*readings[start], name]
+    if len(pieces) in readings:
+        return readings[len(pieces)]
+    raise _Fault(partial(_unknown, kind, unknown, known) if text else "route is empty")
+
+
+def _unknown(kind: str, name: str, known: Collection[str]) -> str:
+    if not name:
+        return f"a {kind}'s name is missing" if kind != "arc" else "an arc's id is missing"
+    return f"unknown {kind} {quoted(name)}{suggestion(name, known)}"

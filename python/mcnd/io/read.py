@@ -1,0 +1,41 @@
+"""`mcnd.read`: picks the reader for a path."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from mcnd.errors import InputError
+from mcnd.instance import Instance
+from mcnd.io import dow
+from mcnd.io.folder import read_folder
+from mcnd.io.problems import Problems
+from mcnd.io.table import Table
+from mcnd.io.text import read_text
+
+
+def read(
+    path: str | os.PathLike[str], *, encoding: str | None = None, decimal: str | None = None
+) -> Instance:
+    """Read a folder of tables, an Excel workbook, a `.dow` file or a middle-mile route file.
+
+    `encoding` names the code page of text that is not Unicode. `decimal` is "." or ",", for
+    numbers such as `1,234` when the other numbers do not show the mark. `InputError` lists the
+    faults, each with its file and row.
+    """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path, not {type(path).__name__}; see Instance.from_tables")
+    path, problems = Path(path), Problems()
+    tables = _tables(path, encoding, problems)
+    name = path.resolve().name if path.is_dir() else path.stem
+    return Instance._from_cells(tables, problems, name, decimal)
+
+
+def _tables(path: Path, encoding: str | None, problems: Problems) -> dict[str, Table]:
+    if path.is_dir():
+        return read_folder(path, encoding, problems)
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder")
+    return dow.parse(read_text(path, encoding, problems), str(path), problems)

@@ -1,0 +1,112 @@
+"""A table of text cells: what every format is reduced to before it is validated."""
+
+from __future__ import annotations
+
+import numbers
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from mcnd.errors import InputError
+from mcnd.io.limits import MAX_ROWS
+from mcnd.io.problems import Message, Problems
+from mcnd.io.schema import Schema
+
+HEADER_SEARCH = 50
+"""Rows of title or blank space that may stand above a header."""
+
+_INVISIBLE = re.compile("[\u200b\ufeff\u2060\u200e\u200f]")
+
+
+class Plain(str):
+    """A cell that was stored as a number, so that its point is certainly a decimal point."""
+
+    __slots__ = ()
+
+
+@dataclass
+class Table:
+    """`rows[i]` is the number by which the user finds entry `i` in `source`.
+
+    `separator` is that of a text file. `decimal` is the decimal mark, once it is known.
+    """
+
+    source: str
+    columns: dict[str, list[str]]
+    rows: Sequence[int]
+    problems: Problems = field(repr=False)
+    separator: str = ","
+    decimal: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def cells(self, column: str) -> list[str]:
+        return self.columns.get(column) or [""] * len(self)
+
+    def error(self, index: int, cause: Message) -> None:
+        self.problems.error(self.source, self.rows[index], cause)
+
+    def warn(self, kind: str, index: int, cause: Message) -> None:
+        self.problems.warn(kind, self.source, self.rows[index], cause)
+
+
+def tidy(text: str) -> str:
+    """Text without the differences that nobody can see."""
+    return text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+
+
+def cell_text(value: Any) -> str:
+    """A value from a data frame or a sheet as a cell. The frames' marks for "missing" are empty."""
+    if isinstance(value, str):
+        return tidy(str(value)).strip()
+    if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
+        return ""
+    if isinstance(value, numbers.Real | Decimal):
+        text = str(value)
+        return "" if text == "nan" else Plain(text.removesuffix(".0"))
+    return value.decode(errors="replace").strip() if isinstance(value, bytes) else str(value)
+
+
+def check_size(schema: Schema, source: str, count: int) -> None:
+    if count > MAX_ROWS[schema.name]:
+        raise InputError(f"{source}: more than the limit of {MAX_ROWS[schema.name]:,} rows")
+
+
+def no_header(schema: Schema, source: str) -> InputError:
+    return InputError(f"{source}: found no header with the columns {', '.join(schema.required)}")
+
+
+def from_records(
+    schema: Schema,
+    source: str,
+    header: tuple[int, Sequence[str]],
+    records: Iterable[tuple[int, Sequence[str]]],
+    problems: Problems,
+) -> Table:
+    """The table under a header. Blank rows, comments and repeats of the header are skipped."""
+    header_row, headings = header
+    positions = schema.locate(headings, f"{source}, row {header_row}", problems)
+    width = max(i for i, heading in enumerate(headings) if heading.strip()) + 1
+    columns: dict[str, list[str]] = {column: [] for column in positions}
+    targets = [(columns[column].append, position) for column, position in positions.items()]
+    rows: list[int] = []
+    for row, record in records:
+        if not "".join(record).strip() or record == headings:
+            continue
+        if record[0].startswith("#") and width > 1 and not any(record[1:]):
+            continue
+        if len(record) > width and "".join(record[width:]).strip():
+            cause = f"more cells than the header's {width}; quote a cell that holds the separator"
+            problems.error(source, row, cause)
+        elif len(record) < width:
+            record = [*record, *[""] * (width - len(record))]
+        rows.append(row)
+        for append, position in targets:
+            cell = record[position]
+            append(cell if type(cell) is Plain else cell.strip())
+    check_size(schema, source, len(rows))
+    return Table(source, columns, rows, problems)

@@ -1,0 +1,229 @@
+"""From tables of text to an instance's arrays, reporting every fault on the way."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import partial
+
+import numpy as np
+
+from mcnd import _core
+from mcnd.arrays import MAX_VOLUME, UNLIMITED, Flags, Floats, Ints, NetworkData
+from mcnd.io import numerals
+from mcnd.io.listed_paths import read_paths
+from mcnd.io.problems import Problems, quoted, suggestion
+from mcnd.io.table import Table
+from mcnd.labels import Labels, arc_label
+
+_CONTROL = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
+_YES = ("yes", "y", "true", "t", "1", "ja", "oui", "wahr", "vrai")
+_NO = ("no", "n", "false", "f", "0", "nein", "non", "falsch", "faux")
+
+
+def validate(
+    tables: Mapping[str, Table], problems: Problems, decimal: str | None = None
+) -> tuple[NetworkData, Labels]:
+    """InputError lists all that is wrong."""
+    numerals.settle_decimal_marks(tables.values(), decimal)
+    arcs, commodities = _without_loops(tables["arcs"]), tables["commodities"]
+    nodes = tables.get("nodes", Table("nodes", {}, [], problems))
+    node_index = _index_nodes(arcs, commodities, nodes)
+
+    def ends(table: Table, column: str) -> Ints:
+        return np.array([node_index.get(name, -1) for name in _names(table, column)], np.int64)
+
+    capacity, demand, scale = _volumes(arcs, commodities)
+    transfer, latitude, longitude = _node_columns(nodes, node_index)
+    max_units = numerals.parse_column(arcs, "max_units", numerals.count, UNLIMITED)
+    data = NetworkData(
+        transfer=transfer,
+        tail=ends(arcs, "from"),
+        head=ends(arcs, "to"),
+        capacity=capacity,
+        fixed_cost=numerals.amounts(arcs, "fixed_cost"),
+        unit_cost=numerals.amounts(arcs, "unit_cost", 0.0),
+        max_units=np.array(max_units, np.int64),
+        origin=ends(commodities, "origin"),
+        destination=ends(commodities, "destination"),
+        demand=demand,
+        direct_cost=numerals.amounts(commodities, "direct_cost", math.inf),
+        paths=None,
+        volume_scale=scale,
+    )
+    labels = Labels(
+        nodes=tuple(node_index),
+        arcs=_arc_ids(arcs),
+        commodities=_unique_ids(commodities),
+        length=numerals.amounts(arcs, "length", math.nan),
+        latitude=latitude,
+        longitude=longitude,
+    )
+    if "paths" in tables:
+        data = dataclasses.replace(data, paths=read_paths(tables["paths"], data, labels))
+    problems.raise_any()
+    for k in without_route(data):
+        commodities.error(k, no_route(data, labels, k, "listed " if data.paths else ""))
+    problems.raise_any()
+    return data, labels
+
+
+def without_route(data: NetworkData) -> list[int]:
+    """Commodities with no direct option and no route, however wide."""
+    if np.isfinite(data.direct_cost).all():
+        return []
+    weightless = dataclasses.replace(data, demand=np.zeros_like(data.demand))
+    return _core.Network(weightless).unroutable(0)
+
+
+def no_route(data: NetworkData, labels: Labels, k: int, kind: str) -> str:
+    origin, destination = (quoted(labels.nodes[end[k]]) for end in (data.origin, data.destination))
+    name = quoted(labels.commodities[k])
+    return f"commodity {name} has no {kind}route from {origin} to {destination} and no direct_cost"
+
+
+def _without_loops(arcs: Table) -> Table:
+    kept = []
+    for index, (tail, head) in enumerate(zip(arcs.cells("from"), arcs.cells("to"), strict=True)):
+        if tail and tail == head:
+            arcs.warn("loops", index, f"the arc from {quoted(tail)} to itself is left out")
+        else:
+            kept.append(index)
+    if len(kept) == len(arcs):
+        return arcs
+    columns = {name: [cells[i] for i in kept] for name, cells in arcs.columns.items()}
+    return dataclasses.replace(arcs, columns=columns, rows=[arcs.rows[i] for i in kept])
+
+
+def _names(table: Table, column: str, *, required: bool = True) -> list[str]:
+    cells = table.cells(column)
+    if (required and not all(cells)) or _CONTROL.search("".join(cells)):
+        for index, cell in enumerate(cells):
+            if required and not cell:
+                table.error(index, f"{column} is empty")
+            elif _CONTROL.search(cell):
+                table.error(index, f"{column} {quoted(cell)} has a line break or control character")
+    return list(map(str, cells))
+
+
+def _unique_ids(table: Table) -> tuple[str, ...]:
+    ids, first = _names(table, "id"), dict[str, int]()
+    for index, name in enumerate(ids):
+        if name and first.setdefault(name, index) != index:
+            table.error(
+                index, f"duplicate id {quoted(name)}, also in row {table.rows[first[name]]}"
+            )
+    return tuple(ids)
+
+
+def _arc_ids(arcs: Table) -> tuple[str, ...]:
+    given = _names(arcs, "id", required=False)
+    ids: list[str] = []
+    first_id: dict[str, int] = {}
+    first_leg: dict[tuple[str, str], int] = {}
+    for index, leg in enumerate(zip(arcs.cells("from"), arcs.cells("to"), strict=True)):
+        ids.append(name := given[index] or arc_label(*leg))
+        twin = first_leg.setdefault(leg, index)
+        if not all(leg):
+            continue
+        if twin != index and not (given[index] and given[twin]):
+            arcs.error(
+                index,
+                f"duplicate arc from {quoted(leg[0])} to {quoted(leg[1])}, also in row "
+                f"{arcs.rows[twin]}; parallel arcs each need an id",
+            )
+        elif first_id.setdefault(name, index) != index:
+            row = arcs.rows[first_id[name]]
+            arcs.error(index, f"duplicate id {quoted(name)}, also in row {row}")
+    return tuple(ids)
+
+
+def _index_nodes(arcs: Table, commodities: Table, nodes: Table) -> dict[str, int]:
+    """Nodes are numbered as the arcs meet them, so that a nodes table changes no position."""
+    listed = dict.fromkeys(filter(None, _unique_ids(nodes)))
+    known: dict[str, None] = {}
+
+    def unknown(column: str, name: str, what: str, among: Mapping[str, None]) -> str:
+        return f"{column} {quoted(name)} {what}{suggestion(name, among.keys() - {name})}"
+
+    for index, leg in enumerate(zip(arcs.cells("from"), arcs.cells("to"), strict=True)):
+        for column, name in zip(("from", "to"), leg, strict=True):
+            if name and name not in known:
+                known[str(name)] = None
+                if listed and name not in listed:
+                    cause = partial(unknown, column, name, "is not in the nodes table", listed)
+                    arcs.warn("nodes missing from the nodes table", index, cause)
+    declared = known | listed
+    direct = commodities.cells("direct_cost")
+    for column in ("origin", "destination"):
+        for index, name in enumerate(commodities.cells(column)):
+            if name in declared:
+                known[str(name)] = None
+            elif name and (listed or not direct[index]):
+                cause = partial(unknown, column, name, "is an unknown node", declared)
+                commodities.error(index, cause)
+            elif name and name not in known:
+                known[str(name)] = None
+                cause = partial(unknown, column, name, "is on no arc, so it ships direct", declared)
+                commodities.warn("nodes on no arc", index, cause)
+    return {name: position for position, name in enumerate(known | listed)}
+
+
+def _flag(cell: str, _: str | None) -> bool:
+    if cell.casefold() not in _YES + _NO:
+        raise ValueError("is neither yes nor no")
+    return cell.casefold() in _YES
+
+
+def _node_columns(nodes: Table, node_index: Mapping[str, int]) -> tuple[Flags, Floats, Floats]:
+    # A row without an id, reported elsewhere, lands in a spare last entry.
+    positions = [node_index.get(name, -1) for name in nodes.cells("id")]
+    transfer = np.ones(len(node_index) + 1, np.bool_)
+    transfer[positions] = numerals.parse_column(nodes, "transfer", _flag, True)
+    latitude, longitude = np.full((2, len(transfer)), math.nan)
+    latitude[positions] = numerals.parse_column(nodes, "latitude", numerals.degrees(90), math.nan)
+    longitude[positions] = numerals.parse_column(
+        nodes, "longitude", numerals.degrees(360), math.nan
+    )
+    for index, pair in enumerate(zip(*map(nodes.cells, ("latitude", "longitude")), strict=True)):
+        if any(pair) and not all(pair):
+            nodes.error(index, "give both latitude and longitude, or neither")
+    return transfer[:-1], latitude[:-1], longitude[:-1]
+
+
+def _capacity(cell: str, decimal: str | None) -> Decimal:
+    if not (value := numerals.volume(cell, decimal)):
+        raise ValueError("is zero; to close an arc, set max_units to 0")
+    return value
+
+
+def _volumes(arcs: Table, commodities: Table) -> tuple[Ints, Ints, int]:
+    """Capacities and demands times the least power of ten that makes them all whole."""
+    capacity = numerals.parse_column(arcs, "capacity", _capacity, Decimal(0), required=True)
+    demand = numerals.parse_column(
+        commodities, "demand", numerals.volume, Decimal(0), required=True
+    )
+    places, finest = 0, (arcs, 0)
+    for table, values in ((arcs, capacity), (commodities, demand)):
+        for index, value in enumerate(values):
+            if (own := -int(value.as_tuple().exponent)) > places:
+                places, finest = own, (table, index)
+    scale = 10**places
+
+    def scaled(values: list[Decimal]) -> list[int]:
+        return [top * scale // bottom for top, bottom in map(Decimal.as_integer_ratio, values)]
+
+    capacities, demands = scaled(capacity), scaled(demand)
+    largest = max(sum(demands), max(capacities, default=0))
+    if largest <= MAX_VOLUME:
+        return np.array(capacities, np.int64), np.array(demands, np.int64), scale
+    if largest > MAX_VOLUME * scale:
+        cause = f"the demands add up to more than the limit of {MAX_VOLUME:.1e}"
+        commodities.problems.error(commodities.source, None, cause)
+    else:
+        cause = f"{places} decimal places are too many to hold volumes this large exactly"
+        finest[0].error(finest[1], f"{cause}; round the demands and capacities")
+    return np.zeros(len(arcs), np.int64), np.zeros(len(commodities), np.int64), 1
