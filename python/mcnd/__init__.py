@@ -2,10 +2,12 @@
 
 from mcnd._core import __version__
 from mcnd.errors import InputError, McndError, SolverError
+from mcnd.generator import generate
 from mcnd.instance import Instance
 from mcnd.io.read import read
 from mcnd.plan import Plan
 from mcnd.result import Result
+from mcnd.routing import enumerate_paths, limit_routes
 from mcnd.run import Progress
 
 __all__ = [
@@ -17,5 +19,8 @@ __all__ = [
     "Result",
     "SolverError",
     "__version__",
+    "enumerate_paths",
+    "generate",
+    "limit_routes",
     "read",
 ]

@@ -7,17 +7,20 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mcnd import _core
 from mcnd.arrays import NetworkData
+from mcnd.io.atomic import PathLike
 from mcnd.io.memory import read_frames
 from mcnd.io.problems import Problems
 from mcnd.io.schema import REQUIRED_TABLES
 from mcnd.io.table import Table
 from mcnd.io.validate import validate
+from mcnd.io.write import to_tables, write_tables
 from mcnd.labels import Labels
 
 
@@ -92,6 +95,14 @@ class Instance:
             problems.raise_any()
         data, labels = validate(tables, problems, decimal)
         return cls(data, labels, RouteSet(data.paths is not None), name, problems.warnings)
+
+    def to_tables(self) -> dict[str, dict[str, list[Any]]]:
+        """The arguments of `from_tables` that give this instance, as dicts of lists."""
+        return to_tables(self._data, self._labels)
+
+    def write(self, folder: PathLike, *, overwrite: bool = False) -> None:
+        """Save as CSV tables. Other tables in the folder are replaced only with `overwrite`."""
+        write_tables(self.to_tables(), Path(folder), overwrite)
 
     @property
     def node_ids(self) -> tuple[str, ...]:

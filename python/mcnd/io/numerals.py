@@ -43,22 +43,24 @@ def _bare(cell: str) -> str:
     return _CURRENCY.sub(r"\1", cell.replace("\u2212", "-"))
 
 
-def settle_decimal_marks(tables: Collection[Table], given: str | None) -> None:
+def settle_decimal_marks(
+    tables: Collection[Table], given: str | None, columns: Collection[str] = _AMOUNTS
+) -> None:
     """Set each table's `decimal`, where anything shows it."""
-    shown = [{given} if given else _marks_shown(table) for table in tables]
+    shown = [{given} if given else _marks_shown(table, columns) for table in tables]
     for table, marks in zip(tables, shown, strict=True):
         if not marks:
             pairs = zip(tables, shown, strict=True)
             marks = {m for other, its in pairs if other.separator == table.separator for m in its}
             if not marks and table.separator == ",":
-                cells = (cell for column in _AMOUNTS for cell in table.columns.get(column, ()))
+                cells = (cell for column in columns for cell in table.columns.get(column, ()))
                 marks = set() if any("," in cell for cell in cells) else {"."}
         table.decimal = next(iter(marks)) if len(marks) == 1 else None
 
 
-def _marks_shown(table: Table) -> set[str]:
+def _marks_shown(table: Table, columns: Collection[str]) -> set[str]:
     marks = set()
-    for column in _AMOUNTS:
+    for column in columns:
         for cell in {cell for cell in table.columns.get(column, ()) if type(cell) is not Plain}:
             if cell.isdigit():
                 continue

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from mcnd.errors import InputError
 from mcnd.instance import Instance
-from mcnd.io import dow
+from mcnd.io import delimited, dow, route_file, workbook
 from mcnd.io.folder import read_folder
 from mcnd.io.problems import Problems
+from mcnd.io.schema import SCHEMAS
 from mcnd.io.table import Table
 from mcnd.io.text import read_text
 
@@ -28,14 +29,30 @@ def read(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path, not {type(path).__name__}; see Instance.from_tables")
     path, problems = Path(path), Problems()
-    tables = _tables(path, encoding, problems)
+    try:
+        tables = _tables(path, encoding, decimal, problems)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     name = path.resolve().name if path.is_dir() else path.stem
     return Instance._from_cells(tables, problems, name, decimal)
 
 
-def _tables(path: Path, encoding: str | None, problems: Problems) -> dict[str, Table]:
+def _tables(
+    path: Path, encoding: str | None, decimal: str | None, problems: Problems
+) -> dict[str, Table]:
     if path.is_dir():
         return read_folder(path, encoding, problems)
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
-    return dow.parse(read_text(path, encoding, problems), str(path), problems)
+    suffix = path.suffix.lower()
+    if suffix in workbook.SUFFIXES:
+        return workbook.read_workbook(path, problems)
+    if suffix in (".xls", ".xlsb", ".ods", ".numbers"):
+        raise InputError(f"{path}: save the workbook as .xlsx")
+    text = read_text(path, encoding, problems)
+    if suffix != ".dow":
+        if route_file.is_route_file(text):
+            return route_file.parse(text, str(path), problems, decimal)
+        if any(delimited.find_header(text, schema)[0] for schema in SCHEMAS):
+            raise InputError(f"{path}: this is one table; give the folder that holds them all")
+    return dow.parse(text, str(path), problems)

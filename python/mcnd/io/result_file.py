@@ -7,7 +7,7 @@ import json
 from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from mcnd.errors import InputError
 from mcnd.instance import RouteSet
@@ -124,12 +124,13 @@ class _Fields:
             if abs(value) > 1e300:
                 raise ValueError(f"{quoted(key)} in {self.place} is too large")
             value = float(value)
-        if value is not None and type(value) is not kind:
-            raise ValueError(f"{quoted(key)} in {self.place} is not of type {kind.__name__}")
-        return cast("T | None", value)
+        if value is None or type(value) is kind:
+            return value
+        raise ValueError(f"{quoted(key)} in {self.place} is not of type {kind.__name__}")
 
     def required(self, key: str, kind: type[T]) -> T:
-        if (value := self.optional(key, kind)) is None:
+        value = self.optional(key, kind)
+        if value is None:
             raise ValueError(f"{self.place} has no {quoted(key)}")
         return cast("T | None", value)
 

@@ -1,0 +1,85 @@
+"""The route files of the `lgreening/middle-mile` data set: one row per route and freight mode.
+
+A vendor-to-destination route is a direct option, priced by the tariff. Every other leg is a
+truckload arc. Commodities are named K1, K2, ... in order. Lead times and sales are ignored.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from mcnd._core import generate as tariff
+from mcnd.io import delimited, numerals
+from mcnd.io.problems import Problems, quoted
+from mcnd.io.schema import Schema
+from mcnd.io.table import Plain, Table
+
+_LEGS = (1, 2, 3)
+_DISTANCES = [f"LEG{leg}_DIST" for leg in _LEGS]
+_TEXTS = ["DEMAND_ID", "ORIGIN_ID", "LEG1_TYPE", *(f"DEST{leg}" for leg in _LEGS)]
+_NUMBERS = ["WGT", "HANDLING_PER_LB", *_DISTANCES]
+_SCHEMA = Schema("paths", dict.fromkeys([*_TEXTS, *_NUMBERS, "LEGS"], ""), {})
+_DIRECT = "VND->LMD"
+
+_Entries = dict[Any, tuple[int, list[Any]]]
+"""Per key, the row that first gave it and its cells."""
+
+
+def is_route_file(text: str) -> bool:
+    return delimited.find_header(text, _SCHEMA)[0] >= len(_SCHEMA.required) // 2
+
+
+def parse(text: str, source: str, problems: Problems, decimal: str | None) -> dict[str, Table]:
+    table = delimited.parse(text, _SCHEMA, source, problems)
+    numerals.settle_decimal_marks([table], decimal, _NUMBERS)
+    weights = numerals.parse_column(table, "WGT", numerals.volume, None, required=True)
+    handling, *miles = (numerals.amounts(table, column).tolist() for column in _NUMBERS[1:])
+    leg_counts = numerals.parse_column(table, "LEGS", _leg_count, 1, required=True)
+    problems.raise_any()
+
+    arcs: _Entries = {}
+    commodities: _Entries = {}
+    paths: _Entries = {}
+    texts = zip(*map(table.cells, _TEXTS), strict=True)
+    for i, (demand_id, origin, kind, *stops) in enumerate(texts):
+        row, nodes, pounds = (
+            table.rows[i],
+            [origin, *stops[: leg_counts[i]]],
+            float(weights[i] or 0),
+        )
+        own = [f"K{len(commodities) + 1}", origin, nodes[-1], weights[i], ""]
+        first_row, commodity = commodities.setdefault(demand_id, (row, own))
+        if commodity[1:4] != own[1:4]:
+            cause = f"has other ends or another weight than in row {first_row}"
+            table.error(i, f"DEMAND_ID {quoted(demand_id)} {cause}")
+        elif kind.upper() == _DIRECT:
+            commodity[4] = round(tariff.direct_cost(pounds, miles[0][i]), 2)
+        else:
+            for tail, head, length in zip(nodes, nodes[1:], (m[i] for m in miles), strict=False):
+                cost = round(tariff.truckload_cost(length), 2)
+                cells = [tail, head, tariff.TRUCK_CAPACITY, cost, length]
+                arcs.setdefault((tail, head), (row, cells))
+            cells = [commodity[0], ">".join(nodes), round(pounds * handling[i], 2)]
+            paths.setdefault((demand_id, *nodes), (row, cells))
+
+    def as_table(entries: _Entries, columns: Sequence[str]) -> Table:
+        found = entries.values()
+        cells: dict[str, list[str]] = {
+            name: [Plain(own[i]) for _, own in found] for i, name in enumerate(columns)
+        }
+        return Table(source, cells, [row for row, _ in found], problems)
+
+    return {
+        "arcs": as_table(arcs, ("from", "to", "capacity", "fixed_cost", "length")),
+        "commodities": as_table(
+            commodities, ("id", "origin", "destination", "demand", "direct_cost")
+        ),
+        "paths": as_table(paths, ("commodity", "route", "cost")),
+    }
+
+
+def _leg_count(cell: str, decimal: str | None) -> int:
+    if (count := numerals.count(cell, decimal)) not in _LEGS:
+        raise ValueError(f"is not from 1 to {len(_LEGS)}")
+    return count

@@ -1,0 +1,113 @@
+"""An instance as tables again."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mcnd.arrays import UNLIMITED, Floats, Ints, NetworkData, PathData
+from mcnd.errors import InputError
+from mcnd.io import atomic, delimited
+from mcnd.io.folder import find_table
+from mcnd.io.schema import SCHEMAS
+from mcnd.io.text import read_bytes
+from mcnd.labels import Labels, arc_label, arcs_by_leg
+
+Columns = dict[str, list[Any]]
+
+
+def to_tables(data: NetworkData, labels: Labels) -> dict[str, Columns]:
+    """An optional column that holds only its default is left out."""
+
+    def names(nodes: Ints) -> list[str]:
+        return [labels.nodes[node] for node in nodes.tolist()]
+
+    tails, heads = names(data.tail), names(data.head)
+    implied = map(arc_label, tails, heads)
+    ids = [None if own == label else own for own, label in zip(labels.arcs, implied, strict=True)]
+    parallel = any(len(arcs) > 1 for arcs in arcs_by_leg(data, labels.nodes).values())
+    tables = {
+        "arcs": {
+            "from": tails,
+            "to": heads,
+            "capacity": _volumes(data.capacity, data.volume_scale),
+            "fixed_cost": data.fixed_cost.tolist(),
+            **_if_any("unit_cost", data.unit_cost.tolist(), 0),
+            **_if_any(
+                "max_units", [None if n == UNLIMITED else n for n in data.max_units.tolist()]
+            ),
+            **_if_any("length", _finite(labels.length)),
+            **_if_any("id", labels.arcs if parallel else ids),
+        },
+        "commodities": {
+            "id": list(labels.commodities),
+            "origin": names(data.origin),
+            "destination": names(data.destination),
+            "demand": _volumes(data.demand, data.volume_scale),
+            **_if_any("direct_cost", _finite(data.direct_cost)),
+        },
+        "nodes": {
+            "id": list(labels.nodes),
+            **_if_any("latitude", _finite(labels.latitude)),
+            **_if_any("longitude", _finite(labels.longitude)),
+            "transfer": ["yes" if open_ else "no" for open_ in data.transfer],
+        },
+    }
+    if data.paths is not None:
+        tables["paths"] = _paths(data.paths, labels, names(data.origin), heads, parallel)
+    return tables
+
+
+def _paths(
+    paths: PathData, labels: Labels, origins: list[str], heads: list[str], parallel: bool
+) -> Columns:
+    owners = np.repeat(np.arange(len(origins)), np.diff(paths.first)).tolist()
+    arcs = paths.arcs.tolist()
+    routes = [arcs[start:end] for start, end in pairwise(paths.start.tolist())]
+    columns: Columns = {
+        "commodity": [labels.commodities[k] for k in owners],
+        "route": [
+            ">".join([origins[k], *(heads[a] for a in route)])
+            for k, route in zip(owners, routes, strict=True)
+        ],
+        "cost": paths.cost.tolist(),
+    }
+    if parallel:
+        columns["arc_ids"] = [">".join(labels.arcs[a] for a in route) for route in routes]
+    return columns
+
+
+def _if_any(name: str, values: Sequence[Any], default: Any = None) -> Columns:
+    return {name: list(values)} if any(value != default for value in values) else {}
+
+
+def _finite(values: Floats) -> list[float | None]:
+    return [v if ok else None for v, ok in zip(values.tolist(), np.isfinite(values), strict=True)]
+
+
+def _volumes(scaled: Ints, scale: int) -> list[int] | list[Decimal]:
+    values: list[int] = scaled.tolist()
+    return values if scale == 1 else [Decimal(value) / scale for value in values]
+
+
+def write_tables(tables: dict[str, Columns], folder: Path, overwrite: bool) -> None:
+    files = {f"{name}.csv": delimited.render(table).encode() for name, table in tables.items()}
+    atomic.require_writable_folder(folder)
+    present = [find_table(folder, schema) for schema in SCHEMAS] if folder.is_dir() else []
+    different = [file for file in present if file and read_bytes(file) != files.get(file.name)]
+    if different and not overwrite:
+        raise InputError(
+            f"{different[0]}: exists already; choose another folder, or overwrite it with "
+            "--force (in Python, overwrite=True)"
+        )
+    # A table left from another instance would be read as part of this one. It goes first: where
+    # names ignore case, Arcs.csv is the file that arcs.csv is about to be.
+    for file in different:
+        if file.name not in files:
+            file.unlink()
+    atomic.write_files(folder, files)
