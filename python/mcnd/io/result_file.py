@@ -132,7 +132,7 @@ class _Fields:
         value = self.optional(key, kind)
         if value is None:
             raise ValueError(f"{self.place} has no {quoted(key)}")
-        return cast("T | None", value)
+        return value
 
     def texts(self, key: str) -> tuple[str, ...]:
         values = tuple(self.optional(key, list) or ())
