@@ -26,12 +26,14 @@ def parse(text: str, schema: Schema, source: str, problems: Problems) -> Table:
         raise no_header(schema, source) if text.strip() else InputError(f"{source}: empty file")
     body = "".join(text.split("\n", index + 1)[index + 1 :])
     if '" ' in body:
-        body = re.sub(rf'(?m)(?<!")" +(?={re.escape(separator)}|$)', '"', body)
+        quoted_cell = rf'(?m)((?:^|{re.escape(separator)}) *"[^"]*(?:""[^"]*)*") *'
+        body = re.sub(quoted_cell, r"\1", body)
     records = _records(body, separator, source, index + 2)
     table = from_records(schema, source, (index + 1, header), records, problems)
     table.separator = separator
-    if "'" in body:
-        table.columns = {name: [*map(_unguard, cells)] for name, cells in table.columns.items()}
+    for column, cells in table.columns.items():
+        trimmed = map(str.strip, cells)
+        table.columns[column] = list(map(_unguard, trimmed) if "'" in body else trimmed)
     return table
 
 

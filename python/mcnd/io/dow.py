@@ -72,9 +72,11 @@ def _lines(text: str, source: str) -> tuple[list[Line], str]:
 
 def _check_last_number(text: str, source: str, row: int, problems: Problems) -> None:
     """With no line end after it, the last demand may have lost digits. Aligned columns show it."""
-    *before, last = [line for line in text[-1000:].split("\n") if line.strip()][-4:]
-    widths = {len(line.rstrip()) for line in before}
-    if "  " in last and len(before) > 1 and len(widths) == 1 and len(last) < min(widths):
+    lines = [line for line in text[-1000:].split("\n") if line.strip()][-2:]
+    before, last = ([cell.end() for cell in re.finditer(r"\S+", lines[i])] for i in (0, -1))
+    width = last[0]
+    aligned = lines[-1][0] == " " and before[:3] == [width, 2 * width, 3 * width]
+    if aligned and last[:2] == before[:2] and last[-1] < 3 * width:
         problems.error(source, row, "the file is truncated in the middle of this row")
 
 

@@ -23,6 +23,12 @@ def find_table(folder: Path, schema: Schema) -> Path | None:
     return None if name is None else folder / name
 
 
+def table_files(folder: Path) -> list[Path]:
+    """The files that reading the folder would open."""
+    found = [find_table(folder, schema) for schema in SCHEMAS] if folder.is_dir() else []
+    return [file for file in found if file]
+
+
 def read_folder(folder: Path, encoding: str | None, problems: Problems) -> dict[str, Table]:
     tables = {}
     for schema in SCHEMAS:

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Collection, Sequence
 from functools import partial
-from itertools import chain, pairwise, product
+from itertools import chain, pairwise, product, repeat
 
 import numpy as np
 
@@ -44,8 +44,7 @@ def read_paths(table: Table, data: NetworkData, labels: Labels) -> PathData:
         try:
             if (k := commodity_index.get(name)) is None:
                 raise _Fault(partial(_unknown, "commodity", name, labels.commodities))
-            nodes = reader.nodes(route, k)
-            variants = reader.paths(nodes, arc_ids)
+            nodes, variants = reader.read(route, arc_ids, k)
         except _Fault as fault:
             table.error(index, fault.cause)
             continue
@@ -77,13 +76,24 @@ class _RouteReader:
     def __init__(self, data: NetworkData, labels: Labels) -> None:
         self._nodes = set(labels.nodes)
         self._legs = arcs_by_leg(data, labels.nodes)
+        self._only_arc = {leg: arcs[0] for leg, arcs in self._legs.items() if len(arcs) == 1}
         self._arc_index = {name: arc for arc, name in enumerate(labels.arcs)}
         # An unknown end, reported with its commodity, is -1.
         names = (*labels.nodes, None)
         ends = zip(data.origin.tolist(), data.destination.tolist(), strict=True)
         self._ends = [(names[origin], names[destination]) for origin, destination in ends]
 
-    def nodes(self, route: str, k: int) -> list[str]:
+    def read(self, route: str, arc_ids: str, k: int) -> tuple[list[str], list[tuple[int, ...]]]:
+        """The route's nodes and paths. A clean route over single arcs is taken quickly."""
+        nodes = route.split(">")
+        if not arc_ids and (nodes[0], nodes[-1]) == self._ends[k]:
+            arcs = tuple(map(self._only_arc.get, pairwise(nodes), repeat(-1)))
+            if -1 not in arcs and len(set(nodes)) == len(nodes) <= MAX_LEGS:
+                return nodes, [arcs]
+        nodes = self._route_nodes(route, k)
+        return nodes, self._paths(nodes, arc_ids)
+
+    def _route_nodes(self, route: str, k: int) -> list[str]:
         nodes = _split(route, self._nodes, "node")
         origin, destination = self._ends[k]
         if origin and destination and (nodes[0] != origin or nodes[-1] != destination):
@@ -95,7 +105,7 @@ class _RouteReader:
             raise _Fault(f"route {quoted(route)} visits a node twice")
         return nodes
 
-    def paths(self, nodes: Sequence[str], arc_ids: str) -> list[tuple[int, ...]]:
+    def _paths(self, nodes: Sequence[str], arc_ids: str) -> list[tuple[int, ...]]:
         """Every way to run over the nodes, or the one way that `arc_ids` names."""
         try:
             choices = [self._legs[leg] for leg in pairwise(nodes)]

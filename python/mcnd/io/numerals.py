@@ -7,6 +7,7 @@ still open is an error.
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 from collections.abc import Callable, Collection
@@ -24,6 +25,8 @@ T = TypeVar("T")
 
 _AMOUNTS = ("capacity", "fixed_cost", "unit_cost", "length", "demand", "direct_cost", "cost")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[$€£¥]$")
+_ASCII = {0x2212: "-"} | {ord(narrow) + 0xFEE0: narrow for narrow in "0123456789.,-"}
+"""The minus sign, and the full-width forms that East Asian keyboards type."""
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -40,7 +43,7 @@ _SIMPLE = re.compile(r"[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")
 
 
 def _bare(cell: str) -> str:
-    return _CURRENCY.sub(r"\1", cell.replace("\u2212", "-"))
+    return _CURRENCY.sub(r"\1", cell.translate(_ASCII))
 
 
 def settle_decimal_marks(
@@ -81,7 +84,7 @@ def plain(cell: str, decimal: str | None) -> str:
     if decimal is None and _EITHER.fullmatch(text):
         whole, fraction = re.split("[.,]", text)
         raise ValueError(
-            f"could be {whole}{fraction} or {whole} and {int(fraction)}/1000, and the other "
+            f"could be {whole}{fraction} or the fraction {whole}.{fraction}, and the other "
             "numbers do not show which; give the decimal mark with --decimal"
         )
     for mark in ",." if decimal == "," else ".,":
@@ -136,6 +139,7 @@ def parse_column(
 ) -> list[T]:
     """A column's values. A faulty cell is reported and takes the default."""
     values = [default] * len(table)
+    convert = functools.lru_cache(maxsize=None, typed=True)(convert)
     for index, cell in enumerate(table.columns.get(column, ())):
         if cell:
             try:

@@ -41,7 +41,9 @@ def parse(text: str, source: str, problems: Problems, decimal: str | None) -> di
     arcs: _Entries = {}
     commodities: _Entries = {}
     paths: _Entries = {}
-    texts = zip(*map(table.cells, _TEXTS), strict=True)
+    texts = zip(
+        *([_id(c, table.decimal) for c in table.cells(name)] for name in _TEXTS), strict=True
+    )
     for i, (demand_id, origin, kind, *stops) in enumerate(texts):
         row, nodes, pounds = (
             table.rows[i],
@@ -77,6 +79,14 @@ def parse(text: str, source: str, problems: Problems, decimal: str | None) -> di
         ),
         "paths": as_table(paths, ("commodity", "route", "cost")),
     }
+
+
+def _id(cell: str, decimal: str | None) -> str:
+    """These files number their sites, and a spreadsheet may save 1004 as `1,004` or `1004.0`."""
+    try:
+        return cell if cell.isdigit() else str(numerals.count(cell, decimal))
+    except ValueError:
+        return cell
 
 
 def _leg_count(cell: str, decimal: str | None) -> int:

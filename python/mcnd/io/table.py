@@ -18,6 +18,7 @@ from mcnd.io.schema import Schema
 HEADER_SEARCH = 50
 """Rows of title or blank space that may stand above a header."""
 
+_TOTALS = ("total", "totals", "grand total", "sum")
 _INVISIBLE = re.compile("[\u200b\ufeff\u2060\u200e\u200f]")
 
 
@@ -91,22 +92,28 @@ def from_records(
     header_row, headings = header
     positions = schema.locate(headings, f"{source}, row {header_row}", problems)
     width = max(i for i, heading in enumerate(headings) if heading.strip()) + 1
-    columns: dict[str, list[str]] = {column: [] for column in positions}
-    targets = [(columns[column].append, position) for column, position in positions.items()]
     rows: list[int] = []
+    cells: list[str] = []
     for row, record in records:
-        if not "".join(record).strip() or record == headings:
-            continue
-        if record[0].startswith("#") and width > 1 and not any(record[1:]):
-            continue
-        if len(record) > width and "".join(record[width:]).strip():
-            cause = f"more cells than the header's {width}; quote a cell that holds the separator"
-            problems.error(source, row, cause)
-        elif len(record) < width:
-            record = [*record, *[""] * (width - len(record))]
+        # Most rows are cleared by these quick tests alone.
+        if len(record) != width or not record[0][:1].isalnum() or record == headings:
+            comment = record and record[0].startswith(("#", "```")) and not any(record[1:])
+            if record == headings or (comment and width > 1) or not "".join(record).strip():
+                continue
+            if "".join(record[width:]).strip():
+                cause = f"more cells than the header's {width}; quote any that holds the separator"
+                problems.error(source, row, cause)
+            record = [*record, *[""] * (width - len(record))][:width]
         rows.append(row)
-        for append, position in targets:
-            cell = record[position]
-            append(cell if type(cell) is Plain else cell.strip())
+        cells += record
     check_size(schema, source, len(rows))
+    last = [cell.strip() for cell in cells[-width:]]
+    if (
+        last
+        and last[0].casefold().rstrip(":") in _TOTALS
+        and not all(last[positions[column]] for column in schema.required)
+    ):
+        problems.warn("totals", source, rows.pop(), "the row of totals is left out")
+        del cells[-width:]
+    columns = {column: cells[position::width] for column, position in positions.items()}
     return Table(source, columns, rows, problems)

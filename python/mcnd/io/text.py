@@ -20,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _FALLBACK = "cp1252"
+_STRAY = re.compile("[\udc80-\udcff]")
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -50,7 +52,7 @@ def _decode(raw: bytes, path: Path, encoding: str | None, problems: Problems) ->
         if evident:
             raise InputError(f"{path}: damaged {evident} text at byte {error.start}") from None
     try:
-        text = raw.decode(encoding or _FALLBACK)
+        text = raw.decode(encoding) if encoding else _decode_western(raw)
     except LookupError:
         raise InputError(f"there is no text encoding {quoted(str(encoding))}") from None
     except UnicodeError:
@@ -67,6 +69,15 @@ def _decode(raw: bytes, path: Path, encoding: str | None, problems: Problems) ->
             "name the code page with --encoding",
         )
     return text
+
+
+def _decode_western(raw: bytes) -> str:
+    """Windows-1252, unless the file is UTF-8 but for a few letters pasted in."""
+    text = raw.decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(_BEYOND_ASCII.findall(text)) < 2 * strays:
+        return raw.decode(_FALLBACK)
+    return _STRAY.sub(lambda byte: byte[0].encode(errors="surrogateescape").decode(_FALLBACK), text)
 
 
 def _evident_encoding(raw: bytes) -> str | None:

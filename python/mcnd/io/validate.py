@@ -145,6 +145,7 @@ def _index_nodes(arcs: Table, commodities: Table, nodes: Table) -> dict[str, int
     """Nodes are numbered as the arcs meet them, so that a nodes table changes no position."""
     listed = dict.fromkeys(filter(None, _unique_ids(nodes)))
     known: dict[str, None] = {}
+    spellings: dict[str, str] = {}
 
     def unknown(column: str, name: str, what: str, among: Mapping[str, None]) -> str:
         return f"{column} {quoted(name)} {what}{suggestion(name, among.keys() - {name})}"
@@ -153,9 +154,13 @@ def _index_nodes(arcs: Table, commodities: Table, nodes: Table) -> dict[str, int
         for column, name in zip(("from", "to"), leg, strict=True):
             if name and name not in known:
                 known[str(name)] = None
+                twin = spellings.setdefault(name.casefold(), name)
                 if listed and name not in listed:
                     cause = partial(unknown, column, name, "is not in the nodes table", listed)
                     arcs.warn("nodes missing from the nodes table", index, cause)
+                elif not listed and twin != name:
+                    both = f"{quoted(name)} and {quoted(twin)} are read as two nodes"
+                    arcs.warn("names that differ in case only", index, both)
     declared = known | listed
     direct = commodities.cells("direct_cost")
     for column in ("origin", "destination"):
@@ -208,9 +213,9 @@ def _volumes(arcs: Table, commodities: Table) -> tuple[Ints, Ints, int]:
     )
     places, finest = 0, (arcs, 0)
     for table, values in ((arcs, capacity), (commodities, demand)):
-        for index, value in enumerate(values):
+        for value in dict.fromkeys(values):
             if (own := -int(value.as_tuple().exponent)) > places:
-                places, finest = own, (table, index)
+                places, finest = own, (table, values.index(value))
     scale = 10**places
 
     def scaled(values: list[Decimal]) -> list[int]:

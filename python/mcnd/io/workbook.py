@@ -33,7 +33,10 @@ def read_workbook(path: Path, problems: Problems) -> dict[str, Table]:
             if not any(scores):
                 raise no_header(schema, source)
             at = scores.index(max(scores))
-            tables[schema.name] = from_records(schema, source, rows[at], rows[at + 1 :], problems)
+            table = from_records(schema, source, rows[at], rows[at + 1 :], problems)
+            # No separator hints at the decimal mark of a number that was stored as text.
+            table.separator = ""
+            tables[schema.name] = table
     return tables
 
 

@@ -13,8 +13,7 @@ import numpy as np
 from mcnd.arrays import UNLIMITED, Floats, Ints, NetworkData, PathData
 from mcnd.errors import InputError
 from mcnd.io import atomic, delimited
-from mcnd.io.folder import find_table
-from mcnd.io.schema import SCHEMAS
+from mcnd.io.folder import table_files
 from mcnd.io.text import read_bytes
 from mcnd.labels import Labels, arc_label, arcs_by_leg
 
@@ -98,8 +97,7 @@ def _volumes(scaled: Ints, scale: int) -> list[int] | list[Decimal]:
 def write_tables(tables: dict[str, Columns], folder: Path, overwrite: bool) -> None:
     files = {f"{name}.csv": delimited.render(table).encode() for name, table in tables.items()}
     atomic.require_writable_folder(folder)
-    present = [find_table(folder, schema) for schema in SCHEMAS] if folder.is_dir() else []
-    different = [file for file in present if file and read_bytes(file) != files.get(file.name)]
+    different = [file for file in table_files(folder) if read_bytes(file) != files.get(file.name)]
     if different and not overwrite:
         raise InputError(
             f"{different[0]}: exists already; choose another folder, or overwrite it with "
