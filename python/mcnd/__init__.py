@@ -6,6 +6,8 @@ from mcnd.generator import generate
 from mcnd.instance import Instance
 from mcnd.io.read import read
 from mcnd.plan import Plan
+from mcnd.report.page import write_report
+from mcnd.report.plots import plot_costs, plot_network, plot_progress
 from mcnd.result import Result
 from mcnd.routing import enumerate_paths, limit_routes
 from mcnd.run import Progress
@@ -22,5 +24,9 @@ __all__ = [
     "enumerate_paths",
     "generate",
     "limit_routes",
+    "plot_costs",
+    "plot_network",
+    "plot_progress",
     "read",
+    "write_report",
 ]

@@ -22,6 +22,7 @@ from mcnd.io.table import Table
 from mcnd.io.validate import validate
 from mcnd.io.write import to_tables, write_tables
 from mcnd.labels import Labels
+from mcnd.report import summary
 
 
 @dataclass(frozen=True)
@@ -154,8 +155,7 @@ class Instance:
         return Instance, (self._data, self._labels, self.route_set, self.name, self.warnings)
 
     def __repr__(self) -> str:
-        routes = "any route" if self.path_count is None else f"{self.path_count:,} paths"
-        return (
-            f"<Instance {self.name!r}: {len(self.node_ids):,} nodes, {len(self.arc_ids):,} arcs, "
-            f"{len(self.commodity_ids):,} commodities, {routes}>"
-        )
+        return f"<Instance {summary.one_line(self)}>"
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(summary.instance_rows(self), self.warnings)

@@ -19,6 +19,7 @@ from mcnd.instance import Instance, RouteSet
 from mcnd.io import atomic
 from mcnd.labels import arcs_by_leg
 from mcnd.plan import Plan, Route, name_plan
+from mcnd.report import summary
 from mcnd.run import Progress, Run, relative_gap
 
 STATUSES = ("optimal", "converged", "time_limit", "interrupted", "infeasible")
@@ -72,10 +73,17 @@ class Result:
 
         return load(path)
 
+    def __str__(self) -> str:
+        return summary.as_text(summary.result_rows(self))
+
     def __repr__(self) -> str:
-        gap = None if self.gap is None else f"{self.gap:.2%}"
-        cost, bound = (None if v is None else f"{v:,.2f}" for v in (self.cost, self.lower_bound))
-        return f"<Result {self.status}: cost {cost}, lower bound {bound}, gap {gap}>"
+        cost, bound = summary.money(self.cost), summary.money(self.lower_bound)
+        return (
+            f"<Result {self.status}: cost {cost}, bound {bound}, gap {summary.percent(self.gap)}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(summary.result_rows(self), self.warnings)
 
 
 def build_result(instance: Instance, run: Run, status: str) -> Result:

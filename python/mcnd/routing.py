@@ -69,6 +69,13 @@ def limit_routes(
     return _with_paths(instance, paths, limits)
 
 
+def limited_as(instance: Instance, routes: RouteSet | None) -> Instance:
+    """The instance under the limits that a result names, unless it has limits already."""
+    if routes is None or instance.route_set.limited:
+        return instance
+    return limit_routes(instance, max_legs=routes.max_legs, max_detour=routes.max_detour)
+
+
 def _limits(listed: bool, max_legs: object, max_detour: object) -> RouteSet:
     legs = None if max_legs is None else whole_number("max_legs", max_legs, 1, MAX_LEGS)
     if max_detour is None:

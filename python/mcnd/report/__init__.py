@@ -1,0 +1,1 @@
+"""Results for people: terminal progress, summaries, plots and the HTML page."""

@@ -1,0 +1,44 @@
+"""What the same shipments would cost with no consolidation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from mcnd.instance import Instance
+from mcnd.labels import arcs_by_leg
+from mcnd.plan import Plan
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """`priced` commodities have a direct cost. The `unpriced` go in trucks of their own."""
+
+    cost: float
+    priced: int
+    unpriced: int
+
+
+def shipping_direct(instance: Instance, plan: Plan) -> Baseline:
+    """Own trucks run on the lane between the two ends, or on the plan's route if that is less."""
+    data, legs = instance._data, arcs_by_leg(instance._data, instance.node_ids)
+    arc_index = {name: a for a, name in enumerate(instance.arc_ids)}
+    routes = {route.commodity: route for route in plan.routes}
+
+    def alone(demand: int, arcs: list[int]) -> float:
+        return math.fsum(
+            -(-demand // data.capacity[a]) * data.fixed_cost[a]
+            + demand / data.volume_scale * data.unit_cost[a]
+            for a in arcs
+        )
+
+    prices, priced = data.direct_cost.tolist(), 0
+    for k, name in enumerate(instance.commodity_ids):
+        if math.isfinite(prices[k]):
+            priced += 1
+            continue
+        route = routes[name]
+        ways = [[a] for a in legs.get((route.nodes[0], route.nodes[-1]), [])]
+        ways.append([arc_index[arc] for arc in route.arc_ids])
+        prices[k] = min(alone(int(data.demand[k]), arcs) for arcs in ways)
+    return Baseline(math.fsum(prices), priced, len(prices) - priced)

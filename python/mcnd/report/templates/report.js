@@ -1,0 +1,110 @@
+"use strict";
+// Names reach the page through textContent only, so markup in them stays text.
+const PAGE = 200;
+const tables = JSON.parse(document.getElementById("data").textContent);
+const map = document.getElementById("map");
+const svg = map.querySelector("svg");
+const drawn = [...map.querySelectorAll("#lanes > path")];
+const numbers = (options) => new Intl.NumberFormat("en", options).format;
+const formats = {
+  text: String,
+  number: numbers({ maximumSignificantDigits: 15 }),
+  money: numbers({ minimumFractionDigits: 2, maximumFractionDigits: 2 }),
+  share: numbers({ style: "percent" }),
+};
+
+// A row's last cell lists its lanes by their place in `drawn`.
+function pickOut(rows) {
+  const chosen = rows && new Set(rows.flatMap((row) => row.at(-1)));
+  drawn.forEach((path, place) => path.classList.toggle("dim", !!chosen && !chosen.has(place)));
+}
+
+function setUpTable(section, rows) {
+  const headings = [...section.querySelectorAll("th")];
+  const kinds = headings.map((heading) => heading.dataset.kind);
+  const [search, more] = ["input", ".more"].map((part) => section.querySelector(part));
+  const text = (row) => row.filter((cell) => typeof cell === "string").join(" ").toLowerCase();
+  const searchable = new Map(rows.map((row) => [row, ` ${text(row)} `]));
+  const wholeWords = new Set([...searchable.values()].flatMap((words) => words.split(" ")));
+  let limit = PAGE;
+
+  function show() {
+    const typed = search.value.toLowerCase().split(/\s+/).filter(Boolean);
+    // A whole name finds itself alone: FC1 is not FC10.
+    const words = typed.map((word) => (wholeWords.has(word) ? ` ${word} ` : word));
+    const found = rows.filter((row) => words.every((word) => searchable.get(row).includes(word)));
+    const body = section.querySelector("tbody");
+    body.replaceChildren();
+    for (const row of found.slice(0, limit)) {
+      const line = body.insertRow();
+      kinds.forEach((kind, column) => {
+        const cell = line.insertCell();
+        cell.dataset.kind = kind;
+        cell.textContent = row[column] === null ? "" : formats[kind](row[column]);
+      });
+    }
+    const counts = [Math.min(limit, found.length), found.length].map(formats.number);
+    section.querySelector("[role=status]").textContent = `Showing ${counts[0]} of ${counts[1]}.`;
+    more.hidden = found.length <= limit;
+    pickOut(words.length ? found : null);
+  }
+
+  const byName = new Intl.Collator("en", { numeric: true }).compare;
+  headings.forEach((heading, column) => {
+    heading.onclick = () => {
+      const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+      const compare = kinds[column] === "text" ? byName : (a, b) => a - b;
+      rows.sort((a, b) => sign * compare(a[column], b[column]));
+      headings.forEach((other) => other.removeAttribute("aria-sort"));
+      heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+      show();
+    };
+  });
+  search.oninput = () => {
+    limit = PAGE;
+    show();
+  };
+  more.onclick = () => {
+    limit *= 5;
+    show();
+  };
+  show();
+}
+
+function describeLanes() {
+  for (const [from, to, , trucks, load, fill, cost, places] of tables.lanes) {
+    const title = document.createElementNS(svg.namespaceURI, "title");
+    title.textContent =
+      `${from} → ${to}\nTrucks: ${trucks}, ${formats.share(fill)} full\n` +
+      `Load: ${formats.number(load)}\nCost: ${formats.money(cost)}`;
+    drawn[places[0]]?.append(title);
+  }
+}
+
+function setUpZoom() {
+  const [whole, view] = [svg.getAttribute("viewBox"), svg.viewBox.baseVal];
+  const reset = document.getElementById("reset");
+  const mark = (zoomed) => (reset.hidden = !map.classList.toggle("zoomed", zoomed));
+  svg.ondblclick = (event) => {
+    const at = new DOMPoint(event.x, event.y).matrixTransform(svg.getScreenCTM().inverse());
+    const box = [(view.x + at.x) / 2, (view.y + at.y) / 2, view.width / 2, view.height / 2];
+    svg.setAttribute("viewBox", box.join(" "));
+    mark(true);
+  };
+  svg.onpointermove = (event) => {
+    if (!event.buttons || reset.hidden) return;
+    view.x -= (event.movementX * view.width) / svg.clientWidth;
+    view.y -= (event.movementY * view.width) / svg.clientWidth;
+  };
+  reset.onclick = () => {
+    svg.setAttribute("viewBox", whole);
+    mark(false);
+  };
+}
+
+setUpZoom();
+if (tables) {
+  describeLanes();
+  setUpTable(document.getElementById("lanes-table"), tables.lanes);
+  setUpTable(document.getElementById("routes-table"), tables.routes);
+}

@@ -1,0 +1,42 @@
+import mcnd
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from mcnd.report.layout import node_positions
+from samples import COST, ROUTES, line, result_of, write_folder
+
+
+def test_plots_show_the_results_numbers(tmp_path):
+    instance = mcnd.read(write_folder(tmp_path))
+    result = result_of(instance, ROUTES, {"lp": 3000.0})
+    lanes = mcnd.plot_network(instance, result).axes[0].collections[0]
+    assert sorted(lanes.get_array().round()) == [37, 63, 100]
+    steps = mcnd.plot_progress(result).axes[0].lines
+    assert [step.get_ydata()[-1] for step in steps] == pytest.approx([COST, 3000])
+    ax = Figure().add_subplot()
+    assert mcnd.plot_costs(instance, result, ax) is ax.figure
+    *parts, total, _ = (bar.get_width() for bar in ax.patches)
+    assert (sum(parts), total) == pytest.approx((COST, COST))
+
+
+def test_the_wrong_instance_is_refused():
+    one, other = (mcnd.Instance.from_tables(**line(demands=[demand])) for demand in (1, 2))
+    with pytest.raises(mcnd.InputError, match="not made for"):
+        mcnd.plot_network(other, result_of(one, [[0, 1]]))
+
+
+def test_an_empty_instance_has_a_report(tmp_path):
+    instance = mcnd.Instance.from_tables({}, {})
+    mcnd.write_report(instance, result_of(instance, []), tmp_path / "empty.html")
+    assert "This plan costs 0.00" in (tmp_path / "empty.html").read_text("utf-8")
+
+
+def test_without_coordinates_the_layout_recovers_the_geography():
+    instance = mcnd.generate(1, seed=1)
+    tables = instance.to_tables()
+    del tables["nodes"]
+    true, on_map = node_positions(instance)
+    guessed, also_on_map = node_positions(mcnd.Instance.from_tables(**tables))
+    spans = [np.linalg.norm(p[:, None] - p, axis=2).ravel() for p in (true, guessed)]
+    assert (on_map, also_on_map) == (True, False)
+    assert np.corrcoef(*spans)[0, 1] > 0.8
