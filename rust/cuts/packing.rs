@@ -1,0 +1,224 @@
+//! Packing rows `Σ θ_k z_k ≤ Σ α_t y_t`, where `α_t` is the most profit `θ` that `t` units carry.
+//!
+//! Separators choose only the profits. Every `α_t` comes from an exact knapsack here, so a row is
+//! valid however its profits were found.
+
+use super::layout::{Layout, Units};
+use super::point::ArcPoint;
+use super::row::{Family, Row};
+
+/// The knapsack DP indexed by profit. One table answers every unit count.
+#[derive(Clone, Debug)]
+pub struct ProfitTable {
+    /// The least volume that earns at least the index; cut off above `room`.
+    lightest: Vec<i64>,
+    room: i64,
+}
+
+impl ProfitTable {
+    pub fn new(room: i64) -> Self {
+        Self { lightest: vec![0], room }
+    }
+
+    pub fn add(&mut self, profit: u32, volume: i64) {
+        let (profit, known) = (profit as usize, self.lightest.len());
+        if profit == 0 || volume > self.room {
+            return;
+        }
+        let reach = self.lightest.partition_point(|&least| least <= self.room - volume) + profit;
+        self.lightest.resize(known.max(reach), i64::MAX);
+        for total in (1..reach).rev() {
+            let with = self.lightest[total.saturating_sub(profit)] + volume;
+            self.lightest[total] = self.lightest[total].min(with);
+        }
+    }
+
+    /// The most profit that fits in `room`, which is not negative.
+    pub fn best(&self, room: i64) -> u32 {
+        self.lightest.partition_point(|&least| least <= room) as u32 - 1
+    }
+
+    pub fn lightest(&self) -> &[i64] {
+        &self.lightest
+    }
+}
+
+/// The profits of a packing row: `(item, θ)` with `θ > 0`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Packing(pub Vec<(usize, u32)>);
+
+impl Packing {
+    pub fn of_items(items: impl IntoIterator<Item = usize>) -> Self {
+        Self(items.into_iter().map(|item| (item, 1)).collect())
+    }
+
+    pub fn table(&self, point: &ArcPoint, room: i64) -> ProfitTable {
+        let mut table = ProfitTable::new(room);
+        self.0.iter().for_each(|&(item, profit)| table.add(profit, point.demands[item]));
+        table
+    }
+
+    pub fn violation(&self, point: &ArcPoint) -> f64 {
+        let table = self.table(point, point.top_room());
+        let earned = self.0.iter().map(|&(item, profit)| f64::from(profit) * point.flows[item]);
+        let allowed =
+            |&(units, share): &(i64, f64)| f64::from(table.best(point.room(units))) * share;
+        earned.sum::<f64>() - point.levels.iter().map(allowed).sum::<f64>()
+    }
+
+    /// Gives each item outside the row, largest first, as much profit up to `cap` as leaves
+    /// `α_t` unchanged at the levels in use.
+    pub fn extended(mut self, point: &ArcPoint, cap: u32) -> Self {
+        let mut table = self.table(point, point.top_room());
+        let mut inside = vec![false; point.demands.len()];
+        self.0.iter().for_each(|&(item, _)| inside[item] = true);
+        for item in (0..inside.len()).rev().filter(|&item| !inside[item]) {
+            let demand = point.demands[item];
+            let rooms = point.levels.iter().map(|&(units, _)| point.room(units));
+            let fitting = rooms.filter(|&room| room >= demand);
+            let spare = fitting.map(|room| table.best(room) - table.best(room - demand)).min();
+            let profit = spare.unwrap_or(0).min(cap);
+            if profit > 0 {
+                table.add(profit, demand);
+                self.0.push((item, profit));
+            }
+        }
+        self
+    }
+
+    /// The row on `arc`, whose unit count is `units` in the point.
+    pub fn row(&self, family: Family, at: &ArcContext) -> Row {
+        let (point, units) = (at.point, at.columns());
+        let table = self.table(point, point.room(units.max));
+        let profits = self.0.iter().map(|&(item, profit)| (item, f64::from(profit)));
+        if units.binary {
+            return at.level_row(family, profits, |level| f64::from(table.best(point.room(level))));
+        }
+        let arc = &at.layout.network.arcs[at.arc];
+        let steps = table.lightest().iter().zip(0..);
+        let steps =
+            steps.map(|(&volume, profit)| (arc.units_for(volume) as f64, f64::from(profit)));
+        let (slope, constant) = tangent(steps, at.units);
+        at.line_row(family, profits, slope, constant)
+    }
+}
+
+/// One arc of a layout at a point: what turns item coefficients into a row.
+pub struct ArcContext<'a> {
+    pub layout: &'a Layout,
+    pub arc: usize,
+    pub point: &'a ArcPoint,
+    pub units: f64,
+}
+
+impl ArcContext<'_> {
+    pub fn columns(&self) -> &Units {
+        &self.layout.units[self.arc]
+    }
+
+    /// `Σ weight·z ≤ Σ allowed(t)·y_t`.
+    pub fn level_row(
+        &self,
+        family: Family,
+        weights: impl Iterator<Item = (usize, f64)>,
+        allowed: impl Fn(i64) -> f64,
+    ) -> Row {
+        let levels = self.columns().columns().map(|(term, level)| (term, -allowed(level)));
+        Row::new(family, self.arc, levels.chain(self.slots(weights)), 0.0)
+    }
+
+    /// `Σ weight·z ≤ slope·τ + constant`.
+    pub fn line_row(
+        &self,
+        family: Family,
+        weights: impl Iterator<Item = (usize, f64)>,
+        slope: f64,
+        constant: f64,
+    ) -> Row {
+        Row::new(
+            family,
+            self.arc,
+            self.columns().times(-slope).chain(self.slots(weights)),
+            constant,
+        )
+    }
+
+    fn slots(
+        &self,
+        weights: impl Iterator<Item = (usize, f64)>,
+    ) -> impl Iterator<Item = (u32, f64)> {
+        let first = self.layout.loads(self.arc).next().map_or(0, |(term, _)| term);
+        weights.map(move |(item, weight)| (first + item as u32, weight))
+    }
+}
+
+/// `(slope, constant)` of the line that lies above the rising step function and is lowest at `at`.
+fn tangent(steps: impl Iterator<Item = (f64, f64)>, at: f64) -> (f64, f64) {
+    let mut hull: Vec<(f64, f64)> = Vec::new();
+    for (x, y) in steps {
+        while let [.., (x0, y0), (x1, y1)] = hull[..] {
+            if (y1 - y0) * (x - x0) > (y - y0) * (x1 - x0) {
+                break;
+            }
+            hull.pop();
+        }
+        hull.push((x, y));
+    }
+    match hull.windows(2).find(|side| side[1].0 >= at) {
+        Some(&[(x0, y0), (x1, y1)]) => {
+            let slope = (y1 - y0) / (x1 - x0);
+            (slope, y0 - slope * x0)
+        }
+        _ => (0.0, hull[hull.len() - 1].1),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::cuts::testing::{arc_points, knapsack};
+
+    fn levels(packing: &Packing, point: &ArcPoint) -> [u32; 2] {
+        let table = packing.table(point, 200);
+        [table.best(100), table.best(200)]
+    }
+
+    #[test]
+    fn gives_the_coefficients_of_the_papers_examples() {
+        let pair = ArcPoint::new(100, vec![60, 70], vec![0.5, 0.4], vec![(1, 0.58)]);
+        assert_eq!(levels(&Packing::of_items(0..2), &pair), [1, 2]);
+        let four = ArcPoint::new(100, vec![30, 30, 30, 60], vec![0.5; 4], vec![(1, 0.75)]);
+        assert_eq!(levels(&Packing::of_items(0..4), &four), [3, 4]);
+        assert_eq!(levels(&Packing(vec![(0, 1), (1, 1), (2, 1), (3, 2)]), &four), [3, 5]);
+    }
+
+    #[test]
+    fn tangent_skips_steps_below_the_envelope() {
+        let steps = [(0.0, 0.0), (1.0, 1.0), (1.0, 2.0), (2.0, 3.0), (3.0, 5.0)];
+        assert_eq!(tangent(steps.into_iter(), 0.5), (2.0, 0.0));
+        assert_eq!(tangent(steps.into_iter(), 1.5), (1.5, 0.5));
+        assert_eq!(tangent(steps.into_iter(), 3.5), (0.0, 5.0));
+    }
+
+    proptest! {
+        #[test]
+        fn table_agrees_with_brute_force(
+            point in arc_points(8),
+            profits in prop::collection::vec(0..5u32, 8),
+            room in 0..120i64,
+        ) {
+            let profits = &profits[..point.demands.len()];
+            let packing = Packing(profits.iter().copied().enumerate().collect());
+            prop_assert_eq!(packing.table(&point, room).best(room), knapsack(&point, profits, room));
+        }
+
+        #[test]
+        fn extending_never_loses_violation(point in arc_points(8)) {
+            let packing = Packing::of_items(0..point.demands.len() / 2);
+            let before = packing.violation(&point);
+            prop_assert!(packing.extended(&point, 3).violation(&point) >= before - 1e-12);
+        }
+    }
+}
