@@ -7,5 +7,9 @@ pub mod generate;
 pub mod knapsack;
 pub mod lagrangian;
 pub mod network;
+pub mod progress;
 pub mod search;
+pub mod session;
+#[cfg(test)]
+mod testing;
 pub mod threads;

@@ -1,1 +1,244 @@
-//! Knapsack oracles.
+//! The truck knapsack: choose a unit count `n` and items that fit in `n` units, to maximise
+//! their profit less the price of the units.
+//!
+//! With items sorted by profit per weight, the fractional optimum is concave in `n`, so counts are
+//! tried outwards from its peak until it falls below the best found. Each count is a 0-1 knapsack,
+//! solved by a dynamic program over a core that grows around the break item.
+
+mod core;
+mod memory;
+pub mod screen;
+
+use self::core::Core;
+pub use self::memory::Memory;
+
+/// The units on offer.
+#[derive(Clone, Copy, Debug)]
+pub struct Fleet {
+    pub capacity: f64,
+    /// Per unit; may be negative.
+    pub price: f64,
+    pub min_units: i64,
+    pub max_units: i64,
+}
+
+/// How hard to look. Whatever it is, `Load::ceiling` is valid.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    /// States that the dynamic program may visit.
+    pub states: usize,
+    /// The fraction of one unit's worth that need not be found.
+    pub tolerance: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Load {
+    pub units: i64,
+    pub weight: f64,
+    /// Profit less price of the chosen items and units.
+    pub gain: f64,
+    /// No choice gains more.
+    pub ceiling: f64,
+    /// Profit per weight of the first item that a greedy fill of one unit leaves out.
+    pub critical_ratio: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Item {
+    profit: f64,
+    weight: f64,
+    ratio: f64,
+    id: u32,
+}
+
+/// The solver's reusable memory.
+#[derive(Clone, Debug, Default)]
+pub struct Packer {
+    offered: Vec<Item>,
+    keys: Vec<u64>,
+    sorted: Vec<Item>,
+    core: Core,
+    /// Ids of the items in the last solution.
+    pub chosen: Vec<u32>,
+}
+
+/// A greedy fill: the items before `next` in the sorted order.
+#[derive(Clone, Copy, Debug, Default)]
+struct Prefix {
+    next: usize,
+    weight: f64,
+    profit: f64,
+}
+
+impl Prefix {
+    /// Moves to the longest prefix that fits in `room`, and returns the fractional optimum.
+    fn fit(&mut self, items: &[Item], room: f64) -> f64 {
+        while self.weight > room {
+            self.next -= 1;
+            self.weight -= items[self.next].weight;
+            self.profit -= items[self.next].profit;
+        }
+        while let Some(item) = items.get(self.next) {
+            if self.weight + item.weight > room {
+                return self.profit + (room - self.weight) * item.ratio;
+            }
+            self.next += 1;
+            self.weight += item.weight;
+            self.profit += item.profit;
+        }
+        self.profit
+    }
+}
+
+impl Packer {
+    pub fn clear(&mut self) {
+        self.offered.clear();
+    }
+
+    /// Adds an item of positive profit and positive whole weight.
+    #[inline]
+    pub fn offer(&mut self, id: u32, profit: f64, weight: f64) {
+        self.offered.push(Item { profit, weight, ratio: profit / weight, id });
+    }
+
+    pub fn solve(&mut self, fleet: Fleet, effort: Effort) -> Load {
+        self.beat(f64::NEG_INFINITY, fleet, effort)
+    }
+
+    /// Like `solve`, but spends no effort on gains up to `known`. The ceiling is then valid only
+    /// where it exceeds `known`.
+    pub fn beat(&mut self, known: f64, fleet: Fleet, effort: Effort) -> Load {
+        self.chosen.clear();
+        let (mut weight, mut profit, mut worthwhile) = (0.0, 0.0, 0.0);
+        let break_even = fleet.price / fleet.capacity;
+        for item in &self.offered {
+            weight += item.weight;
+            profit += item.profit;
+            worthwhile += if item.ratio > break_even { item.weight } else { 0.0 };
+        }
+        let units_for = |load: f64| (load / fleet.capacity).ceil() as i64;
+        let (fewest, most) = match fleet.price < 0.0 {
+            true => (fleet.max_units, fleet.max_units),
+            false => (fleet.min_units, units_for(weight).clamp(fleet.min_units, fleet.max_units)),
+        };
+        let empty = -fleet.price * fewest as f64;
+        let mut best = Load { units: fewest, gain: empty, ceiling: empty, ..Load::default() };
+        if most == 0 {
+            return best;
+        }
+        if weight <= fewest.max(1) as f64 * fleet.capacity {
+            let gain = profit - fleet.price * most as f64;
+            if gain > empty {
+                self.chosen.extend(self.offered.iter().map(|item| item.id));
+                best = Load { units: most, weight, gain, ceiling: gain, critical_ratio: 0.0 };
+            }
+            return best;
+        }
+        self.sort();
+        let mut first_unit = Prefix::default();
+        first_unit.fit(&self.sorted, fleet.capacity);
+        best.critical_ratio = self.sorted[first_unit.next].ratio;
+
+        let fewest = fewest.max(1);
+        let above_peak = units_for(worthwhile).clamp(fewest, most);
+        let mut sides = [(above_peak, 1, first_unit), (above_peak - 1, -1, first_unit)];
+        let mut states = effort.states;
+        loop {
+            let relaxed = sides.each_mut().map(|(units, _, prefix)| {
+                if !(fewest..=most).contains(units) {
+                    return f64::NEG_INFINITY;
+                }
+                prefix.fit(&self.sorted, *units as f64 * fleet.capacity)
+                    - fleet.price * *units as f64
+            });
+            let side = usize::from(relaxed[1] > relaxed[0]);
+            let (units, direction, prefix) = sides[side];
+            let (room, bill) = (units as f64 * fleet.capacity, fleet.price * units as f64);
+            let slack = effort.tolerance * (relaxed[side] + bill).max(0.0) / units.max(1) as f64;
+            let floor = best.gain.max(known);
+            let exhausted = states == 0 && floor > empty;
+            if relaxed[side] <= floor + slack || exhausted {
+                best.ceiling = best.ceiling.max(relaxed[side]);
+                return best;
+            }
+            let found =
+                self.core.solve(&self.sorted, prefix, room, floor + bill, slack, &mut states);
+            best.ceiling = best.ceiling.max(found.ceiling - bill);
+            if let Some((profit, weight)) = found.improvement {
+                self.core.write_solution(&self.sorted, &mut self.chosen);
+                best = Load { units, weight, gain: profit - bill, ..best };
+            }
+            sides[side].0 += direction;
+            states = states.saturating_sub(1);
+        }
+    }
+
+    /// Sorts by falling ratio. A position rides in the lowest bits of its ratio, which misorders
+    /// only ratios within `len * 2^-51` of each other; callers pad their bounds by far more.
+    fn sort(&mut self) {
+        let mask = self.offered.len().next_power_of_two() as u64 - 1;
+        self.keys.clear();
+        self.keys.extend(
+            self.offered.iter().zip(0..).map(|(item, at)| (!item.ratio.to_bits() & !mask) | at),
+        );
+        self.keys.sort_unstable();
+        self.sorted.clear();
+        self.sorted.extend(self.keys.iter().map(|key| self.offered[(key & mask) as usize]));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn exhaustive(items: &[(f64, f64)], fleet: Fleet) -> f64 {
+        let mut best = f64::NEG_INFINITY;
+        for subset in 0..1u32 << items.len() {
+            let chosen = || items.iter().enumerate().filter(|(i, _)| subset >> i & 1 == 1);
+            let profit: f64 = chosen().map(|(_, item)| item.0).sum();
+            let weight: f64 = chosen().map(|(_, item)| item.1).sum();
+            for units in fleet.min_units..=fleet.max_units {
+                if weight <= units as f64 * fleet.capacity {
+                    best = best.max(profit - fleet.price * units as f64);
+                }
+            }
+        }
+        best
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(3000))]
+
+        #[test]
+        fn brackets_the_optimum_and_meets_it_with_full_effort(
+            drawn in prop::collection::vec((1..40u32, 0.0..1.0f64), 0..11),
+            spread in prop::sample::select(vec![0.0, 0.02, 2.0]),
+            capacity in 5..60u32,
+            rate in -0.3..2.0f64,
+            (min_units, extra) in (0..3i64, 0..6i64),
+            states in prop::sample::select(vec![0, 5, usize::MAX]),
+        ) {
+            let items: Vec<_> = drawn
+                .iter()
+                .map(|&(weight, noise)| (weight as f64 * (1.0 + spread * noise), weight as f64))
+                .collect();
+            let capacity = capacity as f64;
+            let max_units = min_units + extra;
+            let fleet = Fleet { capacity, price: rate * capacity, min_units, max_units };
+            let mut packer = Packer::default();
+            items.iter().zip(0..).for_each(|(item, id)| packer.offer(id, item.0, item.1));
+            let load = packer.solve(fleet, Effort { states, tolerance: 0.0 });
+
+            let chosen = || packer.chosen.iter().map(|&id| items[id as usize]);
+            let profit: f64 = chosen().map(|item| item.0).sum();
+            prop_assert_eq!(chosen().map(|item| item.1).sum::<f64>(), load.weight);
+            prop_assert!(load.weight <= load.units as f64 * capacity);
+            prop_assert!((min_units..=max_units).contains(&load.units));
+            prop_assert!((profit - fleet.price * load.units as f64 - load.gain).abs() < 1e-9);
+            prop_assert!(load.ceiling >= exhaustive(&items, fleet) - 1e-9);
+            prop_assert!(states < usize::MAX || load.ceiling <= load.gain + 1e-9);
+        }
+    }
+}

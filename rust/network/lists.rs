@@ -47,6 +47,16 @@ impl<T> Lists<T> {
         self.start.push(u32::try_from(self.values.len()).expect("fewer than 2^32 entries"));
     }
 
+    /// Keeps the first `count` lists.
+    pub fn truncate(&mut self, count: usize) {
+        self.start.truncate(count + 1);
+        self.values.truncate(self.start[self.len()] as usize);
+    }
+
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+
     pub fn len(&self) -> usize {
         self.start.len() - 1
     }

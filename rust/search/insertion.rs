@@ -1,0 +1,165 @@
+//! Shortest-path insertion: the first plan, and the repair of a plan that no longer fits.
+//!
+//! Commodities may overload an arc at a toll, and an arc's toll rises for as long as it is
+//! overloaded, until those with the best alternatives give way.
+
+use rand::prelude::*;
+use rand_pcg::Pcg64Mcg;
+use rayon::prelude::*;
+
+use crate::network::{Direction, Network, Plan, Route, ShortestPaths};
+use crate::progress::Budget;
+
+/// How fast the toll of an overloaded arc rises, and how fast the others' fade.
+const TOLL_GROWTH: f64 = 1.3;
+const TOLL_DECAY: f64 = 0.98;
+
+/// The cheapest way for commodity `k`, given what each arc would charge it (flow cost included).
+pub fn cheapest_route(
+    network: &Network,
+    k: usize,
+    tree: &mut ShortestPaths,
+    mut charge: impl FnMut(usize) -> f64,
+) -> Option<Route> {
+    let commodity = &network.commodities[k];
+    let mut length = |a: usize| match commodity.demand <= network.arcs[a].max_load() {
+        true => charge(a),
+        false => f64::INFINITY,
+    };
+    let direct = commodity.direct_cost.is_finite().then_some(Route::Direct);
+    let Some(paths) = &network.paths else {
+        tree.run(
+            network,
+            commodity.origin,
+            Direction::Forward,
+            Some(commodity.destination),
+            length,
+        );
+        let cheaper = tree.distance[commodity.destination as usize] < commodity.direct_cost;
+        return cheaper
+            .then(|| Route::Arcs(tree.route_to(network, commodity.destination)))
+            .or(direct);
+    };
+    let price = |p: usize| {
+        (paths.cost[p] + paths.arcs[p].iter().map(|&a| length(a as usize)).sum::<f64>(), p)
+    };
+    let cheapest = paths.of(k).map(price).min_by(|a, b| a.0.total_cmp(&b.0));
+    let cheaper = cheapest.filter(|&(price, _)| price < commodity.direct_cost);
+    cheaper.map(|(_, p)| Route::Arcs(paths.arcs[p].to_vec())).or(direct)
+}
+
+/// The routes that are cheapest when units are bought by the fraction. They may overload arcs.
+/// A commodity with no route is marked direct.
+pub fn linear_routes(network: &Network) -> Plan {
+    let route = |tree: &mut ShortestPaths, k: usize| {
+        let demand = network.commodities[k].demand as f64;
+        let charge = |a: usize| {
+            let arc = &network.arcs[a];
+            (arc.unit_cost + arc.fixed_cost / arc.capacity as f64) * demand
+        };
+        cheapest_route(network, k, tree, charge).unwrap_or(Route::Direct)
+    };
+    (0..network.commodities.len()).into_par_iter().map_init(ShortestPaths::default, route).collect()
+}
+
+struct Inserter<'a> {
+    network: &'a Network,
+    plan: Plan,
+    loads: Vec<i64>,
+    /// Per arc, what overloading it costs.
+    tolls: Vec<f64>,
+    tree: ShortestPaths,
+}
+
+impl Inserter<'_> {
+    fn shift(&mut self, k: usize, sign: i64) {
+        for &a in self.plan[k].arcs() {
+            self.loads[a as usize] += sign * self.network.commodities[k].demand;
+        }
+    }
+
+    /// Moves commodity `k` to its cheapest route; false if it has none.
+    fn reinsert(&mut self, k: usize) -> bool {
+        self.shift(k, -1);
+        let demand = self.network.commodities[k].demand;
+        let charge = |a: usize| {
+            let (arc, load) = (&self.network.arcs[a], self.loads[a]);
+            let units = arc.units_for(load + demand).min(arc.max_units)
+                - arc.units_for(load).min(arc.max_units);
+            let overload = (load + demand).saturating_sub(arc.max_load()).clamp(0, demand);
+            let toll = if overload > 0 {
+                self.tolls[a] * (1.0 + overload as f64 / demand as f64)
+            } else {
+                0.0
+            };
+            arc.unit_cost * demand as f64 + arc.fixed_cost * units as f64 + toll
+        };
+        let Some(route) = cheapest_route(self.network, k, &mut self.tree, charge) else {
+            return false;
+        };
+        self.plan[k] = route;
+        self.shift(k, 1);
+        true
+    }
+
+    fn is_overloaded(&self, a: usize) -> bool {
+        self.loads[a] > self.network.arcs[a].max_load()
+    }
+}
+
+/// A feasible plan that keeps as much of `start` as it can, if one turns up within `rounds`.
+pub fn first_plan(
+    network: &Network,
+    start: Plan,
+    seed: u64,
+    rounds: usize,
+    budget: Budget,
+) -> Option<Plan> {
+    let costs = network.arcs.iter().map(|arc| arc.fixed_cost + arc.unit_cost * arc.capacity as f64);
+    let toll = (0.01 * costs.sum::<f64>() / network.arcs.len().max(1) as f64).max(1e-9);
+    let mut inserter = Inserter {
+        network,
+        plan: start,
+        loads: vec![0; network.arcs.len()],
+        tolls: vec![toll; network.arcs.len()],
+        tree: ShortestPaths::default(),
+    };
+    let mut order: Vec<usize> = (0..network.commodities.len()).collect();
+    let mut lost = Vec::new();
+    for &k in &order {
+        if network.route_cost(k, &inserter.plan[k]).is_none()
+            || !network.fits(network.commodities[k].demand, inserter.plan[k].arcs())
+        {
+            inserter.plan[k] = Route::Direct;
+            lost.push(k);
+        }
+        inserter.shift(k, 1);
+    }
+    if !lost.into_iter().all(|k| inserter.reinsert(k)) {
+        return None;
+    }
+    let mut rng = Pcg64Mcg::seed_from_u64(seed);
+    for round in 0..rounds {
+        let overloaded: Vec<bool> =
+            (0..network.arcs.len()).map(|a| inserter.is_overloaded(a)).collect();
+        if !overloaded.contains(&true) {
+            return Some(inserter.plan);
+        } else if budget.is_over() {
+            break;
+        }
+        for (current, overloaded) in inserter.tolls.iter_mut().zip(overloaded) {
+            *current = (*current * if overloaded { TOLL_GROWTH } else { TOLL_DECAY })
+                .clamp(toll, 1e30 * toll);
+        }
+        order.shuffle(&mut rng);
+        for &k in &order {
+            // Now and then everyone moves, since the room that is needed may be held by a bystander.
+            if round % 8 == 7
+                || inserter.plan[k].arcs().iter().any(|&a| inserter.is_overloaded(a as usize))
+            {
+                inserter.reinsert(k);
+            }
+        }
+    }
+    None
+}
