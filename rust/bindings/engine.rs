@@ -1,7 +1,137 @@
-//! `mcnd._core.engine`.
+//! `mcnd._core.engine`: the decomposition bound, the search, and the certificate checker.
 
+use std::sync::{Mutex, PoisonError};
+
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use super::arrays::{PlanArrays, field, invalid, list_arrays, lists_field, plan_arrays, read_plan};
+use super::network::PyNetwork;
+use crate::lagrangian::certificate::{Certificate, SparseRows};
+use crate::lagrangian::checker;
+use crate::progress::{Budget, Event, Progress, Source};
+use crate::session::Session;
+use crate::threads::with_threads;
+
+/// Seconds ago, then a bound with its source or else a plan.
+type EventTuple<'py> = (f64, Option<(f64, &'static str)>, Option<PlanArrays<'py>>);
+
+/// The stages block without the GIL; `stop` and `take_events` may be called meanwhile.
+#[pyclass(name = "Session", module = "mcnd._core.engine", frozen)]
+struct PySession {
+    session: Mutex<Session>,
+    progress: Progress,
+    threads: usize,
+}
+
+impl PySession {
+    fn with<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut Session) -> T + Send) -> T {
+        let locked = || work(&mut self.session.lock().unwrap_or_else(PoisonError::into_inner));
+        py.detach(|| with_threads(self.threads, locked))
+    }
+}
+
+#[pymethods]
+impl PySession {
+    #[new]
+    fn new(network: &PyNetwork, gap: f64, threads: usize, seed: u64) -> Self {
+        let session = Mutex::new(Session::new(network.0.clone(), seed));
+        Self { session, progress: Progress::new(gap), threads }
+    }
+
+    fn stop(&self) {
+        self.progress.stop();
+    }
+
+    fn take_events<'py>(&self, py: Python<'py>) -> Vec<EventTuple<'py>> {
+        let convert = |(when, event): (std::time::Instant, Event)| {
+            let age = when.elapsed().as_secs_f64();
+            match event {
+                Event::Bound(bound, Source::Lagrangian) => (age, Some((bound, "lagrangian")), None),
+                Event::Bound(bound, Source::Branching) => (age, Some((bound, "branching")), None),
+                Event::Plan(plan) => (age, None, Some(plan_arrays(py, &plan))),
+            }
+        };
+        self.progress.take_events().into_iter().map(convert).collect()
+    }
+
+    fn construct(
+        &self,
+        py: Python<'_>,
+        start: Option<Bound<'_, PyAny>>,
+        seconds: f64,
+    ) -> PyResult<()> {
+        let start = start.as_ref().map(read_plan).transpose()?;
+        let budget = Budget::new(&self.progress, seconds, None);
+        self.with(py, |session| session.construct(start, budget));
+        Ok(())
+    }
+
+    fn ascend(
+        &self,
+        py: Python<'_>,
+        seconds: f64,
+        iterations: Option<usize>,
+        epochs: usize,
+    ) -> (bool, bool, usize) {
+        let budget = Budget::new(&self.progress, seconds, iterations);
+        self.with(py, |session| {
+            session.ascend(budget, epochs);
+            (session.ascent.has_converged(), session.ascent.infeasible, session.ascent.iterations)
+        })
+    }
+
+    fn certificate<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let Some(certificate) = self.with(py, |session| session.certificate()) else {
+            return Ok(None);
+        };
+        let fields = PyDict::new(py);
+        let (start, arcs) = list_arrays(py, &certificate.set_arcs);
+        fields.set_item("bound", certificate.bound)?;
+        fields.set_item("set_start", start)?;
+        fields.set_item("set_arcs", arcs)?;
+        fields.set_item("set_capacities", certificate.set_capacities.into_pyarray(py))?;
+        fields.set_item("truck_prices", certificate.truck_prices.into_pyarray(py))?;
+        fields.set_item("gains", certificate.gains.into_pyarray(py))?;
+        for (name, rows) in [("price", certificate.prices), ("potential", certificate.potentials)] {
+            let (start, commodities) = list_arrays(py, &rows.commodities);
+            fields.set_item(format!("{name}_start"), start)?;
+            fields.set_item(format!("{name}_commodities"), commodities)?;
+            fields.set_item(format!("{name}_values"), rows.values.into_pyarray(py))?;
+        }
+        Ok(Some(fields))
+    }
+}
+
+#[pyfunction]
+fn prove(network: &PyNetwork, certificate: &Bound<'_, PyAny>) -> PyResult<f64> {
+    let rows = |name: &str| -> PyResult<SparseRows> {
+        Ok(SparseRows {
+            commodities: lists_field(
+                certificate,
+                &format!("{name}_start"),
+                &format!("{name}_commodities"),
+            )?,
+            values: field(certificate, &format!("{name}_values"))?,
+        })
+    };
+    let read = Certificate {
+        bound: certificate.getattr("bound")?.extract()?,
+        set_arcs: lists_field(certificate, "set_start", "set_arcs")?,
+        set_capacities: field(certificate, "set_capacities")?,
+        truck_prices: field(certificate, "truck_prices")?,
+        prices: rows("price")?,
+        potentials: rows("potential")?,
+        gains: field(certificate, "gains")?,
+    };
+    certificate
+        .py()
+        .detach(|| with_threads(0, || checker::prove(&network.0, &read)))
+        .map_err(invalid)
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<PySession>()?;
+    module.add_function(wrap_pyfunction!(prove, module)?)
 }

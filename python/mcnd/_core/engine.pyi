@@ -1,0 +1,24 @@
+from typing import Any, final
+
+from mcnd._core import Network
+from mcnd.arrays import Flags, Ints, Routes
+from mcnd.certificate import CertificateArrays
+
+__all__ = ["Session", "prove"]
+
+@final
+class Session:
+    def __new__(cls, network: Network, gap: float, threads: int, seed: int) -> Session: ...
+    def stop(self) -> None:
+        """End the running stage soon, and every later one at once."""
+    def take_events(
+        self,
+    ) -> list[tuple[float, tuple[float, str] | None, tuple[Flags, Ints, Ints] | None]]:
+        """Improvements since the last call: seconds ago, then a bound and its source or a plan."""
+    def construct(self, start: Routes | None, seconds: float) -> None: ...
+    def ascend(self, seconds: float, iterations: int | None, epochs: int) -> tuple[bool, bool, int]:
+        """Whether it converged, whether it proved infeasibility, and the iterations so far."""
+    def certificate(self) -> dict[str, Any] | None:
+        """The fields of `CertificateArrays`."""
+
+def prove(network: Network, certificate: CertificateArrays) -> float: ...
