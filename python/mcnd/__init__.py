@@ -1,6 +1,8 @@
 """Multicommodity capacitated network design with unsplittable flow."""
 
 from mcnd._core import __version__
+from mcnd.batch import solve_many
+from mcnd.checking import Verdict, check
 from mcnd.errors import InputError, McndError, SolverError
 from mcnd.generator import generate
 from mcnd.instance import Instance
@@ -11,6 +13,7 @@ from mcnd.report.plots import plot_costs, plot_network, plot_progress
 from mcnd.result import Result
 from mcnd.routing import enumerate_paths, limit_routes
 from mcnd.run import Progress
+from mcnd.solve import bound, export, solve
 
 __all__ = [
     "InputError",
@@ -20,13 +23,19 @@ __all__ = [
     "Progress",
     "Result",
     "SolverError",
+    "Verdict",
     "__version__",
+    "bound",
+    "check",
     "enumerate_paths",
+    "export",
     "generate",
     "limit_routes",
     "plot_costs",
     "plot_network",
     "plot_progress",
     "read",
+    "solve",
+    "solve_many",
     "write_report",
 ]
