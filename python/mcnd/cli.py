@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import io
 import sys
+import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -86,9 +87,9 @@ def _check_outputs(instance: Path, outputs: list[Path | None]) -> None:
         taken.add(path.resolve())
 
 
-def _warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        click.echo(f"warning: {warning}", err=True)
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        click.echo(f"warning: {message}", err=True)
 
 
 def _deliver(
@@ -236,5 +237,7 @@ def generate(folder: Path, force: bool, **settings: Any) -> None:
 @_run_options
 def export(instance: mcnd.Instance, model: Path, **settings: Any) -> None:
     """Write the strengthened MIP for another solver."""
-    mcnd.export(instance, model, **settings)
+    with warnings.catch_warnings(record=True) as caught:
+        mcnd.export(instance, model, **settings)
+    _warn(str(warning.message) for warning in caught)
     click.echo(summary.as_text([("Instance", summary.one_line(instance)), ("Wrote", str(model))]))

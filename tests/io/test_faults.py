@@ -71,6 +71,11 @@ def test_a_route_through_a_closed_node_is_left_out_with_a_warning(tmp_path):
     assert "paths.csv, row 2: the route is left out, as 'Hub'" in instance.warnings[0]
 
 
+def test_a_table_that_looks_cut_off_is_pointed_out(tmp_path):
+    (warning,) = read_changed(tmp_path, "commodities", "1200,310\n", "12").warnings
+    assert "commodities.csv, row 4: the last row is short" in warning
+
+
 def test_a_misspelt_optional_column_is_pointed_out(tmp_path):
     (warning,) = read_changed(tmp_path, "arcs", "max_units", "max_unit").warnings
     assert "is 'max_unit' meant to be it?" in warning

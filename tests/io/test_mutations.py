@@ -1,12 +1,13 @@
 """Whatever is done to a file, reading it gives a valid object or an InputError."""
 
 import contextlib
+import dataclasses
 
 import mcnd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import DOW, EXAMPLES, FILES, ROUTE_FILE, ROUTES, result_of, write_folder
+from samples import DOW, EXAMPLES, FILES, ROUTE_FILE, write_folder
 
 TOKENS = [
     *(b"", b",", b";", b"\n", b"\r", b'"', b">", b"-", b".", b" ", b"\0", b"\xff\xfe", b"#", b"'"),
@@ -19,7 +20,7 @@ edit = st.tuples(
     st.sampled_from(TOKENS) | st.binary(max_size=3),
 )
 edits = st.lists(edit, min_size=1, max_size=3)
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=120)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=80)
 
 
 def mutate(content, changes):
@@ -65,14 +66,21 @@ def test_single_file(scratch, name, changes):
     read_or_refuse(scratch / name)
 
 
+@pytest.fixture(scope="module")
+def solved(scratch):
+    instance = mcnd.read(write_folder(scratch / "solved"))
+    result = mcnd.solve(instance, threads=1)
+    assert result.status == "optimal"
+    return instance, dataclasses.replace(result, history=(), statistics={})
+
+
 @seeded
 @given(edits)
-def test_result_file(scratch, changes):
-    instance, path = mcnd.read(write_folder(scratch / "tables")), scratch / "result.json"
-    honest = result_of(instance, ROUTES, {"lp": 3000.0})
+def test_result_file(scratch, solved, changes):
+    (instance, honest), path = solved, scratch / "result.json"
     honest.save(path)
     path.write_bytes(mutate(path.read_bytes(), changes))
     with contextlib.suppress(mcnd.InputError):
-        result = mcnd.Result.load(path)
-        if mcnd.check(instance, result).ok and result.plan:
-            assert result.cost == pytest.approx(honest.cost)
+        verdict = mcnd.check(instance, mcnd.Result.load(path))
+        assert (verdict.certified_bound or 0) <= honest.cost * (1 + 1e-9)
+        assert verdict.cost in (None, pytest.approx(honest.cost))

@@ -31,6 +31,11 @@ def parse(text: str, schema: Schema, source: str, problems: Problems) -> Table:
     records = _records(body, separator, source, index + 2)
     table = from_records(schema, source, (index + 1, header), records, problems)
     table.separator = separator
+    unended = body.rpartition("\n")[2]
+    if len(table) and 0 < unended.count(separator) < len(header) - 1:
+        table.warn(
+            "short last rows", -1, "the last row is short and has no line end; is the file cut off?"
+        )
     for column, cells in table.columns.items():
         trimmed = map(str.strip, cells)
         table.columns[column] = list(map(_unguard, trimmed) if "'" in body else trimmed)
