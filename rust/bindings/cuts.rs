@@ -12,7 +12,8 @@ use super::arrays::{
 use super::network::PyNetwork;
 use crate::cuts::{
     ArcPoint, Block, Column, Columns, Compact, Family, Layout, LayoutError, Master, MetricDual,
-    Metrics, Pool, Restrictions, Row, Rows, Selection, most_violated, separate, shared_cost,
+    Metrics, Pool, Restrictions, Row, Rows, Selection, base_rows, is_fine, most_violated, separate,
+    shared_cost,
 };
 use crate::network::{Direction, Lists, MAX_VOLUME};
 use crate::threads::with_threads;
@@ -164,8 +165,8 @@ impl Formulation {
         Ok((row_arrays(py, rows)?, owners))
     }
 
-    fn capacity_rows<'py>(&self, py: Python<'py>) -> PyResult<LabelledRows<'py>> {
-        self.labelled(py, py.detach(|| self.layout.base_rows()).iter().collect())
+    fn capacity_rows<'py>(&self, py: Python<'py>, coarse: bool) -> PyResult<LabelledRows<'py>> {
+        self.labelled(py, py.detach(|| base_rows(&self.layout, coarse)).iter().collect())
     }
 
     fn block_rows<'py>(&self, py: Python<'py>) -> PyResult<LabelledRows<'py>> {
@@ -270,9 +271,18 @@ impl Relaxation {
         arrays
     }
 
-    fn hand_over<'py>(&mut self, py: Python<'py>) -> PyResult<LabelledRows<'py>> {
+    fn hand_over<'py>(&mut self, py: Python<'py>, coarse: bool) -> PyResult<LabelledRows<'py>> {
         let cuts = self.master.hand_over(&mut self.pool);
-        self.formulation.get().labelled(py, self.metrics.helpers().chain(&cuts).collect())
+        let model = self.formulation.get();
+        let helpers = self.metrics.helpers();
+        let suited = helpers.filter(|row| !(coarse && is_fine(&model.layout, row.arc as usize)));
+        model.labelled(py, suited.chain(&cuts).collect())
+    }
+
+    fn column_bounds<'py>(&self, py: Python<'py>) -> Option<Floats<'py>> {
+        let (model, prices) = (self.formulation.get(), self.master.best_prices.as_ref()?);
+        let compact = model.compact(py);
+        Some(model.run(py, || prices.column_bounds(&model.layout, compact)).into_pyarray(py))
     }
 
     fn uncovered_arcs(&mut self, py: Python<'_>) -> Vec<usize> {

@@ -86,6 +86,10 @@ impl Compact {
         Self { layout, kinds, columns, terms, incidence, first_route }
     }
 
+    pub fn terms(&self, column: usize) -> &[u32] {
+        &self.terms[column]
+    }
+
     fn route_columns(&self, commodity: usize) -> std::ops::Range<u32> {
         self.first_route[commodity]..self.first_route[commodity + 1]
     }

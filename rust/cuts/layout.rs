@@ -6,7 +6,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::row::{Family, Row};
 use crate::network::{Lists, Network};
 
 /// An arc with more possible unit counts than this keeps one integer column, also in BIN.
@@ -214,28 +213,6 @@ impl Layout {
         let directs = network.commodities.iter().map(|c| c.direct_cost).filter(|c| c.is_finite());
         let paths = network.paths.iter().flat_map(|paths| paths.cost.iter().copied());
         network.arcs.iter().enumerate().map(on_arc).chain(directs).chain(paths).sum()
-    }
-
-    /// The capacity rows, and the rows that choose one level per arc.
-    pub fn base_rows(&self) -> Vec<Row> {
-        let mut rows = Vec::new();
-        for (a, (arc, units)) in self.network.arcs.iter().zip(&self.units).enumerate() {
-            if units.max == 0 {
-                continue;
-            }
-            let scale = volume_scale(arc.capacity as f64);
-            let load = self.loads(a).map(|(term, k)| (term, self.demand(k) as f64 * scale));
-            let terms = units.times(-arc.capacity as f64 * scale).chain(load);
-            rows.push(Row::new(Family::Capacity, a, terms, 0.0));
-            if units.terms.len() > 1 {
-                let levels = |sign: f64| units.terms.clone().map(move |term| (term, sign));
-                rows.push(Row::new(Family::Choice, a, levels(1.0), 1.0));
-                if units.min > 0 {
-                    rows.push(Row::new(Family::Open, a, levels(-1.0), -1.0));
-                }
-            }
-        }
-        rows
     }
 }
 

@@ -2,17 +2,17 @@
 //!
 //! Its columns are the direct shares, the unit columns and the routes found so far. Its rows are
 //! one per commodity, then rows over terms. A commodity without a direct option gets a penalised
-//! one, so the LP is always feasible. The bound is the Lagrangian value of the duals over *all*
-//! routes and no penalised option. It is valid for any duals, and equals the full LP's optimum
-//! once no route is worth adding.
+//! one, so the LP is always feasible.
 
 use std::sync::Arc;
 
+use super::capacity::base_rows;
 use super::layout::{Layout, SlotPath};
 use super::matrix::{Columns, Incidence, Rows};
 use super::point::{Point, ZERO};
 use super::pool::Pool;
-use super::pricing::{cheapest_routes, shared_routes};
+use super::prices::Prices;
+use super::pricing::shared_routes;
 use super::row::{Family, MIN_VIOLATION, Row};
 use crate::network::Lists;
 
@@ -22,8 +22,6 @@ const DEGENERATE_ROUNDS: u32 = 10;
 const ROUTE_ROUNDS: u32 = 10;
 /// A route must save this share of its commodity's price to enter.
 const MIN_SAVING: f64 = 1e-8;
-/// The share of the summed magnitudes that is taken off the bound to cover rounding errors.
-const ROUNDING_MARGIN: f64 = 1e-12;
 /// Not shipping first costs this many times as much as shipping alone, and rises by this factor.
 const PENALTY_FACTOR: f64 = 8.0;
 
@@ -55,7 +53,6 @@ pub struct Update {
 }
 
 pub struct Observation {
-    /// Infinite if a commodity has no option at all.
     pub bound: f64,
     /// The LP's own value, which is at least the full LP's.
     pub objective: f64,
@@ -66,6 +63,8 @@ pub struct Observation {
 pub struct Master {
     layout: Arc<Layout>,
     pub point: Point,
+    /// Those with the highest bound so far.
+    pub best_prices: Option<Prices>,
     routes: Vec<Aged<SlotPath>>,
     rows: Vec<Aged<Row>>,
     /// Per commodity, the cost of its direct option, real or penalised.
@@ -98,10 +97,11 @@ impl Master {
         Self {
             point: Point { values: vec![0.0; layout.term_count()] },
             routes: routes.into_iter().map(Aged::new).collect(),
-            rows: layout.base_rows().into_iter().map(Aged::new).collect(),
+            rows: base_rows(&layout, false).into_iter().map(Aged::new).collect(),
             direct_costs: costs.map(|cost| if cost.is_finite() { cost } else { penalty }).collect(),
             shifts: vec![0.0; layout.first_slot()],
             offset: 0.0,
+            best_prices: None,
             multipliers: Vec::new(),
             attractive: Vec::new(),
             sent: None,
@@ -145,57 +145,37 @@ impl Master {
         self.point.values.iter_mut().zip(fixed).for_each(|(own, value)| *own = value.max(0.0));
         self.multipliers = row_duals.iter().map(|dual| (-dual).max(0.0)).collect();
 
-        let mut prices = self.fixed_costs();
-        let mut objective = self.offset + prices.iter().zip(fixed).map(|(c, x)| c * x).sum::<f64>();
-        prices.resize(layout.term_count(), 0.0);
-        let (mut bound, mut magnitude) = (self.offset, self.offset.abs());
         for (row, &multiplier) in self.rows.iter_mut().zip(&self.multipliers) {
-            row.loose =
-                multiplier == 0.0 && row.value.violation(&self.point.values) < -MIN_VIOLATION;
             row.binding = multiplier > 0.0;
-            if row.binding {
-                row.idle = 0;
-                bound -= multiplier * row.value.limit;
-                magnitude += multiplier * row.value.limit.abs();
-                row.value
-                    .terms
-                    .iter()
-                    .for_each(|&(t, value)| prices[t as usize] += multiplier * value);
-            }
-        }
-        for (arc, units) in layout.network.arcs.iter().zip(&layout.units) {
-            let (lower, upper) = units.bounds();
-            for price in units.terms.clone().map(|term| prices[term as usize]) {
-                bound += (price * lower).min(price * upper);
-            }
-            magnitude += arc.fixed_cost * units.max as f64;
+            row.loose = !row.binding && row.value.violation(&self.point.values) < -MIN_VIOLATION;
+            row.idle *= u32::from(!row.binding);
         }
 
-        let mut known = vec![f64::INFINITY; layout.commodity_count()];
+        let costs = self.fixed_costs();
+        let mut objective = self.offset + costs.iter().zip(fixed).map(|(c, x)| c * x).sum::<f64>();
+        let rows = self.rows.iter().map(|row| &row.value).zip(self.multipliers.iter().copied());
+        let (prices, cheapest) = Prices::new(layout, &costs, self.offset, rows);
+        let mut known = prices.terms[..layout.commodity_count()].to_vec();
         for (route, &flow) in self.routes.iter_mut().zip(flows) {
             let SlotPath { commodity, terms, cost } = &route.value;
             let k = *commodity as usize;
-            let total = cost + terms.iter().map(|&term| prices[term as usize]).sum::<f64>();
+            let total = cost + terms.iter().map(|&term| prices.terms[term as usize]).sum::<f64>();
             known[k] = known[k].min(total);
             objective += cost * flow;
             route.loose = flow <= ZERO && total - commodity_duals[k] > MIN_VIOLATION * total;
             route.idle *= u32::from(route.loose);
         }
-        self.attractive.clear();
-        let cheapest = cheapest_routes(layout, |_, term| prices[term as usize]);
-        for (k, route) in cheapest.into_iter().enumerate() {
-            let mut least = if layout.has_direct(k as u32) { prices[k] } else { f64::INFINITY };
-            if let Some((path, total)) = route {
-                least = least.min(total);
-                if total < known[k].min(prices[k]) * (1.0 - MIN_SAVING) {
-                    self.attractive.push(path);
-                }
-            }
-            bound += least;
-            magnitude += least.abs().min(f64::MAX / 1e20);
+        let saves = |(path, total): &(SlotPath, f64)| {
+            *total < known[path.commodity as usize] * (1.0 - MIN_SAVING)
+        };
+        self.attractive =
+            cheapest.into_iter().flatten().filter(saves).map(|(path, _)| path).collect();
+        let bound = prices.bound;
+        if self.best_prices.as_ref().is_none_or(|best| bound > best.bound) {
+            self.best_prices = Some(prices);
         }
         let unserved = (0..known.len()).any(|k| !layout.has_direct(k as u32) && fixed[k] > ZERO);
-        Observation { bound: bound - ROUNDING_MARGIN * magnitude, objective, unserved }
+        Observation { bound, objective, unserved }
     }
 
     /// Ends a round: rows that were idle for long go back to the pool, and idle routes leave.

@@ -6,6 +6,7 @@
 
 mod blocks;
 mod c_strong;
+mod capacity;
 mod compact;
 mod cutset;
 mod dual_simplex;
@@ -20,6 +21,7 @@ mod metric_dual;
 mod packing;
 mod point;
 mod pool;
+mod prices;
 mod pricing;
 mod rounding;
 mod row;
@@ -29,6 +31,7 @@ mod separate;
 mod testing;
 
 pub use blocks::Block;
+pub use capacity::{base_rows, is_fine};
 pub use compact::{Column, Compact};
 pub use layout::{Layout, LayoutError, Restrictions};
 pub use master::{Master, Observation, Update};

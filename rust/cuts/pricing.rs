@@ -21,17 +21,22 @@ pub fn cheapest_routes(
             return total.is_finite().then(|| (path.clone(), total));
         }
         let commodity = &network.commodities[k];
-        lengths.clear();
-        lengths.resize(network.arcs.len(), f64::INFINITY);
-        for &(a, term) in layout.usable(k) {
-            lengths[a as usize] = network.flow_cost(commodity.demand, &[a]) + price(k as u32, term);
-        }
+        set_lengths(layout, k, |term| price(k as u32, term), lengths);
         let end = commodity.destination;
         tree.run(network, commodity.origin, Direction::Forward, Some(end), |a| lengths[a]);
         let total = Some(tree.distance[end as usize]).filter(|total| total.is_finite())?;
         Some((layout.path(k, &tree.route_to(network, end))?, total))
     };
     (0..layout.commodity_count()).into_par_iter().map_init(Default::default, cheapest).collect()
+}
+
+/// Per arc, the commodity's unit costs plus its slot's price; infinite where it has no slot.
+pub fn set_lengths(layout: &Layout, k: usize, price: impl Fn(u32) -> f64, lengths: &mut Vec<f64>) {
+    lengths.clear();
+    lengths.resize(layout.units.len(), f64::INFINITY);
+    for &(a, term) in layout.usable(k) {
+        lengths[a as usize] = layout.network.flow_cost(layout.demand(k as u32), &[a]) + price(term);
+    }
 }
 
 /// The cheapest routes when each commodity pays only for its share of a unit.

@@ -80,6 +80,31 @@ def test_units_of_cost_and_volume_do_not_matter(money, volume):
     assert_solved(solve_here(Instance.from_tables(**tables), "icg"), optimum * money)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_loads_a_hair_over_a_unit_give_no_false_bound(method):
+    for seed in range(30):
+        tables, rng = crowded_tables(seed), np.random.default_rng(seed)
+        arcs, commodities = tables["arcs"], tables["commodities"]
+        arcs["capacity"] = [value * 10**6 for value in arcs["capacity"]]
+        arcs["unit_cost"] = [value / 10**6 for value in arcs["unit_cost"]]
+        commodities["demand"] = [d * 10**6 + int(rng.integers(3)) for d in commodities["demand"]]
+        run, optimum = solve_here(Instance.from_tables(**tables), method), small.optimum(tables)
+        assert (math.inf if run.infeasibility else run.lower_bound) <= optimum * (1 + 1e-9)
+
+
+def test_tiny_demands_still_open_a_huge_unit():
+    assert_solved(solve_here(lane([3, 5], 10**12), "bin"), 100)
+    assert_solved(solve_here(lane([1, 10**9], 10**9 + 1), "bin"), 100)
+
+
+def test_icg_leaves_out_the_columns_that_cannot_beat_its_start():
+    instance = mcnd.generate(vendors=4, fcs=2, destinations=3, seed=1)
+    cold = solve_here(instance, "icg")
+    warm = solve_here(instance, "icg", start=cold.routes)
+    assert_solved(warm, cold.cost)
+    assert warm.statistics["task"]["columns"] < cold.statistics["task"]["columns"]
+
+
 def test_icg_reports_its_phases_and_families():
     run = solve_here(mcnd.generate(vendors=4, fcs=2, destinations=3, seed=1), "icg")
     statistics = run.statistics["task"]

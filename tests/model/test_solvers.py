@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import small
 from mcnd import InputError, SolverError
-from mcnd.model import integer, loop, metric, require_solver
+from mcnd.model import branching, loop, metric, require_solver
 from mcnd.model.formulation import Formulation
 from mcnd.model.job import Job
 from mcnd.model.matrix import Rows
@@ -17,7 +17,7 @@ from modelling import SOLVERS, as_routes, assert_solved, bound_here, cases, lane
 
 
 def open_adapter(name, threads=1, seed=0):
-    """ "python-mip" is the adapter that serves Gurobi without gurobipy, here on CBC."""
+    """The python-mip adapter, which serves Gurobi without gurobipy, runs on CBC here."""
     if name == "python-mip":
         return PythonMip("CBC", threads, seed)
     return open_solver(name, threads=threads, seed=seed)
@@ -57,7 +57,7 @@ def test_an_error_in_a_callback_rises_after_the_solve(name):
 
 
 def test_the_generic_python_mip_adapter_runs_icg(monkeypatch):
-    for module in (integer, loop, metric):
+    for module in (branching, loop, metric):
         monkeypatch.setattr(module, "open_solver", lambda _, **kw: open_adapter("python-mip", **kw))
     for tables, instance in cases(6):
         assert_solved(solve_here(instance, "icg"), small.optimum(tables))

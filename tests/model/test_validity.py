@@ -1,4 +1,4 @@
-"""Every row that any family produces holds at every feasible point."""
+"""Every row that any family produces holds at every feasible point, as does each column's bound."""
 
 import itertools
 from collections import Counter
@@ -66,7 +66,9 @@ def test_rows_hold_at_every_feasible_point(kind):
             relaxation.metric_dual(by_origin)
             relaxation.add_metric(rng.choice([-1, 0, 0.3, 1, 1, 2], len(instance.arc_ids)))
         loop.converge(families, job.deadline)
-        found = [relaxation.hand_over(), core.capacity_rows()]
+        costs, used = points @ formulation.columns().cost, points > 0
+        assert np.all((relaxation.column_bounds() <= costs[:, None] + 1e-9)[used]), tables
+        found = [relaxation.hand_over(coarse=False), core.capacity_rows(coarse=True)]
         for family in ["linking", *families] * 3:
             point = fractional_point(points, labels, rng)
             found.append(relaxation.separate_solution(point, [family]))

@@ -35,8 +35,11 @@ class Formulation:
         """Per column: its kind, its commodity or arc, and its path, arc or unit count."""
     def routing_rows(self) -> tuple[_Rows, list[tuple[int, int | None]]]:
         """The rows that route each commodity, with their commodities and nodes."""
-    def capacity_rows(self) -> _LabelledRows:
-        """The capacity and level-choice rows, with their families and arcs."""
+    def capacity_rows(self, coarse: bool) -> _LabelledRows:
+        """The capacity and level-choice rows, with their families and arcs.
+
+        `coarse` rounds volumes that are too fine for a MIP solver, which relaxes the rows.
+        """
     def block_rows(self) -> _LabelledRows: ...
     def routes(self, values: Floats) -> tuple[Flags, Ints, Ints] | None:
         """The routes of an integer solution; `None` if a commodity has none."""
@@ -62,8 +65,13 @@ class Relaxation:
         """Add the rows that the last solution violates."""
     def separate_solution(self, values: Floats, families: list[str]) -> _LabelledRows:
         """The rows that a fractional solution of the integer model violates."""
-    def hand_over(self) -> _LabelledRows:
-        """The helper rows and the binding cuts, in the integer model's columns."""
+    def hand_over(self, coarse: bool) -> _LabelledRows:
+        """The helper rows and the binding cuts, in the integer model's columns.
+
+        `coarse` leaves out helper rows whose volumes are too fine for a MIP solver.
+        """
+    def column_bounds(self) -> Floats | None:
+        """Per column of the integer model, a bound on the plans that use it; `None` if unsolved."""
     def uncovered_arcs(self) -> list[int]:
         """Select the tight metric rows as helpers, and list the full arcs that lie in none."""
     def metric_dual(self, by_origin: bool) -> tuple[_Columns, _Rows]:

@@ -53,7 +53,7 @@ def export_model(
         return f"direct_{commodities[owner]}"
 
     routing, owners = core.routing_rows()
-    capacity, labels = core.capacity_rows()
+    capacity, labels = core.capacity_rows(coarse=False)
     row_names = [
         f"route_{commodities[k]}" if node is None else f"balance_{commodities[k]}_{nodes[node]}"
         for k, node in owners

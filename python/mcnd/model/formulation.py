@@ -36,7 +36,9 @@ class Formulation:
         return Columns(*self.core.columns())
 
     def rows(self) -> Rows:
-        return stack(Rows(*self.core.routing_rows()[0]), Rows(*self.core.capacity_rows()[0]))
+        """For a MIP solver, so with volumes no finer than it can judge."""
+        routing, capacity = self.core.routing_rows(), self.core.capacity_rows(coarse=True)
+        return stack(Rows(*routing[0]), Rows(*capacity[0]))
 
 
 def keeps_oversized_flows(cuts: tuple[str, ...]) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mcnd.arrays import Floats
+from mcnd.arrays import Flags, Floats
 
 Indices = NDArray[np.int32]
 Sparse = tuple[Indices, Indices, Floats]
@@ -49,6 +49,18 @@ def stack(*blocks: Rows) -> Rows:
     lengths = np.concatenate([[0], *map(np.diff, starts)])
     joined = (np.cumsum(lengths, dtype=np.int32), np.concatenate(index), np.concatenate(value))
     return Rows(np.concatenate(lower), np.concatenate(upper), joined)
+
+
+def restrict(rows: Rows, kept: Flags) -> Rows:
+    """The rows over the `kept` columns, all others being zero. Rows that say nothing then go."""
+    start, index, value = rows.entries
+    stays = kept[index]
+    lengths = np.diff(np.concatenate([[0], np.cumsum(stays)])[start])
+    needed = (lengths > 0) | (rows.lower > 0) | (rows.upper < 0)
+    first = np.cumsum(np.concatenate([[0], lengths[needed]]), dtype=np.int32)
+    position = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+    entries = first, position[index[stays]], value[stays]
+    return Rows(rows.lower[needed], rows.upper[needed], entries)
 
 
 def transpose(entries: Sparse, count: int) -> Sparse:

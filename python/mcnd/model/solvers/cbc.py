@@ -33,6 +33,9 @@ ffi.cdef("""
 
 PROGRESS_CALLBACK = "int(void *, const mcnd_progress *, void *)"
 
+ROOT_PASSES = 10
+"""With our separators. The cut loop has done the long root rounds, on a smaller LP."""
+
 ROOT_ONLY = -99
 """CBC's code for a cut generator that runs at the root alone."""
 
@@ -95,6 +98,8 @@ class Cbc(Solver):
         lib.Cbc_addCutCallback(model, on_root_pass, b"mcnd", ffi.NULL, ROOT_ONLY, b"\0")
         # After preprocessing, callbacks see a model with other columns and a shifted objective.
         self._set(preprocess="off")
+        if search.separate:
+            self._set(passCuts=str(ROOT_PASSES))
         if search.cautious:
             self._set(cuts="off")
         if search.start is not None:

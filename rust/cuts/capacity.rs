@@ -1,0 +1,63 @@
+//! The rows that tie flows to units: capacity, and the choice of one level per arc.
+//!
+//! A MIP solver cannot tell a load that passes a unit by a millionth from one that fills it, and
+//! CBC then cuts off optimal plans. So it gets *coarse* rows, in which a unit has a limited number
+//! of steps and demands are rounded down to them. That is a relaxation: its bounds hold, and its
+//! plans are checked and priced exactly afterwards.
+
+use super::layout::{Layout, volume_scale};
+use super::row::{Family, Row};
+
+/// One step is then well above a solver's integer tolerance.
+const MAX_STEPS: i64 = 100_000;
+
+pub fn base_rows(layout: &Layout, coarse: bool) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for (a, units) in layout.units.iter().enumerate().filter(|(_, units)| units.max > 0) {
+        if coarse && is_fine(layout, a) {
+            rows.extend(coarse_rows(layout, a));
+        } else {
+            let capacity = layout.network.arcs[a].capacity as f64;
+            let scale = volume_scale(capacity);
+            let load = layout.loads(a).map(|(term, k)| (term, layout.demand(k) as f64 * scale));
+            rows.push(Row::new(
+                Family::Capacity,
+                a,
+                units.times(-capacity * scale).chain(load),
+                0.0,
+            ));
+        }
+        if units.terms.len() > 1 {
+            let levels = |sign: f64| units.terms.clone().map(move |term| (term, sign));
+            rows.push(Row::new(Family::Choice, a, levels(1.0), 1.0));
+            if units.min > 0 {
+                rows.push(Row::new(Family::Open, a, levels(-1.0), -1.0));
+            }
+        }
+    }
+    rows
+}
+
+/// Whether the arc's volumes are finer than a MIP solver can judge.
+pub fn is_fine(layout: &Layout, arc: usize) -> bool {
+    layout.units[arc].max > 0 && layout.network.arcs[arc].capacity > MAX_STEPS
+}
+
+fn coarse_rows(layout: &Layout, arc: usize) -> Vec<Row> {
+    let units = &layout.units[arc];
+    let demands = layout.loads(arc).map(|(_, k)| layout.demand(k));
+    let capacity = layout.network.arcs[arc].capacity.min(demands.clone().sum());
+    // With a large enough common divisor, nothing needs rounding.
+    let steps = (capacity / demands.fold(capacity, common_divisor)).min(MAX_STEPS);
+    let size = |k| (i128::from(layout.demand(k)) * i128::from(steps) / i128::from(capacity)) as f64;
+    let load = layout.loads(arc).map(|(term, k)| (term, size(k)));
+    let whole = Row::new(Family::Capacity, arc, units.times(-steps as f64).chain(load), 0.0);
+    let link =
+        |(term, _)| Row::new(Family::Linking, arc, units.times(-1.0).chain([(term, 1.0)]), 0.0);
+    let weightless = layout.loads(arc).filter(|&(_, k)| size(k) == 0.0);
+    std::iter::once(whole).chain(weightless.map(link)).collect()
+}
+
+fn common_divisor(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { common_divisor(b, a % b) }
+}
