@@ -35,8 +35,8 @@ format: .venv/.dev
 bench:  ## Time the native kernels
 	cargo bench
 
-bench-quick:  ## Run each native benchmark once
-	cargo bench -- --test
+bench-quick:  ## Run each native benchmark once, on the build that the tests use
+	cargo bench --profile test -- --test
 
 # Linking through zig targets an old glibc, whatever this machine has.
 PORTABLE := $(if $(filter Linux,$(shell uname -s)),--zig --compatibility manylinux2014)

@@ -179,6 +179,8 @@ def solve(
         result = mcnd.solve(instance, start=earlier, progress=progress, **settings)
     _deliver(instance, result, out, report, csv)
     if result.plan is None:
+        if result.status != "infeasible":
+            click.echo("No plan was found in time. One may still exist.")
         sys.exit(FAILED)
 
 

@@ -72,8 +72,6 @@ def result_rows(result: Result) -> Rows:
         rows.append(("Reason", result.infeasibility))
     if result.cost is not None:
         rows.append(("Cost", money(result.cost)))
-    elif result.status in ("time_limit", "interrupted"):
-        rows.append(("Cost", "no plan"))
     if result.lower_bound is not None:
         rows.append(("Lower bound", money(result.lower_bound) + _bound_origin(result)))
     if result.gap is not None:
