@@ -8,9 +8,6 @@ import itertools
 
 import mip
 
-EPSILON = 1e-3
-"""Of a unit of volume: demands and capacities are whole, so this tells "more" from "equal"."""
-
 
 def _model():
     model = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.CBC)
@@ -37,8 +34,8 @@ def sac_pack_ip(point):
         left = [model.add_var(var_type=mip.BINARY) for _ in used]
         volume = mip.xsum(demand * s for (demand, _), s in zip(used, packed, strict=True))
         model += alpha >= mip.xsum(packed) - 1 + all_fit
-        # The paper's epsilon stands outside the product, which forbids choosing nothing.
-        model += volume >= (units * capacity + 1 - EPSILON) * (1 - all_fit)
+        # Whole volumes need no epsilon to tell "more" from "equal".
+        model += volume >= (units * capacity + 1) * (1 - all_fit)
         model += mip.xsum(left) <= count * some_left
         model += all_fit <= 1 - some_left
         for k in range(count):

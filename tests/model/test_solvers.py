@@ -96,6 +96,25 @@ def test_a_missing_solver_says_what_to_install(monkeypatch, name, package):
         require_solver(name)
 
 
+def test_python_mip_without_a_gurobi_licence_says_what_to_install():
+    try:
+        PythonMip("GRB", 1, 0)
+    except SolverError as error:
+        message = str(error)
+    else:
+        pytest.skip("python-mip has a Gurobi licence here")
+    assert "pip install gurobipy" in message
+
+
+def test_a_failed_lp_gives_a_warning(monkeypatch):
+    monkeypatch.setattr(type(open_adapter("cbc")), "solve_lp", lambda *_, **__: None)
+    run = bound_here(lane([6, 6], 10), "sac-pack")
+    assert (run.lower_bound, run.warnings) == (
+        None,
+        ["cbc failed on an LP, which ended a cut loop"],
+    )
+
+
 def test_an_unknown_solver_is_bad_input():
     with pytest.raises(InputError, match="choose from cbc, highs, gurobi"):
         require_solver("cplex")

@@ -21,8 +21,8 @@ MAX_PLANS = 1500
 def with_spare_units(points, labels, upper, rng):
     """The same routes with unit counts anywhere from the needed to the most."""
     points = points.copy()
-    for _, group in itertools.groupby(enumerate(labels), key=lambda entry: entry[1][:2]):
-        columns, (kind, _, _) = _split(group)
+    for kind, owner in dict.fromkeys(label[:2] for label in labels):
+        columns = [j for j, label in enumerate(labels) if label[:2] == (kind, owner)]
         block = points[:, columns]
         if kind == "units":
             points[:, columns] = rng.integers(block, upper[columns] + 1)
@@ -30,11 +30,6 @@ def with_spare_units(points, labels, upper, rng):
             count = rng.integers(block @ np.arange(1, len(columns) + 1), len(columns) + 1)
             points[:, columns] = np.eye(len(columns) + 1)[count, 1:]
     return points
-
-
-def _split(group):
-    entries = list(group)
-    return [column for column, _ in entries], entries[0][1]
 
 
 def fractional_point(points, labels, rng):

@@ -6,8 +6,9 @@ import math
 import time
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from mcnd import _core
-from mcnd.errors import SolverError
 from mcnd.model.families import is_costly
 from mcnd.model.formulation import Formulation
 from mcnd.model.job import Job, Listener
@@ -28,10 +29,11 @@ EXACT = 1e-9
 """The relative distance between the LP and its bound at which pricing is complete."""
 
 MAX_PENALTY_RISES = 8
+"""How often unserved demand is made dearer before the loop goes on with it."""
 
 
 class Halt(Exception):
-    """The loop cannot go on: time is up, or the instance is proved infeasible."""
+    """The loop must end: time is up, the solver failed, or the instance is proved infeasible."""
 
 
 class CutLoop:
@@ -122,15 +124,12 @@ class CutLoop:
         solver.add_rows(Rows(*rows))
         solution = solver.solve_lp(deadline - started, primal=len(rows[0]) == 0)
         self._solver_seconds += time.monotonic() - started
-        if solution is None:
+        if solution is None or not all(np.isfinite(part).all() for part in solution):
             if time.monotonic() - started < (deadline - started) / 2:
                 self.listener.warn(f"{self.job.solver} failed on an LP, which ended a cut loop")
             raise Halt
         values, duals = solution
-        try:
-            bound, value, unserved = self.relaxation.observe(values, duals / scale)
-        except ValueError as error:
-            raise SolverError(f"{self.job.solver}: {error}") from error
+        bound, value, unserved = self.relaxation.observe(values, duals / scale)
         if bound > self._ceiling * (1 + EXACT):
             self.infeasible = True
             self.listener.infeasible("the arcs cannot carry the demand, even in the LP relaxation")

@@ -28,6 +28,9 @@ Message = tuple[str, tuple[Any, ...]]
 POLL = 0.05
 """Seconds between looks at the deadline."""
 
+GRACE = 0.5
+"""Seconds to wait for a process or thread that is already ending."""
+
 BOOTSTRAP = (
     "import sys; sys.path[:] = sys.argv[2:]; "
     "from mcnd.model.worker import main; main(int(sys.argv[1]))"
@@ -49,7 +52,11 @@ def supervise(task: Callable[[Job, Listener], T], job: Job, recorder: Recorder) 
         relay = threading.Thread(target=_relay, args=(child, (task, job), messages), daemon=True)
         try:
             relay.start()
-            while time.monotonic() < job.deadline and not recorder.is_settled():
+            while not recorder.is_settled():
+                # What has arrived by the deadline still counts.
+                overdue = time.monotonic() - job.deadline
+                if overdue >= (0 if messages.empty() else POLL):
+                    break
                 try:
                     name, arguments = messages.get(timeout=POLL)
                 except queue.Empty:
@@ -69,7 +76,7 @@ def supervise(task: Callable[[Job, Listener], T], job: Job, recorder: Recorder) 
             child.wait()
             recorder.close()
             if relay.is_alive():
-                relay.join()
+                relay.join(timeout=GRACE)
 
 
 def _start(errors: IO[bytes]) -> subprocess.Popen[bytes]:
@@ -102,7 +109,7 @@ def _relay(
 
 def _cause(child: subprocess.Popen[bytes], errors: IO[bytes]) -> str:
     with contextlib.suppress(subprocess.TimeoutExpired):
-        child.wait(timeout=10 * POLL)
+        child.wait(timeout=GRACE)
     code = child.returncode or 0
     errors.seek(0)
     last_line = errors.read().decode(errors="replace").strip().rpartition("\n")[2]

@@ -42,10 +42,12 @@ ROOT_ONLY = -99
 
 class Cbc(Solver):
     def __init__(self, threads: int, seed: int) -> None:
-        self._owner = new_model(mip.CBC, threads, seed)
+        # CBC can crash with threads, so it gets one.
+        self._owner = new_model(mip.CBC, 1, seed)
         self._lib, self._model = cbc.cbclib, self._owner.solver._model
         self._lib.Cbc_storeNameIndexes(self._model, b"\0")
-        self._lib.Cbc_setIntParam(self._model, cbc.INT_PARAM_RANDOM_SEED, seed)
+        # A seed of zero would mean the time of day.
+        self._lib.Cbc_setIntParam(self._model, cbc.INT_PARAM_RANDOM_SEED, seed + 1)
         self._names = itertools.count()
 
     def add_columns(self, columns: Columns, *, integer: bool = False) -> None:
