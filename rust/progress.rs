@@ -72,8 +72,9 @@ impl Progress {
         }
     }
 
-    /// Prices the plan from its routes, and keeps it if it is feasible and the best.
-    pub fn offer_plan(&self, network: &Network, plan: &Plan) {
+    /// Prices the plan from its routes, and keeps it if it is the best. Returns its cost, which is
+    /// infinite if it is not feasible.
+    pub fn offer_plan(&self, network: &Network, plan: &Plan) -> f64 {
         let cost = network.evaluate(plan).map_or(f64::INFINITY, |priced| priced.cost());
         let mut best = self.best();
         if cost < best.cost {
@@ -82,6 +83,7 @@ impl Progress {
             best.events.retain(|(_, event)| matches!(event, Event::Bound(..)));
             self.record(&mut best, Event::Plan(plan.clone()));
         }
+        cost
     }
 
     /// The improvements since the last call, each with the time at which it was made.

@@ -6,7 +6,9 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::arrays::{PlanArrays, field, invalid, list_arrays, lists_field, plan_arrays, read_plan};
+use super::arrays::{
+    PlanArrays, field, index_array, invalid, list_arrays, lists_field, plan_arrays, read_plan,
+};
 use super::network::PyNetwork;
 use crate::lagrangian::certificate::{Certificate, SparseRows};
 use crate::lagrangian::checker;
@@ -79,6 +81,53 @@ impl PySession {
         self.with(py, |session| {
             session.ascend(budget, epochs);
             (session.ascent.has_converged(), session.ascent.infeasible, session.ascent.iterations)
+        })
+    }
+
+    fn offer_routes(&self, routes: &Bound<'_, PyAny>, network: &PyNetwork) -> PyResult<()> {
+        self.progress.offer_plan(&network.0, &read_plan(routes)?);
+        Ok(())
+    }
+
+    fn branch(&self, py: Python<'_>, seconds: f64) -> (bool, bool, usize) {
+        let budget = Budget::new(&self.progress, seconds, None);
+        self.with(py, |session| {
+            session.branch(budget);
+            let tree = session.tree.as_ref();
+            tree.map_or((false, false, 0), |tree| {
+                (tree.can_rise(), tree.is_infeasible(), tree.nodes())
+            })
+        })
+    }
+
+    fn handover<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let Some(handover) = self.with(py, |session| session.handover(self.progress.cost())) else {
+            return Ok(None);
+        };
+        let rows = handover.rows.into_iter().map(|row| {
+            let (arcs, commodities) =
+                (index_array(py, &row.arcs), index_array(py, &row.commodities));
+            let levels = row.levels.map(|levels| levels.into_pyarray(py));
+            (arcs, commodities, row.weights.into_pyarray(py), row.slope, row.constant, levels)
+        });
+        let (min_units, max_units): (Vec<_>, Vec<_>) = handover.ranges.into_iter().unzip();
+        let (arcs, commodities): (Vec<_>, Vec<_>) = handover.dropped_flows.into_iter().unzip();
+        let fields = PyDict::new(py);
+        fields.set_item("rows", rows.collect::<Vec<_>>())?;
+        fields.set_item("min_units", min_units.into_pyarray(py))?;
+        fields.set_item("max_units", max_units.into_pyarray(py))?;
+        fields.set_item("dropped_paths", index_array(py, &handover.dropped_paths))?;
+        fields.set_item("dropped_flow_arcs", index_array(py, &arcs))?;
+        fields.set_item("dropped_flow_commodities", index_array(py, &commodities))?;
+        fields.set_item("variables", handover.variables)?;
+        Ok(Some(fields))
+    }
+
+    fn search(&self, py: Python<'_>, seconds: f64, runs: Option<usize>) -> usize {
+        let budget = Budget::new(&self.progress, seconds, runs);
+        self.with(py, |session| {
+            session.search(budget);
+            session.population.runs()
         })
     }
 

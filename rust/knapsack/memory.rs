@@ -4,13 +4,17 @@
 //! then the rare ones that fill their units almost exactly: costly to find, but cheap to price
 //! again, and the same few keep winning.
 
-use super::{Fleet, Load};
+use super::Fleet;
+
+/// At most this many loads are kept, and fewer long ones: a greedy fill of many small items
+/// wastes little, so they gain the least and cost the most to price.
+const MOST_LOADS: usize = 32;
+const MOST_ITEMS: usize = 400;
 
 #[derive(Clone, Debug, Default)]
 struct Solution {
     items: Vec<u32>,
     units: i64,
-    weight: f64,
     last_used: u64,
 }
 
@@ -20,13 +24,21 @@ pub struct Memory {
     clock: u64,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Remembered {
+    at: usize,
+    pub gain: f64,
+}
+
 impl Memory {
-    /// The position and worth of the best remembered load that the fleet allows.
+    /// The best remembered load that the fleet allows, without its items that now make a loss.
     #[inline(always)]
-    pub fn best(&self, profits: &[f32], fleet: Fleet) -> Option<(usize, Load)> {
-        let earns =
-            |item: u32| if profits[item as usize] > 0.0 { profits[item as usize] } else { 0.0 };
-        let mut best = (usize::MAX, f64::NEG_INFINITY);
+    pub fn best(&self, profits: &[f32], fleet: Fleet) -> Option<Remembered> {
+        let earns = |item: u32| {
+            let profit = profits[item as usize];
+            if profit > 0.0 { profit } else { 0.0 }
+        };
+        let mut best = Remembered { at: usize::MAX, gain: f64::NEG_INFINITY };
         for (at, solution) in self.solutions.iter().enumerate() {
             let (chunks, rest) = solution.items.as_chunks::<4>();
             let mut lanes = [rest.iter().map(|&item| earns(item)).sum(), 0.0, 0.0, 0.0];
@@ -35,32 +47,33 @@ impl Memory {
             }
             let profit = (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]);
             let gain = f64::from(profit) - fleet.price * solution.units as f64;
-            if gain > best.1 && (fleet.min_units..=fleet.max_units).contains(&solution.units) {
-                best = (at, gain);
+            if gain > best.gain && (fleet.min_units..=fleet.max_units).contains(&solution.units) {
+                best = Remembered { at, gain };
             }
         }
-        let (at, gain) = best;
-        let &Solution { units, weight, .. } = self.solutions.get(at)?;
-        Some((at, Load { units, weight, gain, ceiling: f64::INFINITY, critical_ratio: 0.0 }))
+        (best.at != usize::MAX).then_some(best)
     }
 
-    pub fn recall(&mut self, at: usize, profits: &[f32], chosen: &mut Vec<u32>) {
+    /// Writes the load's items to `chosen`, and returns its units.
+    pub fn recall(&mut self, load: Remembered, profits: &[f32], chosen: &mut Vec<u32>) -> i64 {
+        let solution = &mut self.solutions[load.at];
         self.clock += 1;
-        self.solutions[at].last_used = self.clock;
-        chosen.clone_from(&self.solutions[at].items);
+        solution.last_used = self.clock;
+        chosen.clone_from(&solution.items);
         chosen.retain(|&item| profits[item as usize] > 0.0);
+        solution.units
     }
 
-    /// Replaces the solution that has gone unused the longest.
-    pub fn keep(&mut self, chosen: &[u32], load: Load, size: usize) {
-        if self.solutions.len() < size {
+    /// Takes the place of the load that has gone unused the longest.
+    pub fn keep(&mut self, chosen: &[u32], units: i64) {
+        if self.solutions.len() < (MOST_ITEMS / chosen.len().max(1)).clamp(2, MOST_LOADS) {
             self.solutions.push(Solution::default());
         }
         self.clock += 1;
         if let Some(oldest) = self.solutions.iter_mut().min_by_key(|solution| solution.last_used) {
             oldest.items.clear();
             oldest.items.extend_from_slice(chosen);
-            (oldest.units, oldest.weight, oldest.last_used) = (load.units, load.weight, self.clock);
+            (oldest.units, oldest.last_used) = (units, self.clock);
         }
     }
 }

@@ -3,23 +3,28 @@
 //! A short epoch gives a good bound early. Each later one starts from the best multipliers, and
 //! the last is stretched to end with the budget, since a decay cut short is wasted.
 
-use super::multipliers::Step;
+use super::multipliers::decayed;
 use super::relaxation::{Proof, Relaxation, Snapshot};
 use super::routing::Average;
-use super::tune;
 use crate::knapsack::Effort;
 use crate::progress::{Budget, Pace, Source};
 
-const FIRST_EPOCH: usize = 300;
-const EPOCH_GROWTH: f64 = 2.5;
+/// Iterations in the first epoch, and the factor to the next.
+const LENGTH: (f64, f64) = (300.0, 2.5);
+/// Likewise the last step of an epoch, and the iterations between searches for new blocks.
+const LAST_STEP: (f64, f64) = (0.002, 0.55);
+const RENEWAL_PERIOD: (f64, f64) = (100.0, 1.2);
+/// The first step of the first epochs; the last entry holds for the rest.
+const FIRST_STEPS: [f64; 3] = [0.2, 0.13, 0.09];
 /// An epoch that raises the bound by less than this fraction was fruitless.
-const FRUITLESS: f64 = 3e-5;
+const FRUITLESS: f64 = 1e-5;
 /// An epoch after the first that gains this fraction shows that the steps are too short.
 const STILL_FAR: f64 = 0.05;
+const BOOST: f64 = 5.0;
 /// Late in an epoch, new blocks would have no time to earn their prices.
 const LAST_RENEWAL: f64 = 0.75;
 const PROOFS_PER_EPOCH: f64 = 12.0;
-pub const PROOF_EFFORT: Effort = Effort { states: 20_000, tolerance: 1e-6 };
+const PROOF_EFFORT: Effort = Effort { states: 20_000, tolerance: 1e-6 };
 
 /// The best multipliers found, with what they prove.
 #[derive(Clone, Debug)]
@@ -39,6 +44,7 @@ pub struct Ascent {
     epochs: i32,
     fruitless: u32,
     boosts: i32,
+    seconds_per_iteration: f64,
 }
 
 impl Ascent {
@@ -57,47 +63,46 @@ impl Ascent {
         }
         let last_iteration =
             budget.iterations.map_or(usize::MAX, |n| n.saturating_add(self.iterations));
-        let mut seconds_per_iteration = 0.0;
         for _ in 0..epochs {
             if self.has_converged() || budget.is_over() || self.iterations >= last_iteration {
                 break;
             }
-            let mut length = tune("FIRST", FIRST_EPOCH as f64) * EPOCH_GROWTH.powi(self.epochs);
             let (left, seconds) =
                 ((last_iteration - self.iterations) as f64, budget.seconds_to_plan());
-            if left.min(seconds / seconds_per_iteration) < length * (1.0 + EPOCH_GROWTH) {
-                length = left;
-            }
+            let planned = self.grown(LENGTH);
+            let is_last =
+                left.min(seconds / self.seconds_per_iteration) < planned * (1.0 + LENGTH.1);
+            let pace = Pace::new(if is_last { left } else { planned }, seconds);
             let (before, first) = (self.bound(), self.iterations);
-            let pace = Pace::new(length, 0.99 * seconds);
             self.run_epoch(relaxation, budget, pace);
-            seconds_per_iteration = pace.elapsed() / (self.iterations - first).max(1) as f64;
-            if pace.elapsed() >= 0.99 * seconds || budget.is_over() {
-                break;
+
+            let done = (self.iterations - first) as f64;
+            self.seconds_per_iteration = pace.elapsed() / done;
+            if done >= 0.5 * planned {
+                let gain = self.bound() - before;
+                let fruitless = gain <= FRUITLESS * self.bound().abs();
+                self.fruitless = if fruitless { self.fruitless + 1 } else { 0 };
+                self.boosts += i32::from(self.epochs > 0 && gain > STILL_FAR * self.bound().abs());
+                self.epochs += 1;
             }
-            let gain = self.bound() - before;
-            self.fruitless =
-                if gain <= FRUITLESS * self.bound().abs() { self.fruitless + 1 } else { 0 };
-            self.boosts += i32::from(self.epochs > 0 && gain > STILL_FAR * self.bound().abs());
-            self.epochs += 1;
         }
+    }
+
+    fn grown(&self, (first, factor): (f64, f64)) -> f64 {
+        first * factor.powi(self.epochs)
     }
 
     fn run_epoch(&mut self, relaxation: &mut Relaxation, budget: Budget, pace: Pace) {
         if let Some(best) = &self.best {
             relaxation.restore(&best.snapshot);
         }
-        let first = tune("S0", 0.2)
-            * tune("SHRINK", 0.6).powi(self.epochs.min(tune("SHRINKS", 2.0) as i32))
-            * 5f64.powi(self.boosts);
-        let last = tune("S1", 0.002) * tune("SHRINK1", 0.5).powi(self.epochs);
-        let renewal = (tune("EVERY", 100.0) * tune("EGROW", 1.2).powi(self.epochs)) as usize;
+        let first = FIRST_STEPS[(self.epochs as usize).min(FIRST_STEPS.len() - 1)]
+            * BOOST.powi(self.boosts);
+        let (last, renewal) = (self.grown(LAST_STEP), self.grown(RENEWAL_PERIOD) as usize);
         let mut proofs = 0.0;
-        let mut step = Step::of_size(first);
         for done in 1.. {
             let fraction = pace.fraction(done as f64);
-            step.size = (first * (last / first).powf(fraction.min(1.0))) as f32;
-            relaxation.iterate(&step);
+            relaxation.iterate(decayed(first, last, fraction));
             self.iterations += 1;
             if budget.progress.is_stopped() {
                 return;
@@ -120,10 +125,10 @@ impl Ascent {
 
     fn prove(&mut self, relaxation: &Relaxation, budget: Budget) {
         let proof = relaxation.prove(PROOF_EFFORT);
-        if proof.bound > relaxation.dearest_plan() {
+        if relaxation.costs.is_beyond(proof.bound) {
             self.infeasible = true;
         } else if proof.bound > self.bound() {
-            budget.progress.offer_bound(relaxation.round_up(proof.bound), Source::Lagrangian);
+            budget.progress.offer_bound(relaxation.costs.round_up(proof.bound), Source::Lagrangian);
             self.best = Some(Summit { snapshot: relaxation.snapshot(), proof });
         }
     }

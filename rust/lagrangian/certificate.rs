@@ -45,7 +45,7 @@ impl Certificate {
         relaxation.restore(&summit.snapshot);
         let (network, snapshot) = (relaxation.network, &summit.snapshot);
         let mut certificate = Self {
-            bound: relaxation.round_up(summit.proof.bound),
+            bound: relaxation.costs.round_up(summit.proof.bound),
             set_arcs: snapshot.blocks.iter().map(|block| block.arcs.clone()).collect(),
             set_capacities: snapshot.blocks.iter().map(|block| block.capacity).collect(),
             truck_prices: snapshot.truck_prices.clone(),

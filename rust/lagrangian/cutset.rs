@@ -15,48 +15,20 @@ use rayon::prelude::*;
 
 use super::block::Block;
 use super::routing::Average;
-use super::tune;
 use crate::network::Network;
 
 /// Arcs with fewer averaged units than this count as unused.
 const USED: f64 = 0.01;
+/// The least violation, in units of volume, that earns a set a block.
+const LEAST_VIOLATION: f64 = 0.002;
+/// On each side of a node, the search starts from all used arcs and from this many single ones.
+const STARTS: usize = 4;
+const SETS_PER_STAR: usize = 2;
 
 pub fn find(network: &Network, average: &Average) -> Vec<Block> {
-    let mut stars: Vec<&[u32]> = network.leaving.iter().chain(network.entering.iter()).collect();
-    let mut extra: Vec<Vec<u32>> = Vec::new();
-    if network.paths.is_some() && tune("PAIRS", 0.0) > 0.0 {
-        let hub = |n: usize| !network.leaving[n].is_empty() && !network.entering[n].is_empty();
-        let hubs: Vec<usize> = (0..network.node_count()).filter(|&n| hub(n)).collect();
-        for &i in &hubs {
-            for &j in &hubs {
-                if i < j {
-                    for side in [&network.leaving, &network.entering] {
-                        extra.push(
-                            side[i]
-                                .iter()
-                                .chain(&side[j])
-                                .copied()
-                                .filter(|&a| {
-                                    let arc = &network.arcs[a as usize];
-                                    let (t, h) = (arc.tail as usize, arc.head as usize);
-                                    !((t == i && h == j) || (t == j && h == i)) && hub(t) && hub(h)
-                                })
-                                .collect(),
-                        );
-                    }
-                }
-            }
-        }
-    }
-    stars.extend(extra.iter().map(|v| &v[..]));
-    let settings =
-        (tune("VIOL", 0.01), tune("PERSTAR", 2.0) as usize, tune("STARTS", 4.0) as usize);
-    let used = tune("USED", 0.01);
-    let search = |place: &mut Vec<u32>, arcs: &&[u32]| match Star::new(
-        network, average, arcs, place, used,
-    ) {
-        Some(star) => star.best_sets(network, settings),
-        None => Vec::new(),
+    let stars: Vec<&[u32]> = network.leaving.iter().chain(network.entering.iter()).collect();
+    let search = |place: &mut Vec<u32>, arcs: &&[u32]| {
+        Star::new(network, average, arcs, place).map_or(Vec::new(), |star| star.best_sets(network))
     };
     let places = || vec![u32::MAX; network.commodities.len()];
     let found: Vec<Vec<Block>> = stars.par_iter().map_init(places, search).collect();
@@ -75,7 +47,6 @@ struct Spoke {
 struct Star {
     spokes: Vec<Spoke>,
     demands: Vec<i64>,
-    greed: f64,
 }
 
 /// A subset of a star's spokes, measured in units of `capacity`.
@@ -92,15 +63,9 @@ struct Subset<'a> {
 
 impl Star {
     /// `place` maps commodities to positions; it is all `u32::MAX` before and after.
-    fn new(
-        network: &Network,
-        average: &Average,
-        arcs: &[u32],
-        place: &mut [u32],
-        least: f64,
-    ) -> Option<Self> {
+    fn new(network: &Network, average: &Average, arcs: &[u32], place: &mut [u32]) -> Option<Self> {
         let used: Vec<u32> =
-            arcs.iter().copied().filter(|&a| average.units[a as usize] > least).collect();
+            arcs.iter().copied().filter(|&a| average.units[a as usize] > USED).collect();
         if used.len() < 2 {
             return None;
         }
@@ -122,20 +87,15 @@ impl Star {
         spokes.sort_by(|a, b| doubt(b).total_cmp(&doubt(a)));
         commodities.iter().for_each(|&k| place[k] = u32::MAX);
         Some(Self {
-            greed: tune("GREED", 2.0),
             spokes,
             demands: commodities.iter().map(|&k| network.commodities[k].demand).collect(),
         })
     }
 
-    fn best_sets(
-        &self,
-        network: &Network,
-        (least, most, starts): (f64, usize, usize),
-    ) -> Vec<Block> {
+    fn best_sets(&self, network: &Network) -> Vec<Block> {
         let mut found: Vec<(f64, Block)> = Vec::new();
         let largest = self.spokes.iter().map(|spoke| spoke.capacity).max().unwrap_or(1);
-        let seeds = (0..self.spokes.len().min(starts)).map(Some);
+        let seeds = (0..self.spokes.len().min(STARTS)).map(Some);
         for seed in seeds.chain([None]) {
             let mut subset = Subset::new(self, seed.map_or(largest, |s| self.spokes[s].capacity));
             (0..self.spokes.len())
@@ -150,7 +110,7 @@ impl Star {
                 .map(|(spoke, _)| spoke.arc)
                 .collect();
             let block = Block::new(network, arcs, subset.capacity);
-            if violation > least
+            if violation > LEAST_VIOLATION
                 && block.arcs.len() > 1
                 && found.iter().all(|known| known.1 != block)
             {
@@ -158,7 +118,7 @@ impl Star {
             }
         }
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        found.into_iter().take(most).map(|(_, block)| block).collect()
+        found.into_iter().take(SETS_PER_STAR).map(|(_, block)| block).collect()
     }
 }
 
@@ -204,18 +164,9 @@ impl<'a> Subset<'a> {
             }
             match choice {
                 Some(s) => self.flip(s),
-                None => break,
+                None => return best,
             }
         }
-        for s in 0..self.members.len() {
-            if !self.members[s] && best > 0.0 {
-                self.flip(s);
-                if self.violation() < best * self.star.greed {
-                    self.flip(s);
-                }
-            }
-        }
-        best
     }
 
     /// By how many units of volume the row is broken.

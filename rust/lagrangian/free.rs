@@ -7,8 +7,8 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::block::{Account, DemandTable};
-use super::multipliers::{Multipliers, Rows, Step};
+use super::multipliers::{Multipliers, Rows};
+use super::oracle::{Account, DemandTable};
 use super::routing::{Routing, Task, arc_items, plan_tasks, union};
 use crate::network::{Direction, Lists, Network, ShortestPaths};
 use crate::threads::Parts;
@@ -180,7 +180,7 @@ impl Free {
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1"))]
-fn fill_blocks(free: &Free, task: &mut Task, out: &Loads, values: &[f32], step: &Step) {
+fn fill_blocks(free: &Free, task: &mut Task, out: &Loads, values: &[f32]) {
     // SAFETY: tasks have separate blocks, and blocks have separate items.
     let (accounts, counts) =
         unsafe { (out.accounts.part(task.range.clone()), out.counts.part(task.range.clone())) };
@@ -217,7 +217,7 @@ fn fill_blocks(free: &Free, task: &mut Task, out: &Loads, values: &[f32], step: 
                 *profit += term.sign * row[at as usize];
             }
         }
-        account.fill(profits, demands, step, &mut task.packer);
+        account.fill(profits, demands, &mut task.packer);
         let chosen = &task.packer.chosen;
         *count = chosen.len() as u32;
         let (carried, visits) =
@@ -238,7 +238,7 @@ struct Loads<'a> {
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1"))]
-fn advance_rows(free: &Free, task: &mut Task, accounts: &[Account], rows: &Rows, step: &Step) {
+fn advance_rows(free: &Free, task: &mut Task, accounts: &[Account], rows: &Rows, step: f32) {
     for r in task.range.clone() {
         let range = free.rows.range(r);
         let gradient = &mut task.buffer[..range.len()];
@@ -334,7 +334,7 @@ impl Routing for Free {
         plan_tasks(&mut self.row_tasks, &self.rows.iter().map(<[_]>::len).collect::<Vec<_>>());
     }
 
-    fn iterate(&mut self, accounts: &mut [Account], multipliers: &mut Multipliers, step: &Step) {
+    fn iterate(&mut self, accounts: &mut [Account], multipliers: &mut Multipliers, step: f32) {
         use std::mem::take;
         for k in 0..self.shipments.len() {
             let ceiling = self.shipments[k].ceiling;
@@ -352,7 +352,7 @@ impl Routing for Free {
         let out = Loads { accounts: Parts::new(accounts), counts, carried, visits };
         block_tasks
             .par_iter_mut()
-            .for_each(|task| fill_blocks(self, task, &out, &multipliers.value, step));
+            .for_each(|task| fill_blocks(self, task, &out, &multipliers.value));
         [self.carried_count, self.carried, self.visits] = written;
         let rows = multipliers.rows();
         row_tasks.par_iter_mut().for_each(|task| advance_rows(self, task, accounts, &rows, step));

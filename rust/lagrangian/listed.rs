@@ -4,8 +4,8 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::block::{Account, DemandTable};
-use super::multipliers::{Multipliers, Rows, Step};
+use super::multipliers::{Multipliers, Rows};
+use super::oracle::{Account, DemandTable};
 use super::routing::{Routing, Task, arc_items, plan_tasks, union};
 use crate::network::{Lists, Network, Paths};
 use crate::threads::Parts;
@@ -142,7 +142,7 @@ fn advance_blocks(
     task: &mut Task,
     accounts: &mut [Account],
     rows: &Rows,
-    step: &Step,
+    step: f32,
 ) {
     for (b, account) in task.range.clone().zip(accounts) {
         let range = listed.rows.range(b);
@@ -153,7 +153,7 @@ fn advance_blocks(
         // SAFETY: each block has its own row and belongs to one task.
         let mut row = unsafe { rows.row(range.clone()) };
         let demands = listed.demands.slice(range.clone());
-        account.fill(row.value, demands, step, &mut task.packer);
+        account.fill(row.value, demands, &mut task.packer);
         let gradient = &mut task.buffer[..range.len()];
         for (slope, &paid) in gradient.iter_mut().zip(&listed.paid[range]) {
             *slope = f32::from(paid);
@@ -208,7 +208,7 @@ impl Routing for Listed {
         plan_tasks(&mut self.block_tasks, &self.rows.iter().map(<[_]>::len).collect::<Vec<_>>());
     }
 
-    fn iterate(&mut self, accounts: &mut [Account], multipliers: &mut Multipliers, step: &Step) {
+    fn iterate(&mut self, accounts: &mut [Account], multipliers: &mut Multipliers, step: f32) {
         self.route(&multipliers.value);
         let (accounts, rows) = (Parts::new(accounts), multipliers.rows());
         let mut tasks = std::mem::take(&mut self.block_tasks);

@@ -6,19 +6,19 @@
 
 pub mod ascent;
 mod block;
+pub mod branch;
 pub mod certificate;
 pub mod checker;
+mod costs;
 mod cutset;
 mod free;
+pub mod handover;
 mod listed;
 mod multipliers;
+mod oracle;
 mod relaxation;
 mod routing;
 
 pub use block::Block;
 pub use relaxation::{Proof, Relaxation, Snapshot};
 pub use routing::Average;
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().map_or(default, |v| v.parse().unwrap())
-}

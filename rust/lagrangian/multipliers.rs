@@ -1,51 +1,24 @@
-//! The multipliers and their update: subgradient steps with heavy momentum.
+//! The multipliers and their update: subgradient steps with heavy, damped momentum.
 //!
 //! They are held in single precision. That costs no validity, since any multipliers give a bound
 //! and bounds are evaluated in double precision.
 
 use std::ops::Range;
 
-use crate::knapsack::Effort;
 use crate::threads::Parts;
 
-/// Momentum below this is dropped, because subnormal numbers are slow.
+/// The weight of the newest subgradient in the momentum.
+const RENEWAL: f32 = 0.02;
+/// The share of the newest subgradient in the move itself. Without it, momentum this heavy rings.
+const DAMPING: f32 = 0.15;
+/// The weight of the newest multipliers in their running mean.
+const AVERAGING: f32 = 0.04;
+/// Smaller momentum and lag are dropped, because subnormal numbers are slow.
 const NEGLIGIBLE: f32 = 1e-12;
 
-#[derive(Clone, Copy, Debug)]
-pub struct Step {
-    /// Relative to each multiplier's own scale.
-    pub size: f32,
-    /// The weight of the newest subgradient in the momentum.
-    pub renewal: f32,
-    /// The share of the newest subgradient in the move itself, which damps oscillation.
-    pub damping: f32,
-    /// The weight of the newest multipliers in their running mean.
-    pub averaging: f32,
-    pub effort: Effort,
-    pub period: u32,
-    pub light_period: u32,
-    pub light: usize,
-    pub memory: usize,
-}
-
-impl Step {
-    pub fn of_size(size: f64) -> Self {
-        use super::tune;
-        Step {
-            size: size as f32,
-            period: tune("PER", 8.0) as u32,
-            light_period: tune("LPER", 2.0) as u32,
-            light: tune("LIGHT", 0.0) as usize,
-            memory: tune("MEM", 32.0) as usize,
-            renewal: tune("REN", 0.02) as f32,
-            damping: tune("DAMP", 0.15) as f32,
-            averaging: tune("AVG", 0.04) as f32,
-            effort: Effort {
-                states: tune("STATES", 1000.0) as usize,
-                tolerance: tune("TOL", 1e-5),
-            },
-        }
-    }
+/// The step at `fraction` of a geometric decay. Steps are relative to each multiplier's own scale.
+pub fn decayed(first: f64, last: f64, fraction: f64) -> f32 {
+    (first * (last / first).powf(fraction.min(1.0))) as f32
 }
 
 #[derive(Clone, Debug, Default)]
@@ -136,20 +109,19 @@ impl Row<'_> {
     }
 
     #[inline(always)]
-    pub fn advance(&mut self, gradient: &[f32], floor: f32, step: &Step) {
+    pub fn advance(&mut self, gradient: &[f32], floor: f32, step: f32) {
         let count = gradient.len();
         let (value, mean) = (&mut self.value[..count], &mut self.mean[..count]);
         let (momentum, scale) = (&mut self.momentum[..count], &self.scale[..count]);
-        let Step { size, renewal, damping, averaging, .. } = *step;
         for i in 0..count {
-            let carried = momentum[i] + renewal * (gradient[i] - momentum[i]);
-            let moved = value[i] + size * scale[i] * (carried + damping * gradient[i]);
+            let carried = momentum[i] + RENEWAL * (gradient[i] - momentum[i]);
+            let moved = value[i] + step * scale[i] * (carried + DAMPING * gradient[i]);
             let inside = moved > floor;
             value[i] = if inside { moved } else { floor };
             momentum[i] = if inside && carried.abs() > NEGLIGIBLE { carried } else { 0.0 };
             let lag = value[i] - mean[i];
             mean[i] = if lag.abs() > NEGLIGIBLE * scale[i] {
-                mean[i] + averaging * lag
+                mean[i] + AVERAGING * lag
             } else {
                 value[i]
             };

@@ -5,18 +5,26 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::block::{Account, Block, FINDERS};
+use super::block::{Block, FINDERS};
+use super::costs::{CostRange, natural_scales};
 use super::free::Free;
 use super::listed::Listed;
-use super::multipliers::{Multipliers, Step};
+use super::multipliers::Multipliers;
+use super::oracle::Account;
 use super::routing::{Average, Routing};
-use super::tune;
 use crate::knapsack::{Effort, Fleet, Packer};
 use crate::network::Network;
 
 /// Each term of a bound is moved to the safe side by this fraction of the numbers in it. That is
 /// far more than double-precision rounding, or the knapsack's sort, can err.
 pub(super) const PADDING: f64 = 1e-10;
+
+/// How much of a change in a block's price is passed on to its `λ`, in proportion to demand.
+const COUPLING: f64 = 0.8;
+/// The natural size of a truck price, relative to the fixed cost of its arcs.
+const TRUCK_SCALE: f64 = 0.7;
+/// An arc set whose truck price stays below this fraction of that cost is dropped.
+const IDLE: f32 = 0.003;
 
 /// Everything that decides a bound: blocks, unit ranges and multipliers.
 #[derive(Clone, Debug)]
@@ -52,9 +60,7 @@ pub struct Relaxation<'a> {
     /// Iterations since the averages were reset.
     samples: u32,
     prices: Vec<f64>,
-    whole_costs: bool,
-    coupling: f64,
-    truck_scale: f64,
+    pub costs: CostRange,
 }
 
 impl<'a> Relaxation<'a> {
@@ -70,7 +76,6 @@ impl<'a> Relaxation<'a> {
             Account::new(
                 Block::new(network, vec![a as u32], arc.capacity).into(),
                 arc.fixed_cost,
-                0,
                 most,
             )
         });
@@ -83,10 +88,8 @@ impl<'a> Relaxation<'a> {
             truck_prices: Multipliers::default(),
             scales: natural_scales(network),
             samples: 0,
-            whole_costs: has_whole_costs(network),
+            costs: CostRange::new(network),
             prices: Vec::new(),
-            coupling: tune("COUPLE", 0.8),
-            truck_scale: tune("TRUCK", 0.7),
         };
         let values = relaxation.routing.initial_values(network);
         for (value, &k) in values.into_iter().zip(relaxation.routing.rows().values()) {
@@ -96,41 +99,7 @@ impl<'a> Relaxation<'a> {
         relaxation
     }
 
-    pub fn block_count(&self) -> usize {
-        self.accounts.len()
-    }
-
-    /// A measure of the work in one iteration.
-    pub fn size(&self) -> usize {
-        (0..self.accounts.len()).map(|b| self.routing.items(b).len() + 1).sum()
-    }
-
-    /// Raises a bound to a value that a plan's cost can take.
-    pub fn round_up(&self, bound: f64) -> f64 {
-        let bound = if bound > 0.0 { bound } else { 0.0 };
-        if self.whole_costs { bound.ceil() } else { bound }
-    }
-
-    /// No plan that buys only the units it needs costs more.
-    pub fn dearest_plan(&self) -> f64 {
-        let network = self.network;
-        let volume: i64 = network.commodities.iter().map(|commodity| commodity.demand).sum();
-        let arcs = network.arcs.iter().map(|arc| {
-            let load = volume.min(arc.max_load());
-            arc.fixed_cost * arc.units_for(load) as f64 + arc.unit_cost * load as f64
-        });
-        let routes = network.commodities.iter().enumerate().map(|(k, commodity)| {
-            let paths = network.paths.iter().flat_map(|paths| &paths.cost[paths.of(k)]);
-            paths
-                .chain([&commodity.direct_cost])
-                .copied()
-                .filter(|cost| cost.is_finite())
-                .fold(0.0, f64::max)
-        });
-        arcs.chain(routes).sum()
-    }
-
-    pub fn range(&self, b: usize) -> (i64, i64) {
+    fn range(&self, b: usize) -> (i64, i64) {
         (self.accounts[b].fleet.min_units, self.accounts[b].fleet.max_units)
     }
 
@@ -144,7 +113,7 @@ impl<'a> Relaxation<'a> {
         self.arrange();
     }
 
-    pub fn iterate(&mut self, step: &Step) {
+    pub fn iterate(&mut self, step: f32) {
         self.routing.iterate(&mut self.accounts, &mut self.multipliers, step);
         self.samples += 1;
         if self.accounts.len() > self.network.arcs.len() {
@@ -154,11 +123,10 @@ impl<'a> Relaxation<'a> {
 
     /// A block's `λ` tend to stay proportional to its price, so they are made to move with it. In
     /// those coordinates the subgradient of `μ` compares empty space instead of units.
-    fn move_truck_prices(&mut self, step: &Step) {
+    fn move_truck_prices(&mut self, step: f32) {
         let (arcs, larger) = self.accounts.split_at(self.network.arcs.len());
-        let coupling = self.coupling;
         let spare = |account: &Account| {
-            account.load.units as f64 - coupling * account.load.weight / account.fleet.capacity
+            account.load.units as f64 - COUPLING * account.load.weight / account.fleet.capacity
         };
         let rows = self.truck_prices.rows();
         for (c, account) in larger.iter().enumerate() {
@@ -177,7 +145,7 @@ impl<'a> Relaxation<'a> {
         self.write_prices(&self.truck_prices.value, &mut prices);
         for (account, &price) in self.accounts.iter_mut().zip(&prices) {
             account.shift =
-                (coupling * (price - account.fleet.price) / account.fleet.capacity) as f32;
+                (COUPLING * (price - account.fleet.price) / account.fleet.capacity) as f32;
             account.fleet.price = price;
         }
         self.prices = prices;
@@ -277,12 +245,11 @@ impl<'a> Relaxation<'a> {
         let mut found: Vec<Block> =
             FINDERS.iter().flat_map(|find| find(self.network, average)).collect();
         let wanted: HashSet<&Block> = found.iter().collect();
-        let idle = tune("IDLE", 0.005) as f32;
         let kept: Vec<usize> = (0..self.accounts.len() - arc_count)
             .filter(|&c| {
                 let account = &self.accounts[arc_count + c];
                 self.truck_prices.mean[c].abs()
-                    > idle * self.truck_price_scale(&account.block) as f32
+                    > IDLE * account.block.mean_fixed_cost(self.network) as f32
                     || account.fleet.min_units > 0
                     || account.fleet.max_units < most_units(&account.block, &self.accounts)
                     || wanted.contains(&*account.block)
@@ -310,16 +277,10 @@ impl<'a> Relaxation<'a> {
         added
     }
 
-    fn truck_price_scale(&self, block: &Block) -> f64 {
-        let per_count =
-            block.members().map(|(a, count)| self.network.arcs[a].fixed_cost / count as f64);
-        per_count.sum::<f64>() / block.arcs.len() as f64
-    }
-
     fn open_account(&mut self, block: Arc<Block>) {
-        self.truck_prices.push(0.0, (self.truck_scale * self.truck_price_scale(&block)) as f32);
+        self.truck_prices.push(0.0, (TRUCK_SCALE * block.mean_fixed_cost(self.network)) as f32);
         let most = most_units(&block, &self.accounts);
-        self.accounts.push(Account::new(block, 0.0, 0, most));
+        self.accounts.push(Account::new(block, 0.0, most));
     }
 
     /// Brings the routing, new rows and prices in line with the accounts.
@@ -369,43 +330,8 @@ impl<'a> Relaxation<'a> {
     }
 }
 
-fn has_whole_costs(network: &Network) -> bool {
-    let whole = |cost: f64| cost == cost.trunc();
-    network.arcs.iter().all(|arc| whole(arc.fixed_cost) && whole(arc.unit_cost))
-        && network.commodities.iter().all(|commodity| whole(commodity.direct_cost))
-        && network.paths.as_ref().is_none_or(|paths| paths.cost.iter().copied().all(whole))
-}
-
 fn most_units(block: &Block, accounts: &[Account]) -> i64 {
     block.members().fold(0, |sum, (a, count)| {
         count.saturating_mul(accounts[a].fleet.max_units).saturating_add(sum)
     })
-}
-
-/// What a commodity's multipliers are measured against: the cost per leg of a simple plan, shared
-/// out by a power of the demand. It grows with the costs and ignores the unit of volume.
-fn natural_scales(network: &Network) -> Vec<f32> {
-    let power = tune("POWER", 0.65);
-    let plan = crate::search::linear_routes(network);
-    let size = |k: usize| (network.commodities[k].demand as f64).powf(power);
-    let mut loads = vec![0; network.arcs.len()];
-    let (mut legs, mut other_costs) = (0.0, 0.0);
-    for (k, route) in plan.iter().enumerate() {
-        let demand = network.commodities[k].demand;
-        route.arcs().iter().for_each(|&a| loads[a as usize] += demand);
-        legs += size(k) * route.arcs().len() as f64;
-        if !route.arcs().is_empty() {
-            other_costs += network.flow_cost(demand, route.arcs())
-                + network.route_cost(k, route).unwrap_or(0.0);
-        }
-    }
-    let fixed_costs: f64 = network
-        .arcs
-        .iter()
-        .zip(loads)
-        .map(|(arc, load)| arc.fixed_cost * arc.units_for(load) as f64)
-        .sum();
-    let cost = fixed_costs + tune("OTHER", 0.1) * other_costs;
-    let rate = if cost > 0.0 { cost / legs } else { 1.0 };
-    (0..plan.len()).map(|k| (rate * size(k)) as f32).collect()
 }

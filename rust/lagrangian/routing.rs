@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::block::Account;
-use super::multipliers::{Multipliers, Step};
+use super::multipliers::Multipliers;
+use super::oracle::Account;
 use crate::knapsack::Packer;
 use crate::network::{Lists, Network};
 
@@ -23,7 +23,7 @@ pub trait Routing: Send + Sync {
     fn arrange(&mut self, network: &Network, accounts: &[Account]);
 
     /// Solves every subproblem and moves the multipliers.
-    fn iterate(&mut self, accounts: &mut [Account], multipliers: &mut Multipliers, step: &Step);
+    fn iterate(&mut self, accounts: &mut [Account], multipliers: &mut Multipliers, step: f32);
 
     /// What commodity `k` pays at these multipliers, and the size of the terms that make it up.
     fn payment(&self, k: usize, values: &[f32]) -> (f64, f64);

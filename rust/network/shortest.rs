@@ -81,4 +81,10 @@ impl ShortestPaths {
         arcs.reverse();
         arcs
     }
+
+    /// After a backward run, the arcs from a reached `node` to the root.
+    pub fn route_from(&self, network: &Network, node: u32) -> impl Iterator<Item = u32> {
+        let next = |node: u32| Some(self.via[node as usize]).filter(|&a| a != NO_ARC);
+        std::iter::successors(next(node), move |&a| next(network.arcs[a as usize].head))
+    }
 }

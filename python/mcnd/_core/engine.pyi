@@ -18,6 +18,13 @@ class Session:
     def construct(self, start: Routes | None, seconds: float) -> None: ...
     def ascend(self, seconds: float, iterations: int | None, epochs: int) -> tuple[bool, bool, int]:
         """Whether it converged, whether it proved infeasibility, and the iterations so far."""
+    def search(self, seconds: float, runs: int | None) -> int:
+        """The annealing runs so far."""
+    def branch(self, seconds: float) -> tuple[bool, bool, int]:
+        """Whether the bound can still rise, whether no plan exists, and the nodes so far."""
+    def offer_routes(self, routes: Routes, network: Network) -> None: ...
+    def handover(self) -> dict[str, Any] | None:
+        """The fields of `Strengthening`, with rows as tuples, and the `variables` that remain."""
     def certificate(self) -> dict[str, Any] | None:
         """The fields of `CertificateArrays`."""
 

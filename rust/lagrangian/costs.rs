@@ -1,0 +1,83 @@
+//! What the instance's costs say about the sizes of bounds and multipliers.
+
+use crate::network::Network;
+use crate::search::linear_routes;
+
+/// A commodity's multipliers grow with this power of its demand: between sharing a unit's cost by
+/// volume, as on a full arc, and by head, as on a nearly empty one.
+const DEMAND_POWER: f64 = 0.65;
+/// Multipliers mostly share out fixed costs, but under unit limits they also offset this much of
+/// the others.
+const OTHER_COSTS: f64 = 0.1;
+
+/// The values that a plan's cost can take.
+#[derive(Clone, Copy, Debug)]
+pub struct CostRange {
+    /// No plan that buys only the units it needs costs more.
+    dearest: f64,
+    whole: bool,
+}
+
+impl CostRange {
+    pub fn new(network: &Network) -> Self {
+        let volume: i64 = network.commodities.iter().map(|commodity| commodity.demand).sum();
+        let arcs = network.arcs.iter().map(|arc| {
+            let load = volume.min(arc.max_load());
+            arc.fixed_cost * arc.units_for(load) as f64 + arc.unit_cost * load as f64
+        });
+        let route_costs = |k: usize| {
+            let paths = network.paths.iter().flat_map(move |paths| &paths.cost[paths.of(k)]);
+            paths
+                .chain([&network.commodities[k].direct_cost])
+                .copied()
+                .filter(|cost| cost.is_finite())
+        };
+        let routes = (0..network.commodities.len()).map(route_costs);
+        let arc_costs = network.arcs.iter().flat_map(|arc| [arc.fixed_cost, arc.unit_cost]);
+        Self {
+            dearest: arcs.chain(routes.clone().map(|costs| costs.fold(0.0, f64::max))).sum(),
+            whole: arc_costs.chain(routes.flatten()).all(|cost| cost == cost.trunc()),
+        }
+    }
+
+    /// Whether the bound proves that there is no plan.
+    pub fn is_beyond(&self, bound: f64) -> bool {
+        bound > self.dearest * (1.0 + 1e-6)
+    }
+
+    /// Raises a bound to a value that a plan's cost can take.
+    pub fn round_up(&self, bound: f64) -> f64 {
+        let bound = if bound > 0.0 { bound } else { 0.0 };
+        if self.whole { bound.ceil() } else { bound }
+    }
+}
+
+/// What each commodity's multipliers are measured against: the cost per leg of a simple plan,
+/// shared out by a power of the demand. It grows with the costs and ignores the unit of volume.
+pub fn natural_scales(network: &Network) -> Vec<f32> {
+    let sizes: Vec<f64> = network
+        .commodities
+        .iter()
+        .map(|commodity| (commodity.demand as f64).powf(DEMAND_POWER))
+        .collect();
+    let mut loads = vec![0; network.arcs.len()];
+    let (mut legs, mut cost) = (0.0, 0.0);
+    for (k, route) in
+        linear_routes(network).iter().enumerate().filter(|(_, route)| !route.arcs().is_empty())
+    {
+        let demand = network.commodities[k].demand;
+        route.arcs().iter().for_each(|&a| loads[a as usize] += demand);
+        legs += sizes[k] * route.arcs().len() as f64;
+        cost += OTHER_COSTS
+            * (network.flow_cost(demand, route.arcs())
+                + network.route_cost(k, route).unwrap_or(0.0));
+    }
+    for (arc, load) in network.arcs.iter().zip(loads) {
+        cost += arc.fixed_cost * arc.units_for(load) as f64;
+    }
+    let rate = match cost > 0.0 {
+        true => cost / legs,
+        false => OTHER_COSTS * CostRange::new(network).dearest / sizes.iter().sum::<f64>().max(1.0),
+    };
+    sizes.iter().map(|size| (rate * size) as f32).collect()
+}
