@@ -57,6 +57,46 @@ def random_tables(seed, *, listed=None, commodities=5):
     return tables
 
 
+def fan_tables(seed, *, listed):
+    """Like `random_tables`, but with rival hubs, where rounding over sets of arcs matters."""
+    rng = random.Random(seed)
+    hubs, equal = ["H0", "H1", "H2"][: rng.randint(2, 3)], rng.random() < 0.6
+    legs = [("O", hub) for hub in hubs] + [(hub, end) for hub in hubs for end in ("D0", "D1")]
+    arcs = [
+        {
+            "from": tail,
+            "to": head,
+            "capacity": 10 if equal else rng.choice([6, 10, 10, 20]),
+            "fixed_cost": rng.randint(2000, 2600) / 100,
+            "unit_cost": rng.choice([0, 0, 0.25]),
+            "max_units": rng.choice([1, 2, None, None]),
+        }
+        for tail, head in legs
+    ]
+    shipments = [
+        {
+            "id": f"K{k}",
+            "origin": "O",
+            "destination": rng.choice(["D0", "D0", "D1"]),
+            "demand": rng.choice([2, 3, 3, 4, 4, 5, 12]),
+            "direct_cost": rng.choice([None, None, 40]),
+        }
+        for k in range(6)
+    ]
+    paths = [
+        {"commodity": shipment["id"], "route": f"O>{hub}>{shipment['destination']}", "cost": 0}
+        for shipment in shipments
+        for hub in hubs
+    ]
+    nodes = [{"id": name, "transfer": "yes"} for name in ["O", *hubs, "D0", "D1"]]
+    tables = {"arcs": columns(arcs), "commodities": columns(shipments), "nodes": columns(nodes)}
+    return tables | ({"paths": columns(paths)} if listed else {})
+
+
+def mixed_tables(seed, *, listed):
+    return (fan_tables if seed % 4 == 3 else random_tables)(seed, listed=listed)
+
+
 def columns(records):
     return {key: [record[key] for record in records] for key in (records[0] if records else ())}
 

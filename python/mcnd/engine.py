@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from mcnd import _core, certificate
-from mcnd.arrays import Routes
+from mcnd.arrays import BlockRow, Routes, Strengthening
 from mcnd.run import Run
 
 POLL_SECONDS = 0.05
 ALL_EPOCHS = 1_000
+OVERLOADED = "the arcs' unit limits cannot carry all commodities together"
 
 T = TypeVar("T")
 
@@ -19,7 +20,11 @@ T = TypeVar("T")
 class Engine:
     def __init__(self, run: Run) -> None:
         self.run = run
+        self.nodes = 0
+        self.seconds_per_iteration = 0.0
         self._session = _core.engine.Session(run.network, run.target_gap, run.threads, run.seed)
+        self._iterations = 0
+        self._known_routes: Routes | None = None
 
     def construct(self, start: Routes | None) -> None:
         """Find a first plan, from `start` if there is one."""
@@ -27,27 +32,57 @@ class Engine:
 
     def ascend(self, seconds: float, iterations: int | None, epochs: int = ALL_EPOCHS) -> bool:
         """Raise the decomposition bound, and say whether it has converged."""
+        started = self.run.elapsed()
         converged, infeasible, done = self._stage(
             "bound", lambda: self._session.ascend(seconds, iterations, epochs)
         )
-        self.run.statistics.setdefault("lagrangian", {})["iterations"] = done
+        if done > self._iterations:
+            self.seconds_per_iteration = (self.run.elapsed() - started) / (done - self._iterations)
+        self._iterations = self._statistics("lagrangian")["iterations"] = done
         if infeasible:
-            self.run.infeasibility = (
-                "the arcs' unit limits cannot carry all commodities together: "
-                "the lower bound rose above the cost of every conceivable plan"
-            )
+            self.run.infeasibility = f"{OVERLOADED}: the bound passed the dearest conceivable plan"
         return converged
+
+    def search(self, seconds: float, runs: int | None = None) -> None:
+        """Look for better plans. The ascent must have had a turn."""
+        done = self._stage("search", lambda: self._session.search(seconds, runs))
+        self._statistics("search")["runs"] = done
+
+    def branch(self, seconds: float) -> bool:
+        """Raise the bound by branching, and say whether more time could raise it further."""
+        alive, infeasible, self.nodes = self._stage(
+            "branching", lambda: self._session.branch(seconds)
+        )
+        self._statistics("branching")["nodes"] = self.nodes
+        if infeasible:
+            self.run.infeasibility = f"{OVERLOADED}: branching ruled out every choice of units"
+        return alive
+
+    def strengthening(self) -> tuple[Strengthening | None, int]:
+        """The blocks as rows, with what they rule out; and how many route variables remain."""
+        fields = self._stage("fixing", self._session.handover)
+        if fields is None:
+            return None, 0
+        variables = self._statistics("lagrangian")["variables_left"] = fields.pop("variables")
+        rows = [BlockRow(*row) for row in fields.pop("rows")]
+        return Strengthening(rows=rows, **fields), variables
 
     def certify(self) -> None:
         """Put the certificate of the best decomposition bound in the run."""
         if (fields := self._session.certificate()) is not None:
             arrays = certificate.CertificateArrays(**fields)
             self.run.certificate = certificate.to_json(arrays)
-            self.run.statistics.setdefault("lagrangian", {})["arc_sets"] = len(arrays.truck_prices)
+            self._statistics("lagrangian")["arc_sets"] = len(arrays.truck_prices)
+
+    def _statistics(self, stage: str) -> dict[str, Any]:
+        figures: dict[str, Any] = self.run.statistics.setdefault(stage, {})
+        return figures
 
     def _stage(self, name: str, work: Callable[[], T]) -> T:
         """Work on another thread, so that this one can report progress and take Ctrl-C."""
         self.run.stage = name
+        if self.run.routes is not None and self.run.routes is not self._known_routes:
+            self._session.offer_routes(self.run.routes, self.run.network)
         try:
             with ThreadPoolExecutor(1) as pool:
                 try:
@@ -68,6 +103,7 @@ class Engine:
                 self.run.offer_bound(*bound, seconds=now - age)
             if routes is not None:
                 self.run.offer_routes(Routes(*routes), seconds=now - age)
+        self._known_routes = self.run.routes
         if self.run.gap_met:
             self._session.stop()
         self.run.report()

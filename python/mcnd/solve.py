@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,9 @@ from mcnd.run import Progress, Run
 
 SOLVERS = ("cbc", "gurobi", "highs")
 FORMULATIONS = ("bin", "int")
+
+FIXING_RUNS = 6
+"""Annealing runs for the plan against which an exported model's variables are fixed."""
 
 
 def solve(
@@ -126,8 +130,6 @@ def export(
     With `blocks`, it also gets one row for each block of the decomposition bound, and loses the
     variables that no best plan uses. Finding the rows takes up to `time_limit` seconds.
     """
-    import warnings
-
     from mcnd import model
 
     _require_choice("formulation", formulation, FORMULATIONS)
@@ -139,6 +141,13 @@ def export(
         model.require_solver(solver)
     atomic.require_writable(path)
     run = _new_run(instance, time_limit, threads, 0, None)
+    strengthening = None
+    if blocks and evident_infeasibility(instance, run.threads) is None:
+        engine, seconds = Engine(run), run.remaining() * (0.5 if families else 1.0)
+        engine.construct(None)
+        engine.ascend(0.7 * seconds, None)
+        engine.search(0.2 * seconds, runs=FIXING_RUNS)
+        strengthening, _ = engine.strengthening()
     model.write_model(
         run,
         path,
@@ -146,6 +155,7 @@ def export(
         cuts=families or "none",
         formulation=formulation,
         solver=solver,
+        strengthening=strengthening,
     )
     for message in run.warnings:
         warnings.warn(message, stacklevel=2)
