@@ -1,1 +1,59 @@
-fn main() {}
+//! The knapsack kernel, and iterations of the decomposition on one and two threads.
+
+use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
+use mcnd::generate::{Size, fulfillment};
+use mcnd::knapsack::{Effort, Fleet, Packer};
+use mcnd::lagrangian::Relaxation;
+use mcnd::lagrangian::ascent::Ascent;
+use mcnd::progress::{Budget, Progress};
+use mcnd::threads::with_threads;
+use rand::prelude::*;
+use rand_pcg::Pcg64Mcg;
+
+/// Profits within `spread` of proportional to weights; the smaller it is, the harder.
+fn knapsack(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("knapsack");
+    for (items, spread) in [(30, 0.5), (30, 0.01), (500, 0.01)] {
+        let (mut rng, mut packer) = (Pcg64Mcg::seed_from_u64(1), Packer::default());
+        for id in 0..items {
+            let weight = f64::from(rng.random_range(50..2_000));
+            packer.offer(id, weight * (1.0 + spread * rng.random_range(-1.0..1.0)), weight);
+        }
+        let fleet = Fleet { capacity: 12_000.0, price: 12_000.0, min_units: 0, max_units: 50 };
+        let effort = Effort { states: 20_000, tolerance: 1e-6 };
+        let id = BenchmarkId::new(format!("{items}-items"), spread);
+        group.bench_function(id, |bencher| bencher.iter(|| packer.solve(fleet, effort)));
+    }
+    group.finish();
+}
+
+fn iteration(criterion: &mut Criterion) {
+    let mut network = fulfillment(Size::GROUPS[1], 1).unwrap().network;
+    let listed = network.clone();
+    network.paths = None;
+    let mut group = criterion.benchmark_group("iteration/group2");
+    for (name, network) in [("listed", &listed), ("free", &network)] {
+        for threads in [1, 2] {
+            let mut relaxation = with_threads(threads, || {
+                let mut relaxation = Relaxation::new(network);
+                let progress = Progress::new(0.0);
+                let budget = Budget::new(&progress, f64::INFINITY, Some(300));
+                Ascent::default().run(&mut relaxation, budget, 1);
+                relaxation
+            });
+            group.bench_function(BenchmarkId::new(name, threads), |bencher| {
+                bencher.iter_custom(|count| {
+                    with_threads(threads, || {
+                        let started = std::time::Instant::now();
+                        (0..count).for_each(|_| relaxation.iterate(0.01));
+                        started.elapsed()
+                    })
+                });
+            });
+        }
+    }
+    group.finish();
+}
+
+criterion_group!(benches, knapsack, iteration);
+criterion_main!(benches);
