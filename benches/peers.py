@@ -1,6 +1,7 @@
-"""Open MIP solvers on the plain BIN model: one thread, default settings, no starting plan.
+"""Open MIP solvers on the plain BIN model: one thread and no starting plan.
 
-SCIP needs `pip install pyscipopt`.
+HiGHS and CBC run through mcnd's adapters, which hold them to the deadline. SCIP reads an exported
+model, and needs `pip install pyscipopt`.
 """
 
 from __future__ import annotations
