@@ -3,8 +3,8 @@
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
 use mcnd::generate::{Size, fulfillment};
 use mcnd::knapsack::{Effort, Fleet, Packer};
-use mcnd::lagrangian::Relaxation;
 use mcnd::lagrangian::ascent::Ascent;
+use mcnd::lagrangian::{Blueprint, Relaxation};
 use mcnd::progress::{Budget, Progress};
 use mcnd::threads::with_threads;
 use rand::prelude::*;
@@ -33,9 +33,10 @@ fn iteration(criterion: &mut Criterion) {
     network.paths = None;
     let mut group = criterion.benchmark_group("iteration/group2");
     for (name, network) in [("listed", &listed), ("free", &network)] {
+        let blueprint = with_threads(1, || Blueprint::new(network));
         for threads in [1, 2] {
             let mut relaxation = with_threads(threads, || {
-                let mut relaxation = Relaxation::new(network);
+                let mut relaxation = Relaxation::new(network, &blueprint);
                 let progress = Progress::new(0.0);
                 let budget = Budget::new(&progress, f64::INFINITY, Some(300));
                 Ascent::default().run(&mut relaxation, budget, 1);

@@ -1,3 +1,4 @@
+import itertools
 import json
 import math
 import signal
@@ -162,6 +163,18 @@ def test_a_failing_solver_costs_only_a_warning(benchmark_data, monkeypatch):
     result = mcnd.solve(mcnd.read(benchmark_data / "canad" / "small" / "r02.5.dow"))
     assert result.cost >= 525_768 > result.lower_bound
     assert "no licence" in result.warnings[0]
+
+
+def test_too_many_free_flows_are_refused_before_any_work():
+    names = [f"N{i}" for i in range(101)]
+    tails, heads = zip(*itertools.permutations(names, 2), strict=True)
+    instance = mcnd.Instance.from_tables(
+        {"from": tails, "to": heads, "capacity": [9] * len(tails), "fixed_cost": [1] * len(tails)},
+        {"id": list(range(5000)), "origin": ["N0"] * 5000}
+        | {"destination": ["N1"] * 5000, "demand": [1] * 5000},
+    )
+    with pytest.raises(mcnd.InputError, match="--max-legs"):
+        mcnd.solve(instance)
 
 
 def test_no_commodities():

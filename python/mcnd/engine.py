@@ -82,7 +82,7 @@ class Engine:
         """Work on another thread, so that this one can report progress and take Ctrl-C."""
         self.run.stage = name
         if self.run.routes is not None and self.run.routes is not self._known_routes:
-            self._session.offer_routes(self.run.routes, self.run.network)
+            self._session.offer_routes(self.run.routes)
         try:
             with ThreadPoolExecutor(1) as pool:
                 try:

@@ -23,6 +23,9 @@ from mcnd.run import Progress, Run
 SOLVERS = ("cbc", "gurobi", "highs")
 FORMULATIONS = ("bin", "int")
 
+MAX_FREE_FLOWS = 50_000_000
+"""Where any route is allowed: commodities times the arcs between transfer nodes."""
+
 FIXING_RUNS = 6
 """Annealing runs for the plan against which an exported model's variables are fixed."""
 
@@ -175,6 +178,7 @@ def _new_run(
         raise InputError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of one argument, not {progress!r}")
+    _require_tractable(instance)
     return Run(
         instance._data,
         instance._network,
@@ -184,6 +188,17 @@ def _new_run(
         seed=whole_number("seed", seed, 0, 2**31 - 1),
         progress=progress,
     )
+
+
+def _require_tractable(instance: Instance) -> None:
+    data = instance._data
+    arcs = int((data.transfer[data.tail] & data.transfer[data.head]).sum())
+    if data.paths is None and arcs * len(data.demand) > MAX_FREE_FLOWS:
+        raise InputError(
+            f"{len(data.demand):,} commodities that may each use {arcs:,} arcs are too many to "
+            f"route freely (the limit is {MAX_FREE_FLOWS:,} pairs); mark the nodes that allow no "
+            "transfer in the nodes table, or limit the routes with --max-legs and --max-detour"
+        )
 
 
 def _conclude(instance: Instance, run: Run, work: Callable[[Engine], str]) -> Result:

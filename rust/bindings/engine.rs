@@ -1,6 +1,6 @@
 //! `mcnd._core.engine`: the decomposition bound, the search, and the certificate checker.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -12,6 +12,7 @@ use super::arrays::{
 use super::network::PyNetwork;
 use crate::lagrangian::certificate::{Certificate, SparseRows};
 use crate::lagrangian::checker;
+use crate::network::Network;
 use crate::progress::{Budget, Event, Progress, Source};
 use crate::session::Session;
 use crate::threads::with_threads;
@@ -22,6 +23,7 @@ type EventTuple<'py> = (f64, Option<(f64, &'static str)>, Option<PlanArrays<'py>
 /// The stages block without the GIL; `stop` and `take_events` may be called meanwhile.
 #[pyclass(name = "Session", module = "mcnd._core.engine", frozen)]
 struct PySession {
+    network: Arc<Network>,
     session: Mutex<Session>,
     progress: Progress,
     threads: usize,
@@ -39,7 +41,7 @@ impl PySession {
     #[new]
     fn new(network: &PyNetwork, gap: f64, threads: usize, seed: u64) -> Self {
         let session = Mutex::new(Session::new(network.0.clone(), seed));
-        Self { session, progress: Progress::new(gap), threads }
+        Self { network: network.0.clone(), session, progress: Progress::new(gap), threads }
     }
 
     fn stop(&self) {
@@ -84,8 +86,8 @@ impl PySession {
         })
     }
 
-    fn offer_routes(&self, routes: &Bound<'_, PyAny>, network: &PyNetwork) -> PyResult<()> {
-        self.progress.offer_plan(&network.0, &read_plan(routes)?);
+    fn offer_routes(&self, routes: &Bound<'_, PyAny>) -> PyResult<()> {
+        self.progress.offer_plan(&self.network, &read_plan(routes)?);
         Ok(())
     }
 

@@ -132,8 +132,7 @@ impl Tree {
     }
 
     /// Works on nodes until the budget ends or the bound can rise no more. Threads may share a tree.
-    pub fn grow(&self, network: &Network, budget: Budget) {
-        let mut relaxation = Relaxation::new(network);
+    pub fn grow(&self, mut relaxation: Relaxation, budget: Budget) {
         while !budget.is_over() {
             let mut frontier = self.frontier();
             if !frontier.can_rise() {

@@ -272,6 +272,10 @@ fn advance_rows(free: &Free, task: &mut Task, accounts: &[Account], rows: &Rows,
 }
 
 impl Routing for Free {
+    fn boxed_clone(&self) -> Box<dyn Routing> {
+        Box::new(self.clone())
+    }
+
     fn rows(&self) -> &Lists<u32> {
         &self.rows
     }

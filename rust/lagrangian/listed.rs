@@ -167,6 +167,10 @@ fn advance_blocks(
 }
 
 impl Routing for Listed {
+    fn boxed_clone(&self) -> Box<dyn Routing> {
+        Box::new(self.clone())
+    }
+
     fn rows(&self) -> &Lists<u32> {
         &self.rows
     }

@@ -20,5 +20,5 @@ mod relaxation;
 mod routing;
 
 pub use block::Block;
-pub use relaxation::{Proof, Relaxation, Snapshot};
+pub use relaxation::{Blueprint, Proof, Relaxation, Snapshot};
 pub use routing::Average;

@@ -54,7 +54,7 @@ pub struct Relaxation<'a> {
     /// One for each block after the single arcs.
     truck_prices: Multipliers,
     /// Per commodity, the natural size of its multipliers.
-    scales: Vec<f32>,
+    scales: &'a [f32],
     /// The rows before those of the larger blocks.
     pub(super) fixed_rows: usize,
     /// Iterations since the averages were reset.
@@ -63,38 +63,54 @@ pub struct Relaxation<'a> {
     pub costs: CostRange,
 }
 
-impl<'a> Relaxation<'a> {
-    /// Starts from the plain LP's duals.
-    pub fn new(network: &'a Network) -> Self {
-        let routing: Box<dyn Routing> = match network.paths {
-            Some(_) => Box::new(Listed::new(network)),
-            None => Box::new(Free::new(network)),
+/// What every relaxation of one network starts from. Copying it is far cheaper than making it.
+pub struct Blueprint {
+    routing: Box<dyn Routing>,
+    /// The plain LP's duals.
+    values: Vec<f32>,
+    scales: Vec<f32>,
+    costs: CostRange,
+}
+
+impl Blueprint {
+    pub fn new(network: &Network) -> Self {
+        let lay_out = || {
+            let routing: Box<dyn Routing> = match network.paths {
+                Some(_) => Box::new(Listed::new(network)),
+                None => Box::new(Free::new(network)),
+            };
+            (routing.initial_values(network), routing)
         };
-        let accounts = network.arcs.iter().enumerate().map(|(a, arc)| {
+        let ((values, routing), scales) = rayon::join(lay_out, || natural_scales(network));
+        Self { routing, values, scales, costs: CostRange::new(network) }
+    }
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(network: &'a Network, blueprint: &'a Blueprint) -> Self {
+        let Blueprint { routing, values, scales, costs } = blueprint;
+        let account = |(arc, a): (&crate::network::Arc, u32)| {
             let demand = |&k: &u32| network.commodities[k as usize].demand;
-            let most = arc.units_for(routing.items(a).iter().map(demand).sum()).min(arc.max_units);
-            Account::new(
-                Block::new(network, vec![a as u32], arc.capacity).into(),
-                arc.fixed_cost,
-                most,
-            )
-        });
+            let needed = arc.units_for(routing.items(a as usize).iter().map(demand).sum());
+            let block = Block::new(network, vec![a], arc.capacity);
+            Account::new(block.into(), arc.fixed_cost, needed.min(arc.max_units))
+        };
+        let mut multipliers = Multipliers::default();
+        for (&value, &k) in values.iter().zip(routing.rows().values()) {
+            multipliers.push(value, scales[k as usize]);
+        }
         let mut relaxation = Self {
             network,
-            accounts: accounts.collect(),
-            fixed_rows: routing.rows().len(),
-            routing,
-            multipliers: Multipliers::default(),
+            routing: routing.boxed_clone(),
+            accounts: network.arcs.iter().zip(0..).map(account).collect(),
+            multipliers,
             truck_prices: Multipliers::default(),
-            scales: natural_scales(network),
+            scales,
+            fixed_rows: routing.rows().len(),
             samples: 0,
-            costs: CostRange::new(network),
             prices: Vec::new(),
+            costs: *costs,
         };
-        let values = relaxation.routing.initial_values(network);
-        for (value, &k) in values.into_iter().zip(relaxation.routing.rows().values()) {
-            relaxation.multipliers.push(value, relaxation.scales[k as usize]);
-        }
         relaxation.arrange();
         relaxation
     }

@@ -10,6 +10,8 @@ use crate::network::{Lists, Network};
 /// The routing half of the relaxation. Multipliers lie in *rows*, one number per commodity of the
 /// row. The first rows are fixed; then comes one for each block that is not a single arc.
 pub trait Routing: Send + Sync {
+    fn boxed_clone(&self) -> Box<dyn Routing>;
+
     /// The commodities of each row, in rising order.
     fn rows(&self) -> &Lists<u32>;
 

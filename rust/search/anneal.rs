@@ -27,6 +27,8 @@ const WORTH_DECAY: f64 = 0.975;
 /// This often in a run, the best plan is offered, and a menu of free routes is drawn up.
 const OFFERS: f64 = 20.0;
 const MENUS: f64 = 4.0;
+/// About what a menu costs per commodity. A run draws up no new one before it has done as much.
+const MENU_WORK: u64 = 2_000;
 /// Work between looks at the clock.
 const BATCH: f64 = 4_000.0;
 
@@ -37,6 +39,8 @@ pub struct Temper {
     pub heat: f64,
     /// A factor on the temperature of unit moves; networks differ in what suits them.
     pub warmth: f64,
+    /// The fraction of the schedule that is left out.
+    pub skip: f64,
 }
 
 struct Annealer<'a> {
@@ -62,8 +66,12 @@ pub fn anneal(
     let typical = typical_cost(network, start);
     let base_worths: Vec<f64> =
         network.arcs.iter().map(|arc| 1.1 * arc.fixed_cost.max(0.2 * typical)).collect();
-    let state =
-        State::new(network, Menu::new(network, start, mover.promise()), start, &base_worths);
+    let state = State::new(
+        network,
+        Menu::new(network, start, mover.promise(), budget)?,
+        start,
+        &base_worths,
+    );
     let mut annealer = Annealer {
         state,
         budget,
@@ -72,14 +80,14 @@ pub fn anneal(
         best_choice: Vec::new(),
         best: None,
     };
-    let Temper { heat, warmth } = temper;
+    let Temper { heat, warmth, skip } = temper;
     let scaled = |values: [f64; 3], factors: [f64; 3]| [0, 1, 2].map(|at| values[at] * factors[at]);
     let unit_temperature = scaled(UNIT_TEMPERATURE, [(heat * warmth).sqrt(), warmth, warmth]);
     let softness = scaled(SOFTNESS, [heat, heat.sqrt(), 1.0]);
 
     let (mut work, mut before) = (0, -1.0);
     loop {
-        let fraction = pace.fraction(work as f64);
+        let fraction = skip + (1.0 - skip) * pace.fraction(work as f64);
         if fraction >= 1.0 || budget.is_over() {
             return annealer.finish();
         }
@@ -90,7 +98,7 @@ pub fn anneal(
         if is_due(OFFERS) {
             annealer.offer();
         }
-        if is_due(MENUS) && before >= 0.0 && network.paths.is_none() {
+        if is_due(MENUS) && network.paths.is_none() && work > MENU_WORK * start.len() as u64 {
             annealer.redraw_menu(mover);
         }
         if is_due(REPRICINGS) {
@@ -151,9 +159,10 @@ impl Annealer<'_> {
         let (network, plan) = (self.state.network, self.state.plan_of(&self.state.choice));
         let worths: Vec<f64> = self.state.lanes.iter().map(|lane| lane.worth).collect();
         let toll = self.state.toll;
-        self.state =
-            State::new(network, Menu::new(network, &plan, mover.promise()), &plan, &worths);
-        self.state.reprice(toll);
+        if let Some(menu) = Menu::new(network, &plan, mover.promise(), self.budget) {
+            self.state = State::new(network, menu, &plan, &worths);
+            self.state.reprice(toll);
+        }
     }
 
     /// `strictness` runs from 0, where an overload within the softness is in order, to 1.
@@ -169,13 +178,13 @@ impl Annealer<'_> {
 
     /// Drives out the last overloads, each by rerouting or by another unit, whichever is cheaper.
     fn finish(mut self) -> Option<Plan> {
-        for _ in 0..30 {
+        for _ in 0..15 {
             self.state.reprice(Toll::new(SOFTNESS[2], LAST_JUMP));
             sweep(&mut self.state);
             self.note();
             let overloaded =
                 self.state.lanes.iter_mut().filter(|lane| is_overloaded(lane.overload()));
-            if overloaded.map(|lane| lane.worth *= 2.0).count() == 0 {
+            if overloaded.map(|lane| lane.worth *= 4.0).count() == 0 {
                 break;
             }
         }

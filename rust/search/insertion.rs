@@ -13,9 +13,13 @@ use crate::progress::Budget;
 /// How fast the toll of an overloaded arc rises, and how fast the others' fade.
 const TOLL_GROWTH: f64 = 1.3;
 const TOLL_DECAY: f64 = 0.98;
+/// After this many rounds, finding a plan is left to the later stages.
+const ROUNDS: usize = 400;
+/// A plan from scratch first has every commodity look this often for trucks to share.
+const CONSOLIDATING_PASSES: usize = 2;
 
 /// The cheapest way for commodity `k`, given what each arc would charge it (flow cost included).
-pub fn cheapest_route(
+fn cheapest_route(
     network: &Network,
     k: usize,
     tree: &mut ShortestPaths,
@@ -107,30 +111,28 @@ impl Inserter<'_> {
     }
 }
 
-/// A feasible plan that keeps as much of `start` as it can, if one turns up within `rounds`.
+/// A feasible plan that keeps as much of `start` as it can, or one from scratch, if one turns up.
 pub fn first_plan(
     network: &Network,
-    start: Plan,
+    start: Option<Plan>,
     seed: u64,
-    rounds: usize,
     budget: Budget,
 ) -> Option<Plan> {
     let costs = network.arcs.iter().map(|arc| arc.fixed_cost + arc.unit_cost * arc.capacity as f64);
     let toll = (0.01 * costs.sum::<f64>() / network.arcs.len().max(1) as f64).max(1e-9);
+    let passes = if start.is_none() { CONSOLIDATING_PASSES } else { 0 };
     let mut inserter = Inserter {
         network,
-        plan: start,
+        plan: start.unwrap_or_else(|| linear_routes(network)),
         loads: vec![0; network.arcs.len()],
         tolls: vec![toll; network.arcs.len()],
         tree: ShortestPaths::default(),
     };
-    let mut order: Vec<usize> = (0..network.commodities.len()).collect();
     let mut lost = Vec::new();
-    for &k in &order {
-        if network.route_cost(k, &inserter.plan[k]).is_none()
-            || !network.fits(network.commodities[k].demand, inserter.plan[k].arcs())
-        {
-            inserter.plan[k] = Route::Direct;
+    for (k, commodity) in network.commodities.iter().enumerate() {
+        let route = &mut inserter.plan[k];
+        if network.route_cost(k, route).is_none() || !network.fits(commodity.demand, route.arcs()) {
+            *route = Route::Direct;
             lost.push(k);
         }
         inserter.shift(k, 1);
@@ -139,22 +141,24 @@ pub fn first_plan(
         return None;
     }
     let mut rng = Pcg64Mcg::seed_from_u64(seed);
-    for round in 0..rounds {
+    let mut order: Vec<usize> = (0..network.commodities.len()).collect();
+    for round in 0..ROUNDS {
         let overloaded: Vec<bool> =
             (0..network.arcs.len()).map(|a| inserter.is_overloaded(a)).collect();
-        if !overloaded.contains(&true) {
+        if !overloaded.contains(&true) && (round >= passes || budget.is_over()) {
             return Some(inserter.plan);
         } else if budget.is_over() {
             break;
         }
         for (current, overloaded) in inserter.tolls.iter_mut().zip(overloaded) {
-            *current = (*current * if overloaded { TOLL_GROWTH } else { TOLL_DECAY })
-                .clamp(toll, 1e30 * toll);
+            let factor = if overloaded { TOLL_GROWTH } else { TOLL_DECAY };
+            *current = (*current * factor).clamp(toll, 1e30 * toll);
         }
+        // Now and then everyone moves, since the room that is needed may be held by a bystander.
+        let everyone = round < passes || round % 8 == 7;
         order.shuffle(&mut rng);
-        for &k in &order {
-            // Now and then everyone moves, since the room that is needed may be held by a bystander.
-            if round % 8 == 7
+        for &k in order.iter().take_while(|_| !budget.is_over()) {
+            if everyone
                 || inserter.plan[k].arcs().iter().any(|&a| inserter.is_overloaded(a as usize))
             {
                 inserter.reinsert(k);

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use crate::network::{Direction, Lists, Network, Plan, Route, ShortestPaths};
+use crate::progress::Budget;
 
 /// Routes offered per commodity over arcs in use, and through one arc not in use.
 const OPEN_ROUTES: usize = 14;
@@ -33,12 +34,16 @@ pub struct Menu {
 }
 
 impl Menu {
-    /// `promise` says per arc how likely a good plan is to use it, from 0 to 1.
-    pub fn new(network: &Network, plan: &Plan, promise: &[f64]) -> Self {
+    /// `promise` says per arc how likely a good plan is to use it, from 0 to 1. `None` if the
+    /// budget ends first.
+    pub fn new(network: &Network, plan: &Plan, promise: &[f64], budget: Budget) -> Option<Self> {
         let mut menu =
             Self { offers: Lists::default(), arcs: Vec::new(), through: Lists::default() };
         let mut detours = Detours::new(network, plan, promise);
         for (k, commodity) in network.commodities.iter().enumerate() {
+            if k % 256 == 0 && budget.is_over() {
+                return None;
+            }
             let mut offers = Vec::new();
             let mut add = |arcs: &[u32], cost: f64, direct: bool| {
                 if network.fits(commodity.demand, arcs) && cost.is_finite() {
@@ -70,7 +75,7 @@ impl Menu {
                 .map(move |&a| (a as usize, (offer.commodity, option)))
         });
         menu.through = Lists::grouped(network.arcs.len(), uses);
-        menu
+        Some(menu)
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 use super::anneal::{Temper, anneal};
 use super::dive::{dive, follow_flows};
 use super::moves::Mover;
-use crate::lagrangian::{Average, Relaxation, Snapshot};
+use crate::lagrangian::{Average, Blueprint, Relaxation, Snapshot};
 use crate::network::{Network, Plan};
 use crate::progress::{Budget, Pace};
 
@@ -27,6 +27,7 @@ const WARMTH: (f64, f64) = (0.7, 5.0);
 /// What the decomposition tells the search.
 #[derive(Clone, Copy)]
 pub struct Guide<'a> {
+    pub blueprint: &'a Blueprint,
     pub snapshot: &'a Snapshot,
     pub average: &'a Average,
 }
@@ -36,8 +37,10 @@ enum Start {
     /// From the relaxation's averaged flows.
     Flows,
     Dive,
-    /// From one of the two best plans.
+    /// From a good plan.
     Reheat,
+    /// The same, but with the arcs nearly hard from the start.
+    Polish,
     /// From the best of a few plans, keeping to the units that they span.
     Recombine,
     /// A dive that keeps most of the units on which two plans agree.
@@ -111,11 +114,12 @@ impl Population {
             };
             let (plan, heat) = match start {
                 Start::Flows => (follow_flows(network, guide.average), 1.0),
-                Start::Reheat | Start::Recombine => {
+                Start::Reheat | Start::Polish | Start::Recombine => {
                     (parents[0].plan.clone(), 0.1f64.powf(rng.random()))
                 }
                 Start::Dive | Start::Redive => {
-                    let relaxation = relaxation.get_or_insert_with(|| Relaxation::new(network));
+                    let relaxation =
+                        relaxation.get_or_insert_with(|| Relaxation::new(network, guide.blueprint));
                     relaxation.restore(guide.snapshot);
                     let kept = (0..network.arcs.len())
                         .filter(|_| start == Start::Redive && rng.random_bool(0.7));
@@ -131,9 +135,10 @@ impl Population {
             let left = 0.99 * budget.seconds_to_plan();
             let is_last = left < 1.5 * expected_seconds;
             let pace = Pace::new(if is_last { f64::INFINITY } else { work }, left);
+            let skip = if start == Start::Polish { rng.random_range(0.4..0.7) } else { 0.0 };
             let mut mover = Mover::new(rng, promise, envelope);
             if let Some(plan) =
-                anneal(network, &mut mover, &plan, Temper { heat, warmth }, pace, budget)
+                anneal(network, &mut mover, &plan, Temper { heat, warmth, skip }, pace, budget)
             {
                 self.admit(network, plan, warmth);
             }
@@ -160,7 +165,8 @@ impl Population {
             0..2 if restarts => Start::Flows,
             2 if restarts => Start::Dive,
             3..6 if restarts => Start::Redive,
-            0..11 => Start::Reheat,
+            0..9 => Start::Reheat,
+            9..12 => Start::Polish,
             _ => Start::Recombine,
         };
         // A dive takes about as long as a full run, and cannot be hurried.
@@ -171,12 +177,19 @@ impl Population {
         }
         let (candidates, count) = match start {
             Start::Flows | Start::Dive => (0, 0),
-            Start::Reheat => (2, 1),
+            Start::Reheat | Start::Polish => (2, 1),
             Start::Redive => (ELITES, 2),
             Start::Recombine => (ELITES, rng.random_range(2..=3)),
         };
         let candidates = &pool.elites[..candidates.min(pool.elites.len())];
         let mut parents: Vec<Elite> = candidates.sample(&mut rng, count).cloned().collect();
+        let favours_best = !restarts || rng.random_bool(0.3);
+        if favours_best
+            && count > 0
+            && parents.iter().all(|parent| parent.cost > pool.elites[0].cost)
+        {
+            parents[0] = pool.elites[0].clone();
+        }
         parents.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         let warmth = match parents.first() {
             Some(parent) => {

@@ -22,7 +22,7 @@ class Session:
         """The annealing runs so far."""
     def branch(self, seconds: float) -> tuple[bool, bool, int]:
         """Whether the bound can still rise, whether no plan exists, and the nodes so far."""
-    def offer_routes(self, routes: Routes, network: Network) -> None: ...
+    def offer_routes(self, routes: Routes) -> None: ...
     def handover(self) -> dict[str, Any] | None:
         """The fields of `Strengthening`, with rows as tuples, and the `variables` that remain."""
     def certificate(self) -> dict[str, Any] | None:
