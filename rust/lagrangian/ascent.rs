@@ -18,8 +18,9 @@ const RENEWAL_PERIOD: (f64, f64) = (100.0, 1.2);
 const FIRST_STEPS: [f64; 3] = [0.2, 0.13, 0.09];
 /// An epoch that raises the bound by less than this fraction was fruitless.
 const FRUITLESS: f64 = 1e-5;
-/// An epoch after the first that gains this fraction shows that the steps are too short.
-const STILL_FAR: f64 = 0.05;
+/// An epoch that gains this fraction, and nearly as much as the one before, had too short steps,
+/// as when unit limits force very dear routes. It is repeated with longer ones.
+const STILL_FAR: f64 = 0.01;
 const BOOST: f64 = 5.0;
 /// Late in an epoch, new blocks would have no time to earn their prices.
 const LAST_RENEWAL: f64 = 0.75;
@@ -44,6 +45,7 @@ pub struct Ascent {
     epochs: i32,
     fruitless: u32,
     boosts: i32,
+    last_gain: f64,
     seconds_per_iteration: f64,
 }
 
@@ -82,8 +84,14 @@ impl Ascent {
                 let gain = self.bound() - before;
                 let fruitless = gain <= FRUITLESS * self.bound().abs();
                 self.fruitless = if fruitless { self.fruitless + 1 } else { 0 };
-                self.boosts += i32::from(self.epochs > 0 && gain > STILL_FAR * self.bound().abs());
-                self.epochs += 1;
+                let is_far = gain > STILL_FAR * self.bound().abs() && gain > 0.7 * self.last_gain;
+                self.last_gain = gain;
+                if self.epochs > 0 && is_far {
+                    self.boosts += 1;
+                } else {
+                    self.boosts = (self.boosts - i32::from(fruitless)).max(0);
+                    self.epochs += 1;
+                }
             }
         }
     }

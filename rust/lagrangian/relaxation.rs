@@ -251,7 +251,16 @@ impl<'a> Relaxation<'a> {
             .accounts
             .iter_mut()
             .map(|account| std::mem::take(&mut account.units_sum) / samples);
-        Average { units: units.collect(), flows }
+        let units: Vec<f64> = units.collect();
+        let rent = |(a, arc): (usize, &crate::network::Arc)| {
+            let is_at_limit = units[a] > arc.max_units as f64 - 0.1;
+            if is_at_limit {
+                self.accounts[a].load.critical_ratio * arc.capacity as f64
+            } else {
+                0.0
+            }
+        };
+        Average { rents: self.network.arcs.iter().enumerate().map(rent).collect(), units, flows }
     }
 
     /// Drops the blocks that no longer count and adds those that cut off `average`.

@@ -42,6 +42,8 @@ pub trait Routing: Send + Sync {
 pub struct Average {
     /// Per block.
     pub units: Vec<f64>,
+    /// Per arc, about what room in a unit fetches if the arc is at its unit limit, and else 0.
+    pub rents: Vec<f64>,
     /// Per arc: `(commodity, share)` for the shares above zero.
     pub flows: Lists<(u32, f32)>,
 }

@@ -7,7 +7,7 @@ use super::lane::{Toll, is_overloaded};
 use super::menu::Menu;
 use super::moves::{Mover, move_commodity, move_units, sweep};
 use super::state::State;
-use crate::network::{Network, Plan};
+use crate::network::{Arc, Network, Plan};
 use crate::progress::{Budget, Pace};
 
 /// Where the second part of a run begins.
@@ -55,17 +55,19 @@ struct Annealer<'a> {
 }
 
 /// Anneals `start`, which may overload arcs, and returns the best feasible plan on the way.
+/// `rents` are those of the relaxation's `Average`.
 pub fn anneal(
     network: &Network,
     mover: &mut Mover,
     start: &Plan,
+    rents: &[f64],
     temper: Temper,
     pace: Pace,
     budget: Budget,
 ) -> Option<Plan> {
     let typical = typical_cost(network, start);
-    let base_worths: Vec<f64> =
-        network.arcs.iter().map(|arc| 1.1 * arc.fixed_cost.max(0.2 * typical)).collect();
+    let worth = |(arc, rent): (&Arc, &f64)| 1.1 * arc.fixed_cost.max(0.2 * typical).max(*rent);
+    let base_worths: Vec<f64> = network.arcs.iter().zip(rents).map(worth).collect();
     let state = State::new(
         network,
         Menu::new(network, start, mover.promise(), budget)?,

@@ -137,9 +137,15 @@ impl Population {
             let pace = Pace::new(if is_last { f64::INFINITY } else { work }, left);
             let skip = if start == Start::Polish { rng.random_range(0.4..0.7) } else { 0.0 };
             let mut mover = Mover::new(rng, promise, envelope);
-            if let Some(plan) =
-                anneal(network, &mut mover, &plan, Temper { heat, warmth, skip }, pace, budget)
-            {
+            if let Some(plan) = anneal(
+                network,
+                &mut mover,
+                &plan,
+                &guide.average.rents,
+                Temper { heat, warmth, skip },
+                pace,
+                budget,
+            ) {
                 self.admit(network, plan, warmth);
             }
             if pace.elapsed() >= left {
