@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
@@ -23,6 +24,7 @@ class Engine:
         self.nodes = 0
         self.seconds_per_iteration = 0.0
         self._session = _core.engine.Session(run.network, run.target_gap, run.threads, run.seed)
+        self._events: deque[tuple[Any, ...]] = deque()
         self._iterations = 0
         self._known_routes: Routes | None = None
 
@@ -98,11 +100,16 @@ class Engine:
 
     def _collect(self) -> None:
         now = self.run.elapsed()
-        for age, bound, routes in self._session.take_events():
+        self._events.extend((now - age, *rest) for age, *rest in self._session.take_events())
+        while self._events:
+            # An event leaves the queue last, so that Ctrl-C in between loses none.
+            seconds, bound, routes = self._events[0]
             if bound is not None:
-                self.run.offer_bound(*bound, seconds=now - age)
+                value, source = bound
+                self.run.offer_bound(value, source, seconds)
             if routes is not None:
-                self.run.offer_routes(Routes(*routes), seconds=now - age)
+                self.run.offer_routes(Routes(*routes), seconds=seconds)
+            self._events.popleft()
         self._known_routes = self.run.routes
         if self.run.gap_met:
             self._session.stop()

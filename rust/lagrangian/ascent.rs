@@ -4,7 +4,8 @@
 //! the last is stretched to end with the budget, since a decay cut short is wasted.
 
 use super::multipliers::decayed;
-use super::relaxation::{Proof, Relaxation, Snapshot};
+use super::proof::Proof;
+use super::relaxation::{Relaxation, Snapshot};
 use super::routing::Average;
 use crate::knapsack::Effort;
 use crate::progress::{Budget, Pace, Source};
@@ -22,6 +23,7 @@ const FRUITLESS: f64 = 1e-5;
 /// as when unit limits force very dear routes. It is repeated with longer ones.
 const STILL_FAR: f64 = 0.01;
 const BOOST: f64 = 5.0;
+const MOST_BOOSTS: i32 = 16;
 /// Late in an epoch, new blocks would have no time to earn their prices.
 const LAST_RENEWAL: f64 = 0.75;
 const PROOFS_PER_EPOCH: f64 = 12.0;
@@ -86,7 +88,7 @@ impl Ascent {
                 self.fruitless = if fruitless { self.fruitless + 1 } else { 0 };
                 let is_far = gain > STILL_FAR * self.bound().abs() && gain > 0.7 * self.last_gain;
                 self.last_gain = gain;
-                if self.epochs > 0 && is_far {
+                if self.epochs > 0 && is_far && self.boosts < MOST_BOOSTS {
                     self.boosts += 1;
                 } else {
                     self.boosts = (self.boosts - i32::from(fruitless)).max(0);

@@ -344,3 +344,33 @@ fn best_profit(items: &[Item], room: i128, floor: i128) -> Option<i128> {
     }
     Some(best)
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(2000))]
+
+        #[test]
+        fn gain_is_the_larger_of_the_optimum_and_the_claim(
+            items in prop::collection::vec((-10..60i128, 0..30i128), 0..9),
+            fleet in (1..40i128, -20..80i128, 0..6i128),
+            claim in prop::sample::select(vec![-5, 0, 30]),
+        ) {
+            let (capacity, price, most) = fleet;
+            let mut optimum = 0;
+            for subset in 0..1u32 << items.len() {
+                let chosen = items.iter().enumerate().filter(|(i, _)| subset >> i & 1 == 1);
+                let (profit, weight) = chosen.fold((0, 0), |sum, (_, item)| (sum.0 + item.0, sum.1 + item.1));
+                for units in (0..=most).filter(|units| weight <= units * capacity) {
+                    optimum = optimum.max(profit - price * units);
+                }
+            }
+            let weightless: i128 = items.iter().filter(|item| item.1 == 0).map(|item| item.0.max(0)).sum();
+            prop_assert_eq!(best_gain(items, fleet, claim), optimum.max(claim + weightless));
+        }
+    }
+}

@@ -106,16 +106,7 @@ impl Free {
         let mut terminals = Vec::new();
         for (commodity, k) in network.commodities.iter().zip(0u32..) {
             let nodes = [commodity.origin as usize, commodity.destination as usize];
-            let length =
-                |a| if network.fits(commodity.demand, &[a as u32]) { 0.0 } else { f64::INFINITY };
-            tree.run(
-                network,
-                commodity.origin,
-                Direction::Forward,
-                Some(commodity.destination),
-                length,
-            );
-            let shipment = if tree.distance[nodes[1]].is_infinite() {
+            let shipment = if !tree.connects(network, commodity) {
                 Shipment { ends: None, ceiling: commodity.direct_cost }
             } else if commodity.demand == 0 || nodes[0] == nodes[1] {
                 Shipment { ends: None, ceiling: 0.0 }

@@ -6,7 +6,8 @@
 
 use rayon::prelude::*;
 
-use super::relaxation::{PADDING, Proof, Relaxation};
+use super::proof::{PADDING, Proof};
+use super::relaxation::Relaxation;
 use crate::knapsack::{Effort, Fleet, Packer};
 use crate::network::{Direction, Lists, Paths, ShortestPaths};
 

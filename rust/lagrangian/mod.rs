@@ -6,6 +6,7 @@
 
 pub mod ascent;
 mod block;
+mod blueprint;
 pub mod branch;
 pub mod certificate;
 pub mod checker;
@@ -16,9 +17,12 @@ pub mod handover;
 mod listed;
 mod multipliers;
 mod oracle;
+mod proof;
 mod relaxation;
 mod routing;
 
 pub use block::Block;
-pub use relaxation::{Blueprint, Proof, Relaxation, Snapshot};
+pub use blueprint::Blueprint;
+pub use proof::Proof;
+pub use relaxation::{Relaxation, Snapshot};
 pub use routing::Average;

@@ -1,23 +1,15 @@
-//! The relaxed problem: its blocks, its multipliers, one iteration, and one evaluation.
+//! The relaxed problem: its blocks, its multipliers, and one iteration.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::block::{Block, FINDERS};
-use super::costs::{CostRange, natural_scales};
-use super::free::Free;
-use super::listed::Listed;
+use super::blueprint::Blueprint;
+use super::costs::CostRange;
 use super::multipliers::Multipliers;
 use super::oracle::Account;
 use super::routing::{Average, Routing};
-use crate::knapsack::{Effort, Fleet, Packer};
 use crate::network::Network;
-
-/// Each term of a bound is moved to the safe side by this fraction of the numbers in it. That is
-/// far more than double-precision rounding, or the knapsack's sort, can err.
-pub(super) const PADDING: f64 = 1e-10;
 
 /// How much of a change in a block's price is passed on to its `λ`, in proportion to demand.
 const COUPLING: f64 = 0.8;
@@ -38,21 +30,13 @@ pub struct Snapshot {
     pub truck_prices: Vec<f32>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Proof {
-    /// Infinite when some commodity has no route left.
-    pub bound: f64,
-    /// Per block, the most that it can gain.
-    pub ceilings: Vec<f64>,
-}
-
 pub struct Relaxation<'a> {
     pub network: &'a Network,
     pub(super) routing: Box<dyn Routing>,
     pub(super) accounts: Vec<Account>,
     pub(super) multipliers: Multipliers,
     /// One for each block after the single arcs.
-    truck_prices: Multipliers,
+    pub(super) truck_prices: Multipliers,
     /// Per commodity, the natural size of its multipliers.
     scales: &'a [f32],
     /// The rows before those of the larger blocks.
@@ -61,29 +45,6 @@ pub struct Relaxation<'a> {
     samples: u32,
     prices: Vec<f64>,
     pub costs: CostRange,
-}
-
-/// What every relaxation of one network starts from. Copying it is far cheaper than making it.
-pub struct Blueprint {
-    routing: Box<dyn Routing>,
-    /// The plain LP's duals.
-    values: Vec<f32>,
-    scales: Vec<f32>,
-    costs: CostRange,
-}
-
-impl Blueprint {
-    pub fn new(network: &Network) -> Self {
-        let lay_out = || {
-            let routing: Box<dyn Routing> = match network.paths {
-                Some(_) => Box::new(Listed::new(network)),
-                None => Box::new(Free::new(network)),
-            };
-            (routing.initial_values(network), routing)
-        };
-        let ((values, routing), scales) = rayon::join(lay_out, || natural_scales(network));
-        Self { routing, values, scales, costs: CostRange::new(network) }
-    }
 }
 
 impl<'a> Relaxation<'a> {
@@ -167,7 +128,7 @@ impl<'a> Relaxation<'a> {
         self.prices = prices;
     }
 
-    fn write_prices(&self, truck_prices: &[f32], prices: &mut Vec<f64>) {
+    pub(super) fn write_prices(&self, truck_prices: &[f32], prices: &mut Vec<f64>) {
         prices.clear();
         prices.extend(self.network.arcs.iter().map(|arc| arc.fixed_cost));
         for (account, &price) in self.accounts[self.network.arcs.len()..].iter().zip(truck_prices) {
@@ -176,70 +137,6 @@ impl<'a> Relaxation<'a> {
             }
             prices.push(f64::from(price));
         }
-    }
-
-    /// Every block's fleet at the mean multipliers.
-    pub(super) fn mean_fleets(&self) -> Vec<Fleet> {
-        let mut prices = Vec::new();
-        self.write_prices(&self.truck_prices.mean, &mut prices);
-        self.accounts
-            .iter()
-            .zip(prices)
-            .map(|(account, price)| Fleet { price, ..account.fleet })
-            .collect()
-    }
-
-    /// Loads `packer` with block `b` at the mean multipliers, and returns its padding.
-    pub(super) fn offer(
-        &self,
-        b: usize,
-        fleet: Fleet,
-        packer: &mut Packer,
-        profits: &mut Vec<f64>,
-    ) -> f64 {
-        packer.clear();
-        if fleet.max_units == 0 {
-            return 0.0;
-        }
-        self.routing.profits(b, &self.multipliers.mean, profits);
-        let mut size = (fleet.price.abs()
-            + self.network.arcs.get(b).map_or(0.0, |arc| arc.fixed_cost))
-            * if fleet.price < 0.0 { fleet.max_units } else { fleet.min_units.max(1) } as f64;
-        for (item, (&profit, &k)) in profits.iter().zip(self.routing.items(b)).enumerate() {
-            if profit > 0.0 {
-                let demand = self.network.commodities[k as usize].demand as f64;
-                if demand > 0.0 && demand <= fleet.capacity * fleet.max_units as f64 {
-                    packer.offer(item as u32, profit, demand);
-                    size += profit;
-                }
-            }
-        }
-        PADDING * size
-    }
-
-    /// The bound at the mean multipliers, valid for plans within the unit ranges.
-    pub fn prove(&self, effort: Effort) -> Proof {
-        let fleets = self.mean_fleets();
-        if fleets.iter().any(|fleet| fleet.min_units > fleet.max_units) {
-            return Proof { bound: f64::INFINITY, ceilings: Vec::new() };
-        }
-        let ceilings: Vec<f64> = fleets
-            .par_iter()
-            .enumerate()
-            .with_min_len(8)
-            .map_init(<(Packer, Vec<f64>)>::default, |(packer, profits), (b, &fleet)| {
-                self.offer(b, fleet, packer, profits) + packer.solve(fleet, effort).ceiling
-            })
-            .collect();
-        let payments: Vec<f64> = (0..self.network.commodities.len())
-            .into_par_iter()
-            .with_min_len(256)
-            .map(|k| match self.routing.payment(k, &self.multipliers.mean) {
-                (payment, size) if payment.is_finite() => payment - PADDING * size,
-                _ => f64::INFINITY,
-            })
-            .collect();
-        Proof { bound: payments.iter().sum::<f64>() - ceilings.iter().sum::<f64>(), ceilings }
     }
 
     /// The mean solution since the last call, or since the blocks last changed.
@@ -264,8 +161,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Drops the blocks that no longer count and adds those that cut off `average`.
-    /// Returns how many it added.
-    pub fn renew_blocks(&mut self, average: &Average) -> usize {
+    pub fn renew_blocks(&mut self, average: &Average) {
         let arc_count = self.network.arcs.len();
         let mut found: Vec<Block> =
             FINDERS.iter().flat_map(|find| find(self.network, average)).collect();
@@ -284,7 +180,7 @@ impl<'a> Relaxation<'a> {
             kept.iter().map(|c| (*self.accounts[arc_count + c].block).clone()).collect();
         found.retain(|block| known.insert(block.clone()));
         if found.is_empty() && arc_count + kept.len() == self.accounts.len() {
-            return 0;
+            return;
         }
 
         let (rows, larger) = (self.routing.rows(), self.accounts.split_off(arc_count));
@@ -296,10 +192,8 @@ impl<'a> Relaxation<'a> {
             self.accounts.push(larger[c].clone());
         }
         (self.multipliers, self.truck_prices) = (multipliers, truck_prices);
-        let added = found.len();
         found.into_iter().for_each(|block| self.open_account(block.into()));
         self.arrange();
-        added
     }
 
     fn open_account(&mut self, block: Arc<Block>) {

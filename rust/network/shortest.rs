@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Network;
+use super::{Commodity, Network};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -69,6 +69,31 @@ impl ShortestPaths {
                 }
             }
         }
+    }
+
+    /// The length of the commodity's shortest route; infinite if it has none.
+    pub fn between(
+        &mut self,
+        network: &Network,
+        commodity: &Commodity,
+        length: impl FnMut(usize) -> f64,
+    ) -> f64 {
+        self.run(
+            network,
+            commodity.origin,
+            Direction::Forward,
+            Some(commodity.destination),
+            length,
+        );
+        self.distance[commodity.destination as usize]
+    }
+
+    /// Whether the commodity has a route whose every arc could carry it alone.
+    pub fn connects(&mut self, network: &Network, commodity: &Commodity) -> bool {
+        let length = |a: usize| {
+            if commodity.demand <= network.arcs[a].max_load() { 1.0 } else { f64::INFINITY }
+        };
+        self.between(network, commodity, length).is_finite()
     }
 
     /// After a forward run, the arcs from the root to a reached `node`.

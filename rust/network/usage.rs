@@ -34,9 +34,7 @@ impl Network {
         if let Some(paths) = &self.paths {
             return paths.of(k).any(|p| self.fits(commodity.demand, &paths.arcs[p]));
         }
-        let length = |a| if self.fits(commodity.demand, &[a as u32]) { 1.0 } else { f64::INFINITY };
-        tree.run(self, commodity.origin, Direction::Forward, Some(commodity.destination), length);
-        tree.distance[commodity.destination as usize].is_finite()
+        tree.connects(self, commodity)
     }
 
     fn usable_by(&self, k: usize, fitting: bool, trees: &mut [ShortestPaths; 2]) -> Vec<u32> {

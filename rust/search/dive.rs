@@ -4,13 +4,15 @@ use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
 use crate::lagrangian::{Average, Relaxation};
-use crate::network::{Direction, Lists, Network, Plan, Route, ShortestPaths};
+use crate::network::{Lists, Network, Plan, Route, ShortestPaths};
 use crate::progress::Budget;
 
 /// Counts this close to a whole number need no rounding.
 const WHOLE: f64 = 0.08;
 /// The share of the fractional counts that is rounded at a time.
 const RATE: f64 = 0.12;
+/// Counts that run into the thousands never settle on whole numbers.
+const MOST_ROUNDS: usize = 80;
 /// Between roundings: iterations to adjust, iterations to average over, and their step.
 const ITERATIONS: [usize; 2] = [10, 30];
 const STEP: f32 = 0.05;
@@ -23,7 +25,9 @@ const NOISE: f64 = 0.1;
 /// overload arcs.
 pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> Option<Plan> {
     let network = relaxation.network;
+    let mut rounds = 0;
     loop {
+        rounds += 1;
         let mut average = Average::default();
         for iterations in ITERATIONS {
             for _ in 0..iterations {
@@ -42,7 +46,7 @@ pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> 
                 fractional.push((up.max(down) + NOISE * rng.random::<f64>(), limit));
             }
         }
-        if fractional.is_empty() {
+        if fractional.is_empty() || rounds == MOST_ROUNDS {
             return Some(follow_flows(network, &average));
         }
         fractional.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -83,16 +87,8 @@ pub fn follow_flows(network: &Network, average: &Average) -> Plan {
                     .map(<[_]>::to_vec)
             }
             None => {
-                tree.run(
-                    network,
-                    commodity.origin,
-                    Direction::Forward,
-                    Some(commodity.destination),
-                    length,
-                );
-                tree.distance[commodity.destination as usize]
-                    .is_finite()
-                    .then(|| tree.route_to(network, commodity.destination))
+                let is_connected = tree.between(network, commodity, length).is_finite();
+                is_connected.then(|| tree.route_to(network, commodity.destination))
             }
         };
         flows.iter().for_each(|&(a, _)| shares[a as usize] = 0.0);

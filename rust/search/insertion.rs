@@ -7,7 +7,7 @@ use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
 
-use crate::network::{Direction, Network, Plan, Route, ShortestPaths};
+use crate::network::{Network, Plan, Route, ShortestPaths};
 use crate::progress::Budget;
 
 /// How fast the toll of an overloaded arc rises, and how fast the others' fade.
@@ -32,14 +32,7 @@ fn cheapest_route(
     };
     let direct = commodity.direct_cost.is_finite().then_some(Route::Direct);
     let Some(paths) = &network.paths else {
-        tree.run(
-            network,
-            commodity.origin,
-            Direction::Forward,
-            Some(commodity.destination),
-            length,
-        );
-        let cheaper = tree.distance[commodity.destination as usize] < commodity.direct_cost;
+        let cheaper = tree.between(network, commodity, length) < commodity.direct_cost;
         return cheaper
             .then(|| Route::Arcs(tree.route_to(network, commodity.destination)))
             .or(direct);
