@@ -1,0 +1,17 @@
+"""Files that a release wrote open whole in every later one. Never rewrite those in released/."""
+
+from pathlib import Path
+
+import mcnd
+import pytest
+
+
+@pytest.mark.parametrize("name", ["listed", "free"])
+def test_format_1_results_load_check_and_serve_as_starts(name):
+    folder = Path(__file__).parent / "released" / name
+    instance, result = mcnd.read(folder), mcnd.Result.load(folder / "result-format-1.json")
+    verdict = mcnd.check(instance, result)
+    assert verdict.failures == ()
+    assert verdict.cost == pytest.approx(15_603.39)
+    assert verdict.certified_bound == pytest.approx(result.lower_bound)
+    assert mcnd.solve(instance, start=result, iterations=0).plan == result.plan
