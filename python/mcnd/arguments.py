@@ -1,4 +1,4 @@
-"""Checks on the numbers that users pass to the generator and the route functions."""
+"""Checks on the numbers that users pass to the public functions."""
 
 from __future__ import annotations
 

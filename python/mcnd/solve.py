@@ -134,11 +134,11 @@ def export(
     variables that no best plan uses. Finding the rows takes up to `time_limit` seconds.
     """
     from mcnd import model
+    from mcnd.model.export import writer_for
 
     _require_choice("formulation", formulation, FORMULATIONS)
     _require_choice("solver", solver, SOLVERS)
-    if Path(path).suffix.lower() not in (".mps", ".lp"):
-        raise InputError(f"{path}: a model file must end in .mps or .lp")
+    writer_for(Path(path))  # Refuses an unknown suffix before any time is spent.
     families = () if cuts is None else model.parse_cuts(cuts)
     if families:
         model.require_solver(solver)
