@@ -34,13 +34,64 @@ class PathData:
 
 
 @dataclass(frozen=True, eq=False)
+class Rules:
+    """Times, hubs and contracts, by position.
+
+    `max_throughput` is a scaled volume, or `UNLIMITED`. `handling_cost` is per unit of the user's
+    volume. `lead_time` is infinite where there is no promise. A commodity that `is_fixed` must take
+    one of its `fixed_paths`, whatever is listed or limited, and ships direct if it has none. It has
+    several where its route passes parallel arcs.
+    """
+
+    min_units: Ints
+    transit_time: Floats
+    wait_time: Floats
+    handling_cost: Floats
+    handling_time: Floats
+    max_throughput: Ints
+    opening_cost: Floats
+    lead_time: Floats
+    is_fixed: Flags
+    fixed_paths: PathData
+
+    @staticmethod
+    def none(nodes: int, arcs: int, commodities: int) -> Rules:
+        start, first = np.zeros(1, np.int64), np.zeros(commodities + 1, np.int64)
+        return Rules(
+            min_units=np.zeros(arcs, np.int64),
+            transit_time=np.zeros(arcs),
+            wait_time=np.zeros(arcs),
+            handling_cost=np.zeros(nodes),
+            handling_time=np.zeros(nodes),
+            max_throughput=np.full(nodes, UNLIMITED, np.int64),
+            opening_cost=np.zeros(nodes),
+            lead_time=np.full(commodities, np.inf),
+            is_fixed=np.zeros(commodities, np.bool_),
+            fixed_paths=PathData(first, start, np.zeros(0, np.int64), np.zeros(0)),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class RouteLimits:
+    """Narrows "any route" without listing what remains.
+
+    A route may have `max_legs` arcs, and the `length` of its arcs may add up to its commodity's
+    `max_length`, which is infinite where there is no limit.
+    """
+
+    max_legs: int | None
+    length: Floats
+    max_length: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class NetworkData:
     """An instance's numbers, by position.
 
     `capacity` and `demand` are the user's values times `volume_scale`, exactly. `unit_cost` is
     per unit of the user's volume. `direct_cost` is infinite where there is no such option. A
-    demand may be zero: that commodity needs a route but no unit. Without `paths`, any route is
-    allowed.
+    demand may be zero: that commodity needs a route but no unit. Without `paths`, any route
+    within the `limits` is allowed.
     """
 
     transfer: Flags
@@ -56,14 +107,20 @@ class NetworkData:
     direct_cost: Floats
     paths: PathData | None
     volume_scale: int
+    rules: Rules
+    limits: RouteLimits | None = None
 
 
 class Routes(NamedTuple):
-    """A plan: commodity `k` ships direct, or runs over `arcs[start[k]:start[k + 1]]`."""
+    """A plan: commodity `k` ships direct, or runs over `arcs[start[k]:start[k + 1]]`.
+
+    Without `units`, each arc buys enough for its load, its contract and the lead times.
+    """
 
     direct: Flags
     start: Ints
     arcs: Ints
+    units: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 
 from mcnd._core import generate as native
 from mcnd.arguments import native_threads, whole_number
-from mcnd.arrays import NetworkData, PathData
+from mcnd.arrays import NetworkData, PathData, Rules
 from mcnd.errors import InputError
 from mcnd.instance import Instance, RouteSet
 from mcnd.labels import Labels, arc_label
@@ -52,7 +52,8 @@ def generate(
     )
     first, start, arcs = made.pop("paths")
     paths = PathData(first, start, arcs, np.zeros(first[-1]))
-    data = NetworkData(**made, transfer=transfer, paths=paths, volume_scale=1)
+    rules = Rules.none(len(transfer), len(made["tail"]), len(made["demand"]))
+    data = NetworkData(**made, transfer=transfer, paths=paths, volume_scale=1, rules=rules)
 
     nodes = tuple(names[node] for node in order)
     labels = Labels(

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from mcnd import _core
-from mcnd.arrays import MAX_VOLUME, UNLIMITED, Flags, Floats, Ints, NetworkData
+from mcnd.arrays import MAX_VOLUME, UNLIMITED, Flags, Floats, Ints, NetworkData, Rules
 from mcnd.io import numerals
 from mcnd.io.listed_paths import read_paths
 from mcnd.io.problems import Problems, quoted, suggestion
@@ -53,6 +53,7 @@ def validate(
         direct_cost=numerals.amounts(commodities, "direct_cost", math.inf),
         paths=None,
         volume_scale=scale,
+        rules=Rules.none(len(transfer), len(arcs), len(commodities)),
     )
     labels = Labels(
         nodes=tuple(node_index),
