@@ -8,9 +8,9 @@ from functools import partial
 
 import mcnd
 from harness import REFERENCE_BOUNDS, Harness, Record, Table, main, record_of, time_to_pass
-from mcnd import model
-from mcnd.engine import Engine
-from mcnd.run import Run
+from mcnd import mip
+from mcnd.solving.native import Engine
+from mcnd.solving.state import Run
 from memory import with_peak_memory
 from peers import LARGE, SOLVERS, run_peers
 
@@ -131,7 +131,7 @@ def handover(harness: Harness) -> Table:
         own, plain, strong = (Run(instance._data, instance._network, threads=2) for _ in range(3))
         engine = Engine(own)
         engine.ascend(harness.seconds(2), None)
-        solve = partial(model.lp_bound, cuts="none", formulation="bin", solver="cbc")
+        solve = partial(mip.lp_bound, cuts="none", formulation="bin", solver="cbc")
         solve(plain)
         started = time.monotonic()
         solve(strong, strengthening=engine.strengthening()[0])

@@ -21,12 +21,12 @@ from pathlib import Path
 from typing import Any
 
 import mcnd
-from mcnd import _core, model
-from mcnd.model.formulation import Formulation
-from mcnd.model.job import Job
-from mcnd.model.loop import CutLoop
-from mcnd.model.recorder import Recorder
-from mcnd.run import Run
+from mcnd import _core, mip
+from mcnd.mip.formulation import Formulation
+from mcnd.mip.job import Job
+from mcnd.mip.loop import CutLoop
+from mcnd.mip.recorder import Recorder
+from mcnd.solving.state import Run
 
 HERE = Path(__file__).parent
 Table = Iterator[list[str]]
@@ -104,10 +104,10 @@ class Bench:
         converged = False
         try:
             if method in ("icg", "bin", "int"):
-                model.solve_mip(run, method=method, solver=solver)
+                mip.solve_mip(run, method=method, solver=solver)
                 converged = run.gap_met
             else:
-                converged = model.lp_bound(run, cuts=method, formulation="bin", solver=solver)
+                converged = mip.lp_bound(run, cuts=method, formulation="bin", solver=solver)
         except mcnd.SolverError as error:
             run.warn(str(error))
             run.bounds.clear()

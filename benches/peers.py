@@ -13,8 +13,8 @@ from pathlib import Path
 
 import mcnd
 from harness import REFERENCE_BOUNDS, Harness, Record, Table, main
-from mcnd import model
-from mcnd.run import Run
+from mcnd import mip
+from mcnd.solving.state import Run
 
 SOLVERS = {"highs": "HiGHS", "scip": "SCIP", "cbc": "CBC"}
 LARGE = ("fc5", "group2", "group3")
@@ -44,7 +44,7 @@ def _through_mcnd(
     solver: str, instance: mcnd.Instance, seconds: float
 ) -> tuple[float | None, float | None]:
     run = Run(instance._data, instance._network, time_limit=seconds, gap=1e-6)
-    model.solve_mip(run, method="bin", solver=solver)
+    mip.solve_mip(run, method="bin", solver=solver)
     return run.lower_bound, run.cost
 
 

@@ -1,4 +1,4 @@
-"""Shared by the tests of `mcnd.model`: jobs that run in this process, and crowded instances."""
+"""Shared by the tests of `mcnd.mip`: jobs that run in this process, and crowded instances."""
 
 import itertools
 import math
@@ -7,13 +7,13 @@ import random
 import numpy as np
 import small
 from mcnd import Instance
-from mcnd.arrays import Routes
-from mcnd.model import parse_cuts
-from mcnd.model.integer import solve_icg, solve_plain
-from mcnd.model.job import Job
-from mcnd.model.recorder import Recorder
-from mcnd.model.relax import find_bound
-from mcnd.run import Run
+from mcnd.data.arrays import Routes
+from mcnd.mip import parse_cuts
+from mcnd.mip.integer import solve_icg, solve_plain
+from mcnd.mip.job import Job
+from mcnd.mip.recorder import Recorder
+from mcnd.mip.relax import find_bound
+from mcnd.solving.state import Run
 
 EVERY_FAMILY = "sac-pack,lifted,gen-sac-pack:4,c-strong,cutset,metric"
 SOLVERS = ["cbc", "highs", "gurobi"]

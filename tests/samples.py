@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import numpy as np
-from mcnd.arrays import Routes
-from mcnd.result import build_result
-from mcnd.run import Run
+from mcnd.data.arrays import Routes
+from mcnd.data.result import build_result
+from mcnd.solving.state import Run
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

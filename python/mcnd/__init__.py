@@ -1,19 +1,19 @@
 """Multicommodity capacitated network design with unsplittable flow."""
 
 from mcnd._core import __version__
-from mcnd.batch import solve_many
-from mcnd.checking import Verdict, check
+from mcnd.checking.audit import Verdict, check
+from mcnd.data.instance import Instance
+from mcnd.data.plan import Plan
+from mcnd.data.result import Result
 from mcnd.errors import InputError, McndError, SolverError
-from mcnd.generator import generate
-from mcnd.instance import Instance
 from mcnd.io.read import read
-from mcnd.plan import Plan
+from mcnd.networks.generator import generate
+from mcnd.networks.routing import enumerate_paths, limit_routes
 from mcnd.report.page import write_report
 from mcnd.report.plots import plot_costs, plot_network, plot_progress
-from mcnd.result import Result
-from mcnd.routing import enumerate_paths, limit_routes
-from mcnd.run import Progress
-from mcnd.solve import bound, export, solve
+from mcnd.solving.batch import solve_many
+from mcnd.solving.entry import bound, export, solve
+from mcnd.solving.state import Progress
 
 __all__ = [
     "InputError",

@@ -1,6 +1,6 @@
 from typing import final
 
-from mcnd.arrays import Ints, NetworkData, Routes
+from mcnd.data.arrays import Ints, NetworkData, Routes
 
 from . import cuts as cuts
 from . import engine as engine

@@ -2,7 +2,7 @@ from typing import TypeAlias, final
 
 import numpy as np
 from mcnd._core import Network
-from mcnd.arrays import Flags, Floats, Ints, Routes, Strengthening
+from mcnd.data.arrays import Flags, Floats, Ints, Routes, Strengthening
 from numpy.typing import NDArray
 
 __all__ = ["Formulation", "Relaxation", "separate_arc"]

@@ -1,8 +1,8 @@
 from typing import Any, final
 
 from mcnd._core import Network
-from mcnd.arrays import Flags, Ints, Routes
-from mcnd.certificate import CertificateArrays
+from mcnd.data.arrays import Flags, Ints, Routes
+from mcnd.io.certificate import CertificateArrays
 
 __all__ = ["Session", "prove"]
 

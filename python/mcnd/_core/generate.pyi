@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mcnd._core import Network
-from mcnd.arrays import Floats, Ints
+from mcnd.data.arrays import Floats, Ints
 
 __all__ = [
     "GROUPS",

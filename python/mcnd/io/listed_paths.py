@@ -10,12 +10,12 @@ from itertools import chain, pairwise, product, repeat
 
 import numpy as np
 
-from mcnd.arrays import NetworkData, PathData
+from mcnd.data.arrays import NetworkData, PathData
+from mcnd.data.labels import Labels, arcs_by_leg
 from mcnd.io import numerals
 from mcnd.io.limits import MAX_LEGS, MAX_ROWS
 from mcnd.io.problems import Message, quoted, suggestion
 from mcnd.io.table import Table
-from mcnd.labels import Labels, arcs_by_leg
 
 MAX_VARIANTS = 4_096
 """Paths that one route over parallel arcs may stand for."""

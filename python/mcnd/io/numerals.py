@@ -16,7 +16,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from mcnd.arrays import Floats
+from mcnd.data.arrays import Floats
 from mcnd.io.limits import MAX_DECIMALS, MAX_MAGNITUDE
 from mcnd.io.problems import quoted
 from mcnd.io.table import Plain, Table

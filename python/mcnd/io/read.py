@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from mcnd.data.instance import Instance
 from mcnd.errors import InputError
-from mcnd.instance import Instance
 from mcnd.io import delimited, dow, route_file, workbook
 from mcnd.io.folder import read_folder
 from mcnd.io.problems import Problems

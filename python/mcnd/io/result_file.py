@@ -9,15 +9,15 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
+from mcnd.data.instance import RouteSet
+from mcnd.data.labels import arc_label
+from mcnd.data.plan import Costs, Lane, Plan, Route
+from mcnd.data.result import STATUSES, Result
 from mcnd.errors import InputError
-from mcnd.instance import RouteSet
 from mcnd.io.atomic import PathLike
 from mcnd.io.problems import Problems, quoted
 from mcnd.io.text import read_text
-from mcnd.labels import arc_label
-from mcnd.plan import Costs, Lane, Plan, Route
-from mcnd.result import STATUSES, Result
-from mcnd.run import Progress
+from mcnd.solving.state import Progress
 
 T = TypeVar("T")
 

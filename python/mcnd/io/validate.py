@@ -12,12 +12,12 @@ from functools import partial
 import numpy as np
 
 from mcnd import _core
-from mcnd.arrays import MAX_VOLUME, UNLIMITED, Flags, Floats, Ints, NetworkData, Rules
+from mcnd.data.arrays import MAX_VOLUME, UNLIMITED, Flags, Floats, Ints, NetworkData, Rules
+from mcnd.data.labels import Labels, arc_label
 from mcnd.io import numerals
 from mcnd.io.listed_paths import read_paths
 from mcnd.io.problems import Problems, quoted, suggestion
 from mcnd.io.table import Table
-from mcnd.labels import Labels, arc_label
 
 _CONTROL = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 _YES = ("yes", "y", "true", "t", "1", "ja", "oui", "wahr", "vrai")

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from mcnd.arrays import UNLIMITED, Floats, Ints, NetworkData, PathData
+from mcnd.data.arrays import UNLIMITED, Floats, Ints, NetworkData, PathData
+from mcnd.data.labels import Labels, arc_label, arcs_by_leg
 from mcnd.errors import InputError
 from mcnd.io import atomic, delimited
 from mcnd.io.folder import table_files
 from mcnd.io.text import read_bytes
-from mcnd.labels import Labels, arc_label, arcs_by_leg
 
 Columns = dict[str, list[Any]]
 

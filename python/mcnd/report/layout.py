@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from mcnd.arrays import Floats, Ints
-from mcnd.instance import Instance
+from mcnd.data.arrays import Floats, Ints
+from mcnd.data.instance import Instance
 
 PIVOT_WORK = 2_000_000
 """Pivots times arcs: the effort spent on distances."""

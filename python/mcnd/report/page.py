@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from mcnd import _core
-from mcnd.instance import Instance
+from mcnd.data.instance import Instance
+from mcnd.data.plan import Plan
+from mcnd.data.result import Result
 from mcnd.io import atomic
-from mcnd.plan import Plan
+from mcnd.networks.routing import limited_as
 from mcnd.report import plots, summary
 from mcnd.report.saving import shipping_direct
-from mcnd.result import Result
-from mcnd.routing import limited_as
 
 
 def write_report(instance: Instance, result: Result, path: atomic.PathLike) -> None:

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mcnd.arrays import Floats
+from mcnd.data.arrays import Floats
+from mcnd.data.instance import Instance
+from mcnd.data.plan import Lane, Plan
+from mcnd.data.result import Result
 from mcnd.errors import InputError
-from mcnd.instance import Instance
-from mcnd.plan import Lane, Plan
+from mcnd.networks.routing import limited_as
 from mcnd.report.layout import node_positions
 from mcnd.report.saving import shipping_direct
 from mcnd.report.summary import counted, money
-from mcnd.result import Result
-from mcnd.routing import limited_as
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

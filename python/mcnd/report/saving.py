@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from mcnd.instance import Instance
-from mcnd.labels import arcs_by_leg
-from mcnd.plan import Plan
+from mcnd.data.instance import Instance
+from mcnd.data.labels import arcs_by_leg
+from mcnd.data.plan import Plan
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from mcnd.instance import Instance
-    from mcnd.result import Result
+    from mcnd.data.instance import Instance
+    from mcnd.data.result import Result
 
 Rows = list[tuple[str, str]]
 

@@ -1,0 +1,31 @@
+"""`mcnd generate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import mcnd
+from mcnd.cli import options
+from mcnd.cli.options import PATH
+from mcnd.io import atomic
+from mcnd.report import summary
+
+
+@click.command()
+@click.argument("folder", type=PATH)
+@click.option("--group", type=int, metavar="1|2|3", help="One of the paper's sizes.")
+@click.option("--vendors", type=int, metavar="N")
+@click.option("--fcs", type=int, metavar="N", help="Fulfillment centers.")
+@click.option("--destinations", type=int, metavar="N")
+@options.seed
+@options.threads
+@click.option("--force", is_flag=True, help="Replace the tables that are in the folder.")
+def generate(folder: Path, force: bool, **settings: Any) -> None:
+    """Write a random e-commerce fulfillment network as tables."""
+    atomic.require_writable_folder(folder)
+    instance = mcnd.generate(**settings)
+    instance.write(folder, overwrite=force)
+    click.echo(summary.as_text([*summary.instance_rows(instance), ("Wrote", str(folder))]))

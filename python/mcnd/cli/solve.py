@@ -1,0 +1,68 @@
+"""`mcnd solve` and `mcnd bound`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+import mcnd
+from mcnd.cli import options
+from mcnd.cli.instance import reads_instance
+from mcnd.cli.options import PATH
+from mcnd.cli.output import FAILED, deliver
+from mcnd.io import atomic
+from mcnd.report.terminal import live_progress
+
+
+@click.command()
+@reads_instance
+@options.run
+@click.option("--gap", type=float, default=1e-6, metavar="G", help="Stop at this fraction.")
+@click.option("--method", type=click.Choice(["auto", "icg", "bin", "int"]), default="auto")
+@options.seed
+@click.option("--start", type=PATH, metavar="RESULT.json", help="Start from an earlier plan.")
+@options.out
+@click.option("--report", type=PATH, metavar="FILE.html", help="Write a page to look at.")
+@click.option("--csv", type=PATH, metavar="FOLDER", help="Write routes.csv and loads.csv.")
+@options.quiet
+def solve(
+    instance: mcnd.Instance,
+    start: Path | None,
+    out: Path | None,
+    report: Path | None,
+    csv: Path | None,
+    quiet: bool,
+    **settings: Any,
+) -> None:
+    """Find a plan and a lower bound. Ctrl-C stops early and keeps both."""
+    if csv is not None:
+        atomic.require_writable_folder(csv)
+    earlier = None if start is None else mcnd.Result.load(start)
+    with live_progress(settings["time_limit"], quiet) as progress:
+        result = mcnd.solve(instance, start=earlier, progress=progress, **settings)
+    deliver(instance, result, out, report, csv)
+    if result.plan is None:
+        if result.status != "infeasible":
+            click.echo("No plan was found in time. One may still exist.")
+        sys.exit(FAILED)
+
+
+@click.command()
+@reads_instance
+@options.run
+@click.option("--method", type=click.Choice(["lagrangian", "lp"]), default="lagrangian")
+@options.cuts
+@options.formulation
+@options.seed
+@options.out
+@options.quiet
+def bound(instance: mcnd.Instance, out: Path | None, quiet: bool, **settings: Any) -> None:
+    """Prove a lower bound on the cost of every plan."""
+    with live_progress(settings["time_limit"], quiet) as progress:
+        result = mcnd.bound(instance, progress=progress, **settings)
+    deliver(instance, result, out)
+    if result.lower_bound is None:
+        sys.exit(FAILED)

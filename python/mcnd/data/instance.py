@@ -1,0 +1,161 @@
+"""One validated, immutable problem."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mcnd import _core
+from mcnd.data.arrays import NetworkData
+from mcnd.data.labels import Labels
+from mcnd.io.atomic import PathLike
+from mcnd.io.memory import read_frames
+from mcnd.io.problems import Problems
+from mcnd.io.schema import REQUIRED_TABLES
+from mcnd.io.table import Table
+from mcnd.io.validate import validate
+from mcnd.io.write import to_tables, write_tables
+from mcnd.report import summary
+
+
+@dataclass(frozen=True)
+class RouteSet:
+    """The routes among which a plan is chosen, and so the routes that a bound covers.
+
+    `listed` is false when any route is allowed. The limits narrow either kind.
+    """
+
+    listed: bool
+    max_legs: int | None = None
+    max_detour: float | None = None
+
+    @property
+    def limited(self) -> bool:
+        return self.max_legs is not None or self.max_detour is not None
+
+    def __str__(self) -> str:
+        limits = []
+        if self.max_legs is not None:
+            limits.append(f"with at most {self.max_legs} leg{'s' * (self.max_legs != 1)}")
+        if self.max_detour is not None:
+            limits.append(f"at most {100 * self.max_detour:g}% longer than the shortest")
+        return (
+            f"{'the listed routes' if self.listed else 'any route'} {' and '.join(limits)}".strip()
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """A network and its commodities. Get one from `read`, `generate` or `from_tables`.
+
+    Two instances are equal when they pose the same problem with the same ids in the same order.
+    `warnings` tells what the reader left out or had to assume.
+    """
+
+    _data: NetworkData
+    _labels: Labels
+    route_set: RouteSet
+    name: str
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for owner in filter(None, (self._data, self._data.paths, self._labels)):
+            for value in vars(owner).values():
+                if isinstance(value, np.ndarray):
+                    value.flags.writeable = False
+
+    @classmethod
+    def from_tables(
+        cls,
+        arcs: Any,
+        commodities: Any,
+        paths: Any = None,
+        nodes: Any = None,
+        *,
+        name: str = "instance",
+    ) -> Instance:
+        """Validate in-memory tables: dicts of columns, or pandas or polars frames."""
+        optional = {"paths": paths, "nodes": nodes}
+        frames = {"arcs": arcs, "commodities": commodities}
+        frames |= {table: frame for table, frame in optional.items() if frame is not None}
+        problems = Problems()
+        return cls._from_cells(read_frames(frames, problems), problems, str(name))
+
+    @classmethod
+    def _from_cells(
+        cls, tables: Mapping[str, Table], problems: Problems, name: str, decimal: str | None = None
+    ) -> Instance:
+        if not all(table in tables for table in REQUIRED_TABLES):
+            problems.raise_any()
+        data, labels = validate(tables, problems, decimal)
+        return cls(data, labels, RouteSet(data.paths is not None), name, problems.warnings)
+
+    def to_tables(self) -> dict[str, dict[str, list[Any]]]:
+        """The arguments of `from_tables` that give this instance, as dicts of lists."""
+        return to_tables(self._data, self._labels)
+
+    def write(self, folder: PathLike, *, overwrite: bool = False) -> None:
+        """Save as CSV tables. Other tables in the folder are replaced only with `overwrite`."""
+        write_tables(self.to_tables(), Path(folder), overwrite)
+
+    @property
+    def node_ids(self) -> tuple[str, ...]:
+        return self._labels.nodes
+
+    @property
+    def arc_ids(self) -> tuple[str, ...]:
+        """Each arc's `id`, or `FROM>TO` if it has none."""
+        return self._labels.arcs
+
+    @property
+    def commodity_ids(self) -> tuple[str, ...]:
+        return self._labels.commodities
+
+    @property
+    def path_count(self) -> int | None:
+        """The number of candidate routes; `None` if any route is allowed."""
+        return None if self._data.paths is None else len(self._data.paths.cost)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the problem, whatever form it was read from. Geography is no part of it."""
+        data = self._data
+        ends = np.concatenate([data.tail, data.head, data.origin, data.destination])
+        used = int(ends.max(initial=-1)) + 1
+        arrays: list[Any] = [data.transfer[:used], ends, data.capacity, data.fixed_cost]
+        arrays += [data.unit_cost, data.max_units, data.demand, data.direct_cost]
+        if data.paths is not None:
+            arrays += [data.paths.first, data.paths.start, data.paths.arcs, data.paths.cost]
+        names = [self.node_ids[:used], self.arc_ids, self.commodity_ids, data.volume_scale]
+        digest = hashlib.sha256(json.dumps(names).encode())
+        for array in arrays:
+            digest.update(array.astype(array.dtype.newbyteorder("<")).tobytes())
+        return digest.hexdigest()[:32]
+
+    @cached_property
+    def _network(self) -> _core.Network:
+        return _core.Network(self._data)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Instance, (self._data, self._labels, self.route_set, self.name, self.warnings)
+
+    def __repr__(self) -> str:
+        return f"<Instance {summary.one_line(self)}>"
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(summary.instance_rows(self), self.warnings)

@@ -1,0 +1,101 @@
+"""What the rest of the package calls. Solvers run only in the child process."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Iterable
+from pathlib import Path
+
+from mcnd.data.arrays import Strengthening
+from mcnd.errors import InputError
+from mcnd.mip.export import Names, export_model, writer_for
+from mcnd.mip.families import parse_cuts
+from mcnd.mip.formulation import Formulation
+from mcnd.mip.integer import solve_icg, solve_plain
+from mcnd.mip.job import Job
+from mcnd.mip.process import supervise
+from mcnd.mip.recorder import Recorder
+from mcnd.mip.relax import find_bound, find_cuts
+from mcnd.solving.state import Run
+
+Cuts = str | Iterable[str] | None
+
+
+def lp_bound(
+    run: Run,
+    *,
+    cuts: Cuts,
+    formulation: str,
+    solver: str,
+    strengthening: Strengthening | None = None,
+) -> bool:
+    """Offer the run the bounds of the LP cut loop, and say whether the loop converged."""
+    job = _job(run, solver, formulation, parse_cuts(cuts), strengthening)
+    converged = supervise(find_bound, job, Recorder(run, "lp", solver))
+    return bool(converged) or run.gap_met or run.infeasibility is not None
+
+
+def solve_mip(
+    run: Run,
+    *,
+    method: str,
+    solver: str,
+    strengthening: Strengthening | None = None,
+    time_limit: float | None = None,
+) -> None:
+    """Offer the run the bounds and plans of "icg", "bin" or "int", starting from its best plan."""
+    task, formulation = (solve_icg, "bin") if method == "icg" else (solve_plain, method)
+    job = _job(run, solver, formulation, (), strengthening, time_limit)
+    supervise(task, job, Recorder(run, method, solver))
+
+
+def write_model(
+    run: Run,
+    path: str | os.PathLike[str],
+    *,
+    names: Names,
+    cuts: Cuts,
+    formulation: str,
+    solver: str,
+    strengthening: Strengthening | None = None,
+) -> None:
+    """Write the model as MPS or LP, with the cuts that the loop finds in the run's time."""
+    writer = writer_for(Path(path))
+    job = _job(run, solver, formulation, parse_cuts(cuts), strengthening)
+    found = None
+    if job.cuts:
+        recorder = Recorder(run, "lp", solver, settles=False)
+        found = supervise(find_cuts, job, recorder)
+        if found is None:
+            run.warn("the model was written without cuts, as the cut loop gave none in time")
+        elif not found[2]:
+            run.warn("the time limit ended the cut loop; the model has the cuts found until then")
+    export_model(Path(path), writer, Formulation(job), job.data, names, found and found[:2])
+
+
+def _job(
+    run: Run,
+    solver: str,
+    formulation: str,
+    cuts: tuple[str, ...],
+    strengthening: Strengthening | None,
+    time_limit: float | None = None,
+) -> Job:
+    if formulation not in ("bin", "int"):
+        raise InputError(f"the formulation must be 'bin' or 'int', not {formulation!r}")
+    seconds = min(run.remaining(), math.inf if time_limit is None else time_limit)
+    return Job(
+        data=run.data,
+        solver=solver,
+        formulation=formulation,
+        cuts=cuts,
+        strengthening=strengthening,
+        start=run.routes,
+        gap=run.target_gap,
+        known_bound=run.lower_bound or 0.0,
+        threads=run.threads,
+        seed=run.seed,
+        deadline=time.monotonic() + seconds,
+    )

@@ -1,7 +1,0 @@
-"""Bounds and plans from LP and MIP solvers: the paper's formulations, cut loop and ICG."""
-
-from mcnd.model.entry import lp_bound, solve_mip, write_model
-from mcnd.model.families import parse_cuts
-from mcnd.model.solvers import require_solver
-
-__all__ = ["lp_bound", "parse_cuts", "require_solver", "solve_mip", "write_model"]

@@ -1,0 +1,1 @@
+"""Instances made by rule: synthetic networks, and candidate routes for given ones."""

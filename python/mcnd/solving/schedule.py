@@ -1,0 +1,132 @@
+"""The default method of `solve`: shares the time between bound and plan by what each still gains.
+
+Time is spent in rounds of doubling length. In each, the ascent, the search and the branching get
+a share that follows how fast each closed the gap in the round before.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mcnd.errors import SolverError
+from mcnd.solving.native import Engine
+
+OPENING_SHARE = 0.15
+"""The most of the time limit that the ascent gets before the search has had a turn."""
+
+FIRST_ROUND_SECONDS = 0.05
+
+SETTLED = 0.05
+"""Branching starts once a turn of the ascent closes less than this share of the gap."""
+
+NODE_ITERATIONS = 3_000
+"""Branching needs time for this many iterations, a few dozen nodes, to gain anything."""
+
+SMALL_MODEL = 20_000
+"""A MIP solver is asked to finish the proof when at most this many route variables remain."""
+
+ITERATIONS_PER_RUN = 500
+"""Under an iteration limit, the search makes one annealing run for this many iterations."""
+
+
+@dataclass
+class _Stage:
+    work: Callable[[float], bool]
+    """Runs for some seconds, and says whether the stage has anything left to give."""
+    least_share: float
+    level: Callable[[], float | None]
+    """The figure that the stage moves."""
+    gain: float = math.inf
+    rate: float = 0.0
+    alive: bool = True
+
+    def run(self, seconds: float, clock: Callable[[], float]) -> None:
+        started, before = clock(), self.level()
+        self.alive = self.work(seconds)
+        after = self.level()
+        self.gain = 0.0 if before is None or after is None else abs(after - before)
+        self.rate = self.gain / max(clock() - started, 1e-6)
+
+
+def close_gap(engine: Engine, solver: str, iterations: int | None) -> None:
+    run = engine.run
+    if iterations is not None:
+        engine.ascend(run.remaining(), iterations)
+        engine.search(run.remaining(), math.ceil(iterations / ITERATIONS_PER_RUN))
+        return
+
+    def search_for(seconds: float) -> bool:
+        engine.search(seconds)
+        return True
+
+    def ascend_for(seconds: float) -> bool:
+        return not engine.ascend(seconds, None, epochs=1)
+
+    ascent = _Stage(ascend_for, 0.05, lambda: run.bounds["lagrangian"])
+    search = _Stage(search_for, 0.35, lambda: run.cost)
+    branching = _Stage(engine.branch, 0.05, lambda: run.lower_bound)
+
+    engine.ascend(OPENING_SHARE * run.remaining(), None, epochs=1)
+    seconds = max(FIRST_ROUND_SECONDS, run.elapsed())
+    search.run(min(seconds / 2, 0.1 * run.remaining()), run.elapsed)
+    search.rate = 0.0
+    solver_tried = False
+    while not run.finished:
+        seconds *= 2
+        if run.remaining() < 2 * seconds:
+            seconds = run.remaining()
+        stages = [ascent, search] if ascent.alive else [search]
+        # Until then, a tree would only repeat at every node what the ascent has yet to do once.
+        root_is_settled = not ascent.alive or ascent.gain < SETTLED * _absolute_gap(engine)
+        has_time = seconds > 3 * NODE_ITERATIONS * engine.seconds_per_iteration
+        if branching.alive and root_is_settled and has_time:
+            stages.insert(-1, branching)
+            if engine.nodes == 0:
+                branching.rate = max(stage.rate for stage in stages) or 1.0
+        _share(stages, seconds, engine)
+        is_stuck = not branching.alive or (run.cost is None and root_is_settled)
+        if is_stuck and not solver_tried and not run.finished:
+            solver_tried = _hand_to_solver(engine, solver)
+
+
+def _absolute_gap(engine: Engine) -> float:
+    run = engine.run
+    return math.inf if run.cost is None else run.cost - (run.lower_bound or 0.0)
+
+
+def _share(stages: list[_Stage], seconds: float, engine: Engine) -> None:
+    run = engine.run
+    total = sum(stage.rate for stage in stages)
+    spare = 1 - sum(stage.least_share for stage in stages)
+    shares = [
+        stage.least_share + spare * (stage.rate / total if total else 1 / len(stages))
+        for stage in stages
+    ]
+    end = run.elapsed() + seconds
+    for at, stage in enumerate(stages):
+        if not run.finished:
+            left = min(end - run.elapsed(), run.remaining())
+            stage.run(left * shares[at] / sum(shares[at:]), run.elapsed)
+
+
+def _hand_to_solver(engine: Engine, solver: str) -> bool:
+    """Give a MIP solver the reduced model if that is small enough, and say whether it was."""
+    from mcnd import mip
+
+    run = engine.run
+    strengthening, variables = engine.strengthening()
+    if variables > SMALL_MODEL and run.cost is not None:
+        return False
+    try:
+        mip.solve_mip(
+            run,
+            method="icg",
+            solver=solver,
+            strengthening=strengthening,
+            time_limit=0.6 * run.remaining(),
+        )
+    except SolverError as error:
+        run.warn(f"the run went on without a MIP solver: {error}")
+    return True

@@ -1,0 +1,101 @@
+import csv
+import json
+import pickle
+
+import mcnd
+import numpy as np
+import pytest
+from mcnd import Instance, Result
+from mcnd.data.result import HISTORY_POINTS, build_result, start_routes
+from mcnd.solving.state import Run
+from samples import COST, ROUTES, line, parallel_arcs, result_of, write_folder
+
+
+@pytest.fixture
+def instance(tmp_path):
+    return mcnd.read(write_folder(tmp_path / "sample"))
+
+
+def saved(result, folder):
+    result.save(folder / "result.json")
+    assert Result.load(folder / "result.json") == result == pickle.loads(pickle.dumps(result))
+    return json.loads((folder / "result.json").read_text())
+
+
+def test_the_file_keeps_the_contract(instance, tmp_path):
+    file = saved(result_of(instance, ROUTES, {"lp": 3000.0, "mip": 4000.0}), tmp_path)
+    assert (file["format"], file["lower_bound"], file["bound_source"]) == (1, 4000, "mip")
+    assert (file["cost"], file["gap"]) == pytest.approx((COST, 1 - 4000 / COST))
+    assert [(route["nodes"], route["direct"]) for route in file["routes"][1:]] == [
+        (["007", "Hub", "Zürich"], False),
+        (["007", "Zürich"], True),
+    ]
+    assert [(arc["from"], arc["units"], arc["load"]) for arc in file["arcs"]] == [
+        ("Köln", 1, 7500.5),
+        ("007", 1, 4499.5),
+        ("Hub", 1, 12000),
+    ]
+
+
+def test_what_is_unknown_is_null_and_a_long_history_is_thinned(instance, tmp_path):
+    run = Run(instance._data, instance._network)
+    run.statistics = {"rows": np.int64(3), "best": float("inf")}
+    for step in range(5000):
+        run.offer_bound(float(step), "lp", seconds=step / 100)
+    file = saved(build_result(instance, run, "converged"), tmp_path)
+    assert [file[key] for key in ("cost", "gap", "routes", "arcs")] == [None] * 4
+    assert file["statistics"] == {"rows": 3, "best": None}
+    assert len(file["history"]) <= HISTORY_POINTS + 2
+    assert [file["history"][end]["lower_bound"] for end in (0, -1)] == [0, 4999]
+
+
+def test_parallel_arcs_are_told_apart(tmp_path):
+    instance = Instance.from_tables(**parallel_arcs())
+    result = result_of(instance, [[1, 2], [0, 2]])
+    file = saved(result, tmp_path)
+    assert [route["arc_ids"][0] for route in file["routes"]] == ["truck", "van"]
+    assert start_routes(instance, result).arcs.tolist() == [1, 2, 0, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{\n"format": 1,', "row 2: not valid JSON"),
+        ("[]", "not an object"),
+        ('{"format": 2}', "has format 2"),
+        ('{"format": 1, "status": "optimal", "cost": NaN}', "NaN is not a number"),
+        ('{"format": 1, "status": "optimal", "routes": [{}]}', "entry 1 of 'routes' has no"),
+    ],
+)
+def test_bad_files(text, message, tmp_path):
+    (tmp_path / "result.json").write_text(text)
+    with pytest.raises(mcnd.InputError, match=message):
+        Result.load(tmp_path / "result.json")
+
+
+def test_a_start_keeps_only_the_routes_that_are_still_allowed(instance):
+    result, tables = result_of(instance, ROUTES), instance.to_tables()
+    same = start_routes(instance, result)
+    assert (same.direct.tolist(), same.arcs.tolist()) == ([False, False, True], [0, 2, 1, 2])
+    tables["commodities"]["direct_cost"][2] = None
+    tables["paths"] = {column: cells[1:] for column, cells in tables["paths"].items()}
+    changed = start_routes(Instance.from_tables(**tables), result)
+    assert (changed.direct.any(), changed.start.tolist()) == (False, [0, 0, 2, 2])
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_frames(instance, library):
+    plan = result_of(instance, ROUTES).plan
+    assert list(plan.routes_frame(library)["direct"]) == [False, False, True]
+    assert list(plan.lanes_frame(library)["fill"]) == [7500.5 / 12000, 4499.5 / 12000, 1]
+
+
+def test_names_stay_text_in_spreadsheets_and_notebooks(tmp_path):
+    instance = Instance.from_tables(**line(names=["=cmd()", "Zürich"]), name="<script>")
+    result = result_of(instance, [[0]])
+    result.plan.write_csv(tmp_path)
+    for name, column in (("routes.csv", "route"), ("loads.csv", "from")):
+        (row,) = csv.DictReader((tmp_path / name).read_text("utf-8-sig").splitlines())
+        assert row[column].startswith("'=cmd()")
+    assert "&lt;script&gt;" in instance._repr_html_()
+    assert "1 truck on 1 lane" in result._repr_html_()
