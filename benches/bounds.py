@@ -9,8 +9,8 @@ from functools import partial
 import mcnd
 from harness import REFERENCE_BOUNDS, Harness, Record, Table, main, record_of, time_to_pass
 from mcnd import mip
+from mcnd.data.run_state import Run
 from mcnd.solving.native import Engine
-from mcnd.solving.state import Run
 from memory import with_peak_memory
 from peers import LARGE, SOLVERS, run_peers
 

@@ -22,11 +22,11 @@ from typing import Any
 
 import mcnd
 from mcnd import _core, mip
+from mcnd.data.run_state import Run
 from mcnd.mip.formulation import Formulation
 from mcnd.mip.job import Job
 from mcnd.mip.loop import CutLoop
 from mcnd.mip.recorder import Recorder
-from mcnd.solving.state import Run
 
 HERE = Path(__file__).parent
 Table = Iterator[list[str]]

@@ -14,7 +14,7 @@ from pathlib import Path
 import mcnd
 from harness import REFERENCE_BOUNDS, Harness, Record, Table, main
 from mcnd import mip
-from mcnd.solving.state import Run
+from mcnd.data.run_state import Run
 
 SOLVERS = {"highs": "HiGHS", "scip": "SCIP", "cbc": "CBC"}
 LARGE = ("fc5", "group2", "group3")

@@ -8,12 +8,12 @@ import numpy as np
 import small
 from mcnd import Instance
 from mcnd.data.arrays import Routes
+from mcnd.data.run_state import Run
 from mcnd.mip import parse_cuts
 from mcnd.mip.integer import solve_icg, solve_plain
 from mcnd.mip.job import Job
 from mcnd.mip.recorder import Recorder
 from mcnd.mip.relax import find_bound
-from mcnd.solving.state import Run
 
 EVERY_FAMILY = "sac-pack,lifted,gen-sac-pack:4,c-strong,cutset,metric"
 SOLVERS = ["cbc", "highs", "gurobi"]

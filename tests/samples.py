@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 from mcnd.data.arrays import Routes
-from mcnd.data.result import build_result
-from mcnd.solving.state import Run
+from mcnd.data.run_state import Run
+from mcnd.solving.outcome import build_result
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

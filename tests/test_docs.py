@@ -12,7 +12,7 @@ import mcnd
 import pytest
 from click.testing import CliRunner
 from mcnd.cli import main
-from mcnd.solving.state import Run
+from mcnd.data.run_state import Run
 from samples import EXAMPLES
 
 ROOT = EXAMPLES.parent

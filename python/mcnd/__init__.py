@@ -1,10 +1,13 @@
 """Multicommodity capacitated network design with unsplittable flow."""
 
+from mcnd import moved as _moved
+from mcnd import wiring as _wiring
 from mcnd._core import __version__
 from mcnd.checking.audit import Verdict, check
 from mcnd.data.instance import Instance
 from mcnd.data.plan import Plan
 from mcnd.data.result import Result
+from mcnd.data.run_state import Progress
 from mcnd.errors import InputError, McndError, SolverError
 from mcnd.io.read import read
 from mcnd.networks.generator import generate
@@ -13,7 +16,9 @@ from mcnd.report.page import write_report
 from mcnd.report.plots import plot_costs, plot_network, plot_progress
 from mcnd.solving.batch import solve_many
 from mcnd.solving.entry import bound, export, solve
-from mcnd.solving.state import Progress
+
+_wiring.connect()
+_moved.register()
 
 __all__ = [
     "InputError",

@@ -6,8 +6,9 @@ import mcnd
 import numpy as np
 import pytest
 from mcnd import Instance, Result
-from mcnd.data.result import HISTORY_POINTS, build_result, start_routes
-from mcnd.solving.state import Run
+from mcnd.data.run_state import Run
+from mcnd.solving.outcome import HISTORY_POINTS, build_result
+from mcnd.solving.start import start_routes
 from samples import COST, ROUTES, line, parallel_arcs, result_of, write_folder
 
 

@@ -8,8 +8,8 @@ import mcnd
 import numpy as np
 import pytest
 from mcnd import mip
+from mcnd.data.run_state import Run
 from mcnd.solving.native import Engine
-from mcnd.solving.state import Run
 from small import mixed_tables, optimum, plans
 
 

@@ -8,7 +8,7 @@ import sys
 import mcnd
 import pytest
 from mcnd import mip
-from mcnd.solving.state import Run
+from mcnd.data.run_state import Run
 from small import optimum, random_tables
 
 
@@ -186,7 +186,7 @@ def test_a_bound_above_a_plan_is_never_clipped():
     instance = lanes("AD", [5], [3])
     run = Run(instance._data, instance._network)
     run.offer_bound(11, "mip")
-    run.offer_routes(mcnd.data.result.start_routes(instance, mcnd.solve(instance)))
+    run.offer_routes(mcnd.solving.start.start_routes(instance, mcnd.solve(instance)))
     assert run.lower_bound is None
     assert "discarded" in run.warnings[0]
     with pytest.raises(AssertionError, match="defect"):

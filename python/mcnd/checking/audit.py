@@ -14,10 +14,10 @@ from mcnd.data.instance import Instance
 from mcnd.data.labels import arc_label, arcs_by_leg
 from mcnd.data.plan import Plan, Route
 from mcnd.data.result import Result
+from mcnd.data.run_state import SOLVER_TOLERANCE, relative_gap
 from mcnd.errors import InputError
 from mcnd.io.problems import MAX_ERRORS, quoted
 from mcnd.networks.routing import limited_as
-from mcnd.solving.state import SOLVER_TOLERANCE, relative_gap
 
 TOLERANCE = 1e-9
 """By this fraction two sums of the same terms may differ."""

@@ -13,6 +13,7 @@ from mcnd.cli import options
 from mcnd.cli.instance import reads_instance
 from mcnd.cli.options import PATH
 from mcnd.cli.output import FAILED, deliver
+from mcnd.data import choices
 from mcnd.io import atomic
 from mcnd.report.terminal import live_progress
 
@@ -21,7 +22,7 @@ from mcnd.report.terminal import live_progress
 @reads_instance
 @options.run
 @click.option("--gap", type=float, default=1e-6, metavar="G", help="Stop at this fraction.")
-@click.option("--method", type=click.Choice(["auto", "icg", "bin", "int"]), default="auto")
+@click.option("--method", type=click.Choice(choices.SOLVE_METHODS), default="auto")
 @options.seed
 @click.option("--start", type=PATH, metavar="RESULT.json", help="Start from an earlier plan.")
 @options.out
@@ -53,7 +54,7 @@ def solve(
 @click.command()
 @reads_instance
 @options.run
-@click.option("--method", type=click.Choice(["lagrangian", "lp"]), default="lagrangian")
+@click.option("--method", type=click.Choice(choices.BOUND_METHODS), default="lagrangian")
 @options.cuts
 @options.formulation
 @options.seed

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -109,6 +109,12 @@ class NetworkData:
     volume_scale: int
     rules: Rules
     limits: RouteLimits | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first release's pickles have no rules."""
+        if "rules" not in state:
+            state["rules"] = Rules.none(*(len(state[n]) for n in ("transfer", "tail", "demand")))
+        vars(self).update(state)
 
 
 class Routes(NamedTuple):

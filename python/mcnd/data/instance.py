@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,16 +12,10 @@ from typing import Any
 import numpy as np
 
 from mcnd import _core
+from mcnd.data import services
 from mcnd.data.arrays import NetworkData
 from mcnd.data.labels import Labels
-from mcnd.io.atomic import PathLike
-from mcnd.io.memory import read_frames
-from mcnd.io.problems import Problems
-from mcnd.io.schema import REQUIRED_TABLES
-from mcnd.io.table import Table
-from mcnd.io.validate import validate
-from mcnd.io.write import to_tables, write_tables
-from mcnd.report import summary
+from mcnd.data.services import PathLike
 
 
 @dataclass(frozen=True)
@@ -85,25 +78,16 @@ class Instance:
         optional = {"paths": paths, "nodes": nodes}
         frames = {"arcs": arcs, "commodities": commodities}
         frames |= {table: frame for table, frame in optional.items() if frame is not None}
-        problems = Problems()
-        return cls._from_cells(read_frames(frames, problems), problems, str(name))
-
-    @classmethod
-    def _from_cells(
-        cls, tables: Mapping[str, Table], problems: Problems, name: str, decimal: str | None = None
-    ) -> Instance:
-        if not all(table in tables for table in REQUIRED_TABLES):
-            problems.raise_any()
-        data, labels = validate(tables, problems, decimal)
-        return cls(data, labels, RouteSet(data.paths is not None), name, problems.warnings)
+        instance: Instance = services.read_frames(frames, str(name))
+        return instance
 
     def to_tables(self) -> dict[str, dict[str, list[Any]]]:
         """The arguments of `from_tables` that give this instance, as dicts of lists."""
-        return to_tables(self._data, self._labels)
+        return services.instance_tables(self._data, self._labels)
 
     def write(self, folder: PathLike, *, overwrite: bool = False) -> None:
         """Save as CSV tables. Other tables in the folder are replaced only with `overwrite`."""
-        write_tables(self.to_tables(), Path(folder), overwrite)
+        services.write_instance(self.to_tables(), Path(folder), overwrite)
 
     @property
     def node_ids(self) -> tuple[str, ...]:
@@ -155,7 +139,7 @@ class Instance:
         return Instance, (self._data, self._labels, self.route_set, self.name, self.warnings)
 
     def __repr__(self) -> str:
-        return f"<Instance {summary.one_line(self)}>"
+        return services.as_line(self)
 
     def _repr_html_(self) -> str:
-        return summary.as_html(summary.instance_rows(self), self.warnings)
+        return services.as_html(self)

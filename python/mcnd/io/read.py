@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from mcnd.data.instance import Instance
+from mcnd.data.instance import Instance, RouteSet
 from mcnd.errors import InputError
 from mcnd.io import delimited, dow, route_file, workbook
 from mcnd.io.folder import read_folder
+from mcnd.io.memory import read_frames
 from mcnd.io.problems import Problems
-from mcnd.io.schema import SCHEMAS
+from mcnd.io.schema import REQUIRED_TABLES, SCHEMAS
 from mcnd.io.table import Table
 from mcnd.io.text import read_text
+from mcnd.io.validate import validate
 
 
 def read(
@@ -34,7 +38,21 @@ def read(
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     name = path.resolve().name if path.is_dir() else path.stem
-    return Instance._from_cells(tables, problems, name, decimal)
+    return _from_cells(tables, problems, name, decimal)
+
+
+def from_frames(frames: Mapping[str, Any], name: str) -> Instance:
+    problems = Problems()
+    return _from_cells(read_frames(frames, problems), problems, name)
+
+
+def _from_cells(
+    tables: Mapping[str, Table], problems: Problems, name: str, decimal: str | None = None
+) -> Instance:
+    if not all(table in tables for table in REQUIRED_TABLES):
+        problems.raise_any()
+    data, labels = validate(tables, problems, decimal)
+    return Instance(data, labels, RouteSet(data.paths is not None), name, problems.warnings)
 
 
 def _tables(

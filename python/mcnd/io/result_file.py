@@ -13,17 +13,21 @@ from mcnd.data.instance import RouteSet
 from mcnd.data.labels import arc_label
 from mcnd.data.plan import Costs, Lane, Plan, Route
 from mcnd.data.result import STATUSES, Result
+from mcnd.data.run_state import Progress
 from mcnd.errors import InputError
-from mcnd.io.atomic import PathLike
+from mcnd.io.atomic import PathLike, write_text
 from mcnd.io.problems import Problems, quoted
 from mcnd.io.text import read_text
-from mcnd.solving.state import Progress
 
 T = TypeVar("T")
 
 FORMAT = 1
 
 _ONE_PER_LINE = ("routes", "arcs", "history", "warnings")
+
+
+def save(result: Result, path: PathLike) -> None:
+    write_text(path, render(result))
 
 
 def render(result: Result) -> str:

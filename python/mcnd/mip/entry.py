@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from mcnd.data.arrays import Strengthening
+from mcnd.data.run_state import Run
 from mcnd.errors import InputError
 from mcnd.mip.export import Names, export_model, writer_for
 from mcnd.mip.families import parse_cuts
@@ -18,7 +19,6 @@ from mcnd.mip.job import Job
 from mcnd.mip.process import supervise
 from mcnd.mip.recorder import Recorder
 from mcnd.mip.relax import find_bound, find_cuts
-from mcnd.solving.state import Run
 
 Cuts = str | Iterable[str] | None
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from mcnd.data.arrays import Routes
-from mcnd.solving.state import Run
+from mcnd.data.run_state import Run
 
 
 class Recorder:

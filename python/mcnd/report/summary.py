@@ -5,13 +5,11 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from mcnd.data.instance import Instance
-    from mcnd.data.result import Result
+from mcnd.data.instance import Instance
+from mcnd.data.result import Result
 
 Rows = list[tuple[str, str]]
 

@@ -12,16 +12,16 @@ from typing import Any
 
 from mcnd.arguments import native_threads, whole_number
 from mcnd.checking.infeasibility import evident_infeasibility
+from mcnd.data.choices import BOUND_METHODS, FORMULATIONS, SOLVE_METHODS, SOLVERS
 from mcnd.data.instance import Instance
-from mcnd.data.result import Result, build_result, start_routes
+from mcnd.data.result import Result
+from mcnd.data.run_state import Progress, Run
 from mcnd.errors import InputError
 from mcnd.io import atomic
 from mcnd.solving.native import Engine
+from mcnd.solving.outcome import build_result
 from mcnd.solving.schedule import close_gap
-from mcnd.solving.state import Progress, Run
-
-SOLVERS = ("cbc", "gurobi", "highs")
-FORMULATIONS = ("bin", "int")
+from mcnd.solving.start import start_routes
 
 MAX_FREE_FLOWS = 50_000_000
 """Where any route is allowed: commodities times the arcs between transfer nodes."""
@@ -52,7 +52,7 @@ def solve(
     """
     from mcnd import mip
 
-    _require_choice("method", method, ("auto", "icg", "bin", "int"))
+    _require_choice("method", method, SOLVE_METHODS)
     _require_choice("solver", solver, SOLVERS)
     iterations = _iteration_limit(iterations, allowed=method == "auto")
     if not _is_number(gap) or not 0 <= gap < 1:
@@ -94,7 +94,7 @@ def bound(
     "lagrangian" needs no solver, comes with a certificate, and stops once it has converged or
     after `iterations`. "lp" runs the paper's cut loop with the families in `cuts`.
     """
-    _require_choice("method", method, ("lagrangian", "lp"))
+    _require_choice("method", method, BOUND_METHODS)
     _require_choice("formulation", formulation, FORMULATIONS)
     _require_choice("solver", solver, SOLVERS)
     iterations = _iteration_limit(iterations, allowed=method == "lagrangian")

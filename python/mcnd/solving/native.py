@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from mcnd import _core
 from mcnd.data.arrays import BlockRow, Routes, Strengthening
+from mcnd.data.run_state import Run
 from mcnd.io import certificate
-from mcnd.solving.state import Run
 
 POLL_SECONDS = 0.05
 ALL_EPOCHS = 1_000

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib.util
 import os
 
+from mcnd.data.choices import SOLVERS
 from mcnd.errors import InputError, SolverError
 from mcnd.mip.solvers.base import Solver
 
@@ -20,8 +21,8 @@ ADVICE = {
 
 def require_solver(name: str) -> None:
     """Refuse an unknown or absent solver, without importing it. Licences are checked in use."""
-    if name not in ADVICE:
-        raise InputError(f"there is no solver {name!r}; choose from {', '.join(ADVICE)}")
+    if name not in SOLVERS:
+        raise InputError(f"there is no solver {name!r}; choose from {', '.join(SOLVERS)}")
     present = _installed({"cbc": "mip", "highs": "highspy", "gurobi": "gurobipy"}[name])
     if not (present or (name == "gurobi" and "GUROBI_HOME" in os.environ)):
         raise SolverError(f"the solver {name} is not installed; {ADVICE[name]}")
