@@ -162,6 +162,7 @@ def test_published_route_files_equal_their_tables(fcs, benchmark_data):
     folder = benchmark_data / "middle-mile"
     (raw,) = (folder / "raw").glob(f"rts_FC_{fcs}_*")
     assert mcnd.read(raw) == mcnd.read(folder / f"fc{fcs}")
+    assert mcnd.read(raw, lead_times=True) == mcnd.read(benchmark_data / "timed" / f"fc{fcs}")
 
 
 def test_route_file(tmp_path):
@@ -170,3 +171,15 @@ def test_route_file(tmp_path):
     assert tables["arcs"]["fixed_cost"] == [813.5, 838.9]
     assert tables["commodities"]["direct_cost"] == [317.85]
     assert tables["paths"] == {"commodity": ["K1"], "route": ["1>5>9"], "cost": [20]}
+
+
+@pytest.mark.parametrize(
+    ("promise", "price"), [(5, 317.91), (3.5, 361.76), (1, 7 * 877), (0.9, None)]
+)
+def test_a_tighter_promise_makes_a_route_files_direct_option_dearer(promise, price, tmp_path):
+    text = ROUTE_FILE.replace("\n", f",{promise}\n").replace(f"LEGS,{promise}", "LEGS,LT_UPPER_BD")
+    (tmp_path / "routes.csv").write_text(text)
+    tables = mcnd.read(tmp_path / "routes.csv", lead_times=True).to_tables()
+    assert tables["commodities"].get("direct_cost", [None]) == [price]
+    assert tables["commodities"]["lead_time"] == [promise]
+    assert (tables["arcs"]["transit_time"], tables["arcs"]["wait_time"]) == ([0.5] * 2, [3.5] * 2)

@@ -28,6 +28,7 @@ def reads_instance(command: Command) -> Command:
     @click.option(
         "--decimal", type=click.Choice([".", ","]), help="Decimal mark, where it is ambiguous."
     )
+    @click.option("--lead-times", is_flag=True, help="Keep a middle-mile route file's promises.")
     @functools.wraps(command)
     def reading(
         instance: Path,
@@ -35,10 +36,11 @@ def reads_instance(command: Command) -> Command:
         max_detour: float | None,
         encoding: str | None,
         decimal: str | None,
+        lead_times: bool,
         **options: Any,
     ) -> Any:
         check_outputs(instance, [options.get(name) for name in ("out", "report", "model")])
-        loaded = mcnd.read(instance, encoding=encoding, decimal=decimal)
+        loaded = mcnd.read(instance, encoding=encoding, decimal=decimal, lead_times=lead_times)
         warn(loaded.warnings)
         limits: dict[str, Any] = {"max_legs": max_legs, "max_detour": max_detour}
         return command(

@@ -70,6 +70,21 @@ class Rules:
             fixed_paths=PathData(first, start, np.zeros(0, np.int64), np.zeros(0)),
         )
 
+    def in_force(self) -> tuple[str, ...]:
+        """The names of the columns that hold anything but their default."""
+        given = {
+            "transit_time": self.transit_time,
+            "wait_time": self.wait_time,
+            "min_units": self.min_units,
+            "handling_cost": self.handling_cost,
+            "handling_time": self.handling_time,
+            "max_throughput": self.max_throughput != UNLIMITED,
+            "opening_cost": self.opening_cost,
+            "lead_time": np.isfinite(self.lead_time),
+            "fixed_route": self.is_fixed,
+        }
+        return tuple(column for column, values in given.items() if values.any())
+
 
 @dataclass(frozen=True, eq=False)
 class RouteLimits:

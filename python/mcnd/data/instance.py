@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 
 from mcnd import _core
 from mcnd.data import services
-from mcnd.data.arrays import NetworkData
+from mcnd.data.arrays import NetworkData, Rules
 from mcnd.data.labels import Labels
 from mcnd.data.services import PathLike
 
@@ -59,7 +59,10 @@ class Instance:
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for owner in filter(None, (self._data, self._data.paths, self._labels)):
+        data = self._data
+        for owner in filter(
+            None, (data, data.paths, data.rules, data.rules.fixed_paths, self._labels)
+        ):
             for value in vars(owner).values():
                 if isinstance(value, np.ndarray):
                     value.flags.writeable = False
@@ -117,11 +120,42 @@ class Instance:
         arrays += [data.unit_cost, data.max_units, data.demand, data.direct_cost]
         if data.paths is not None:
             arrays += [data.paths.first, data.paths.start, data.paths.arcs, data.paths.cost]
+        if (rules := data.rules).in_force():
+            hubs = [
+                rules.handling_cost,
+                rules.handling_time,
+                rules.max_throughput,
+                rules.opening_cost,
+            ]
+            arrays += [rules.min_units, rules.transit_time, rules.wait_time, rules.lead_time]
+            arrays += [
+                *(hub[:used] for hub in hubs),
+                rules.is_fixed,
+                *vars(rules.fixed_paths).values(),
+            ]
         names = [self.node_ids[:used], self.arc_ids, self.commodity_ids, data.volume_scale]
         digest = hashlib.sha256(json.dumps(names).encode())
         for array in arrays:
             digest.update(array.astype(array.dtype.newbyteorder("<")).tobytes())
         return digest.hexdigest()[:32]
+
+    def _without_rules(self) -> Instance:
+        """The instance as it reads without the columns of times, hubs and contracts."""
+        data = self._data
+        if not data.rules.in_force():
+            return self
+        # A max_throughput may have asked for a finer scale than the other volumes need.
+        common, excess = int(np.gcd.reduce(np.concatenate([data.capacity, data.demand]))), 1
+        while excess < data.volume_scale and common % (10 * excess) == 0:
+            excess *= 10
+        plain = replace(
+            data,
+            capacity=data.capacity // excess,
+            demand=data.demand // excess,
+            volume_scale=data.volume_scale // excess,
+            rules=Rules.none(len(data.transfer), len(data.tail), len(data.demand)),
+        )
+        return replace(self, _data=plain)
 
     @cached_property
     def _network(self) -> _core.Network:

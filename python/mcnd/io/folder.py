@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from mcnd.errors import InputError
@@ -29,13 +30,19 @@ def table_files(folder: Path) -> list[Path]:
     return [file for file in found if file]
 
 
-def read_folder(folder: Path, encoding: str | None, problems: Problems) -> dict[str, Table]:
+def read_folder(
+    folder: Path,
+    encoding: str | None,
+    problems: Problems,
+    schemas: Sequence[Schema] = SCHEMAS,
+    required: Sequence[str] = REQUIRED_TABLES,
+) -> dict[str, Table]:
     tables = {}
-    for schema in SCHEMAS:
+    for schema in schemas:
         with problems.collecting():
             if file := find_table(folder, schema):
                 text = read_text(file, encoding, problems)
                 tables[schema.name] = delimited.parse(text, schema, str(file), problems)
-            elif schema.name in REQUIRED_TABLES:
+            elif schema.name in required:
                 raise InputError(f"{folder}: there is no {schema.name}.csv")
     return tables

@@ -1,4 +1,4 @@
-"""The paths table: routes written as `A>B>C`, turned into arcs."""
+"""Listed and fixed routes, written as `A>B>C`, turned into arcs."""
 
 from __future__ import annotations
 
@@ -22,6 +22,9 @@ MAX_VARIANTS = 4_096
 
 MAX_NAME_PIECES = 12
 """Pieces into which `>` may cut one name."""
+
+DIRECT = "direct"
+"""The route of a direct shipment."""
 
 _ARROW = re.compile("-?>|→")
 
@@ -63,6 +66,50 @@ def read_paths(table: Table, data: NetworkData, labels: Labels) -> PathData:
                 found[k][arcs] = min(earlier, cost)
     for local in np.flatnonzero(data.origin == data.destination):
         found[local].setdefault((), 0.0)
+    return _as_arrays(found)
+
+
+def read_fixed_routes(commodities: Table, data: NetworkData, labels: Labels) -> PathData:
+    """Each commodity's fixed route, over every choice of parallel arcs; none if it ships direct."""
+    routes = commodities.cells("fixed_route")
+    if not any(routes):
+        return data.rules.fixed_paths
+    reader = _RouteReader(data, labels)
+    closed = {labels.nodes[node] for node in np.flatnonzero(~data.transfer)}
+    found: list[dict[tuple[int, ...], float]] = [{} for _ in routes]
+    for k, route in enumerate(routes):
+        try:
+            if route.casefold() == DIRECT:
+                if not commodities.cells("direct_cost")[k]:
+                    raise _Fault(f"{quoted(route)} needs a direct_cost")
+            elif route:
+                nodes, variants = reader.read(route, "", k)
+                if barred := [node for node in nodes[1:-1] if node in closed]:
+                    raise _Fault(f"{quoted(barred[0])} allows no transfer")
+                found[k] = _listed_costs(data.paths, k, variants)
+        except _Fault as fault:
+            commodities.error(k, partial(_about_fixed_route, fault.cause))
+    return _as_arrays(found)
+
+
+def _about_fixed_route(cause: Message) -> str:
+    return f"fixed_route: {cause if isinstance(cause, str) else cause()}"
+
+
+def _listed_costs(
+    paths: PathData | None, k: int, variants: list[tuple[int, ...]]
+) -> dict[tuple[int, ...], float]:
+    """A choice of arcs that is not listed costs as much as the cheapest that is."""
+    listed = {}
+    if paths is not None:
+        for path in range(paths.first[k], paths.first[k + 1]):
+            arcs = paths.arcs[paths.start[path] : paths.start[path + 1]]
+            listed[tuple(arcs.tolist())] = float(paths.cost[path])
+    cheapest = min((listed[arcs] for arcs in variants if arcs in listed), default=0.0)
+    return {arcs: listed.get(arcs, cheapest) for arcs in variants}
+
+
+def _as_arrays(found: Sequence[dict[tuple[int, ...], float]]) -> PathData:
     paths = list(chain.from_iterable(found))
     return PathData(
         first=np.cumsum([0, *map(len, found)], dtype=np.int64),

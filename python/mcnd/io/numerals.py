@@ -23,7 +23,17 @@ from mcnd.io.table import Plain, Table
 
 T = TypeVar("T")
 
-_AMOUNTS = ("capacity", "fixed_cost", "unit_cost", "length", "demand", "direct_cost", "cost")
+_AMOUNTS: tuple[str, ...] = (
+    "capacity",
+    "fixed_cost",
+    "unit_cost",
+    "length",
+    "demand",
+    "direct_cost",
+    "cost",
+)
+_AMOUNTS += ("transit_time", "wait_time", "lead_time", "handling_time")
+_AMOUNTS += ("handling_cost", "max_throughput", "opening_cost")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[$€£¥]$")
 _ASCII = {0x2212: "-"} | {ord(narrow) + 0xFEE0: narrow for narrow in "0123456789.,-"}
 """The minus sign, and the full-width forms that East Asian keyboards type."""

@@ -90,6 +90,9 @@ ARCS = Schema(
         "max_units": "maxtrucks",
         "length": "distance miles km",
         "id": "arcid laneid",
+        "transit_time": "",
+        "wait_time": "",
+        "min_units": "mintrucks",
     },
     other_name="lanes",
 )
@@ -101,7 +104,7 @@ COMMODITIES = Schema(
         "destination": _TO,
         "demand": "volume weight quantity qty",
     },
-    {"direct_cost": "directprice"},
+    {"direct_cost": "directprice", "lead_time": "", "fixed_route": ""},
     other_name="shipments",
 )
 PATHS = Schema(
@@ -112,7 +115,15 @@ PATHS = Schema(
 NODES = Schema(
     "nodes",
     {"id": "node nodeid location locationid name"},
-    {"latitude": "lat", "longitude": "lon lng long", "transfer": "cantransfer"},
+    {
+        "latitude": "lat",
+        "longitude": "lon lng long",
+        "transfer": "cantransfer",
+        "handling_cost": "",
+        "handling_time": "",
+        "max_throughput": "",
+        "opening_cost": "",
+    },
     other_name="locations",
 )
 SCHEMAS = (ARCS, COMMODITIES, PATHS, NODES)

@@ -73,8 +73,8 @@ def cell_text(value: Any) -> str:
 
 
 def check_size(schema: Schema, source: str, count: int) -> None:
-    if count > MAX_ROWS[schema.name]:
-        raise InputError(f"{source}: more than the limit of {MAX_ROWS[schema.name]:,} rows")
+    if count > (limit := MAX_ROWS.get(schema.name, max(MAX_ROWS.values()))):
+        raise InputError(f"{source}: more than the limit of {limit:,} rows")
 
 
 def no_header(schema: Schema, source: str) -> InputError:

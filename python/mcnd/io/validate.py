@@ -6,18 +6,19 @@ import dataclasses
 import math
 import re
 from collections.abc import Mapping
-from decimal import Decimal
 from functools import partial
 
 import numpy as np
 
 from mcnd import _core
-from mcnd.data.arrays import MAX_VOLUME, UNLIMITED, Flags, Floats, Ints, NetworkData, Rules
+from mcnd.data.arrays import UNLIMITED, Floats, Ints, NetworkData, Rules
 from mcnd.data.labels import Labels, arc_label
 from mcnd.io import numerals
 from mcnd.io.listed_paths import read_paths
 from mcnd.io.problems import Problems, quoted, suggestion
+from mcnd.io.rules import read_rules
 from mcnd.io.table import Table
+from mcnd.io.volumes import read_volumes
 
 _CONTROL = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 _YES = ("yes", "y", "true", "t", "1", "ja", "oui", "wahr", "vrai")
@@ -36,24 +37,25 @@ def validate(
     def ends(table: Table, column: str) -> Ints:
         return np.array([node_index.get(name, -1) for name in _names(table, column)], np.int64)
 
-    capacity, demand, scale = _volumes(arcs, commodities)
-    transfer, latitude, longitude = _node_columns(nodes, node_index)
+    nodes = _in_order(nodes, node_index)
+    volumes = read_volumes(arcs, commodities, nodes)
+    latitude, longitude = _coordinates(nodes)
     max_units = numerals.parse_column(arcs, "max_units", numerals.count, UNLIMITED)
     data = NetworkData(
-        transfer=transfer,
+        transfer=np.array(numerals.parse_column(nodes, "transfer", _flag, True), np.bool_),
         tail=ends(arcs, "from"),
         head=ends(arcs, "to"),
-        capacity=capacity,
+        capacity=volumes.capacity,
         fixed_cost=numerals.amounts(arcs, "fixed_cost"),
         unit_cost=numerals.amounts(arcs, "unit_cost", 0.0),
         max_units=np.array(max_units, np.int64),
         origin=ends(commodities, "origin"),
         destination=ends(commodities, "destination"),
-        demand=demand,
+        demand=volumes.demand,
         direct_cost=numerals.amounts(commodities, "direct_cost", math.inf),
         paths=None,
-        volume_scale=scale,
-        rules=Rules.none(len(transfer), len(arcs), len(commodities)),
+        volume_scale=volumes.scale,
+        rules=Rules.none(len(nodes), len(arcs), len(commodities)),
     )
     labels = Labels(
         nodes=tuple(node_index),
@@ -65,6 +67,8 @@ def validate(
     )
     if "paths" in tables:
         data = dataclasses.replace(data, paths=read_paths(tables["paths"], data, labels))
+    rules = read_rules(arcs, commodities, nodes, data, labels, volumes.max_throughput)
+    data = dataclasses.replace(data, rules=rules)
     problems.raise_any()
     for k in without_route(data):
         commodities.error(k, no_route(data, labels, k, "listed " if data.paths else ""))
@@ -73,11 +77,12 @@ def validate(
 
 
 def without_route(data: NetworkData) -> list[int]:
-    """Commodities with no direct option and no route, however wide."""
+    """Commodities with no direct option and no route, however wide or slow."""
     if np.isfinite(data.direct_cost).all():
         return []
-    weightless = dataclasses.replace(data, demand=np.zeros_like(data.demand))
-    return _core.Network(weightless).unroutable(0)
+    rules = Rules.none(len(data.transfer), len(data.tail), len(data.demand))
+    weightless = dataclasses.replace(data, demand=np.zeros_like(data.demand), rules=rules)
+    return [k for k in _core.Network(weightless).unroutable(0) if not data.rules.is_fixed[k]]
 
 
 def no_route(data: NetworkData, labels: Labels, k: int, kind: str) -> str:
@@ -184,52 +189,20 @@ def _flag(cell: str, _: str | None) -> bool:
     return cell.casefold() in _YES
 
 
-def _node_columns(nodes: Table, node_index: Mapping[str, int]) -> tuple[Flags, Floats, Floats]:
-    # A row without an id, reported elsewhere, lands in a spare last entry.
-    positions = [node_index.get(name, -1) for name in nodes.cells("id")]
-    transfer = np.ones(len(node_index) + 1, np.bool_)
-    transfer[positions] = numerals.parse_column(nodes, "transfer", _flag, True)
-    latitude, longitude = np.full((2, len(transfer)), math.nan)
-    latitude[positions] = numerals.parse_column(nodes, "latitude", numerals.degrees(90), math.nan)
-    longitude[positions] = numerals.parse_column(
-        nodes, "longitude", numerals.degrees(360), math.nan
-    )
+def _in_order(nodes: Table, node_index: Mapping[str, int]) -> Table:
+    """The table with one row per node. A node that it does not list has empty cells."""
+    listed = {name: index for index, name in enumerate(nodes.cells("id"))}
+    order = [listed.get(name, -1) for name in node_index]
+    padded = {column: [*cells, ""] for column, cells in nodes.columns.items()}
+    columns = {column: [cells[i] for i in order] for column, cells in padded.items()}
+    rows = [*nodes.rows, 0]
+    return dataclasses.replace(nodes, columns=columns, rows=[rows[i] for i in order])
+
+
+def _coordinates(nodes: Table) -> tuple[Floats, Floats]:
+    latitude = numerals.parse_column(nodes, "latitude", numerals.degrees(90), math.nan)
+    longitude = numerals.parse_column(nodes, "longitude", numerals.degrees(360), math.nan)
     for index, pair in enumerate(zip(*map(nodes.cells, ("latitude", "longitude")), strict=True)):
         if any(pair) and not all(pair):
             nodes.error(index, "give both latitude and longitude, or neither")
-    return transfer[:-1], latitude[:-1], longitude[:-1]
-
-
-def _capacity(cell: str, decimal: str | None) -> Decimal:
-    if not (value := numerals.volume(cell, decimal)):
-        raise ValueError("is zero; to close an arc, set max_units to 0")
-    return value
-
-
-def _volumes(arcs: Table, commodities: Table) -> tuple[Ints, Ints, int]:
-    """Capacities and demands times the least power of ten that makes them all whole."""
-    capacity = numerals.parse_column(arcs, "capacity", _capacity, Decimal(0), required=True)
-    demand = numerals.parse_column(
-        commodities, "demand", numerals.volume, Decimal(0), required=True
-    )
-    places, finest = 0, (arcs, 0)
-    for table, values in ((arcs, capacity), (commodities, demand)):
-        for value in dict.fromkeys(values):
-            if (own := -int(value.as_tuple().exponent)) > places:
-                places, finest = own, (table, values.index(value))
-    scale = 10**places
-
-    def scaled(values: list[Decimal]) -> list[int]:
-        return [top * scale // bottom for top, bottom in map(Decimal.as_integer_ratio, values)]
-
-    capacities, demands = scaled(capacity), scaled(demand)
-    largest = max(sum(demands), max(capacities, default=0))
-    if largest <= MAX_VOLUME:
-        return np.array(capacities, np.int64), np.array(demands, np.int64), scale
-    if largest > MAX_VOLUME * scale:
-        cause = f"the demands add up to more than the limit of {MAX_VOLUME:.1e}"
-        commodities.problems.error(commodities.source, None, cause)
-    else:
-        cause = f"{places} decimal places are too many to hold volumes this large exactly"
-        finest[0].error(finest[1], f"{cause}; round the demands and capacities")
-    return np.zeros(len(arcs), np.int64), np.zeros(len(commodities), np.int64), 1
+    return np.array(latitude, float), np.array(longitude, float)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -25,9 +25,14 @@ MAX_SHEET_ROWS = 2**20
 Rows = list[tuple[int, list[str]]]
 
 
-def read_workbook(path: Path, problems: Problems) -> dict[str, Table]:
+def read_workbook(
+    path: Path,
+    problems: Problems,
+    schemas: Sequence[Schema] = SCHEMAS,
+    required: Sequence[str] = REQUIRED_TABLES,
+) -> dict[str, Table]:
     tables = {}
-    for schema, (source, rows) in _sheets(path, problems):
+    for schema, (source, rows) in _sheets(path, problems, schemas, required):
         with problems.collecting():
             scores = [schema.score(cells) for _, cells in rows[:HEADER_SEARCH]]
             if not any(scores):
@@ -40,7 +45,9 @@ def read_workbook(path: Path, problems: Problems) -> dict[str, Table]:
     return tables
 
 
-def _sheets(path: Path, problems: Problems) -> list[tuple[Schema, tuple[str, Rows]]]:
+def _sheets(
+    path: Path, problems: Problems, schemas: Sequence[Schema], required: Sequence[str]
+) -> list[tuple[Schema, tuple[str, Rows]]]:
     import openpyxl
 
     raw, sheets = read_bytes(path), []
@@ -55,12 +62,12 @@ def _sheets(path: Path, problems: Problems) -> list[tuple[Schema, tuple[str, Row
                 openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
                 for data_only in (True, False)
             )
-            for schema in SCHEMAS:
+            for schema in schemas:
                 if title := schema.pick([(name, name) for name in values.sheetnames], str(path)):
                     source = f"{path}, sheet {quoted(title)}"
                     rows = list(_rows(values[title], formulas[title], source, problems))
                     sheets.append((schema, (source, rows)))
-                elif schema.name in REQUIRED_TABLES:
+                elif schema.name in required:
                     titles = ", ".join(map(quoted, values.sheetnames[:10]))
                     problems.error(str(path), None, f"no sheet '{schema.name}' among {titles}")
     except InputError:

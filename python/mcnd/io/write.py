@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from mcnd.data.arrays import UNLIMITED, Floats, Ints, NetworkData, PathData
+from mcnd.data.arrays import UNLIMITED, Floats, Ints, NetworkData, PathData, Rules
 from mcnd.data.labels import Labels, arc_label, arcs_by_leg
 from mcnd.errors import InputError
 from mcnd.io import atomic, delimited
 from mcnd.io.folder import table_files
+from mcnd.io.listed_paths import DIRECT
 from mcnd.io.text import read_bytes
 
 Columns = dict[str, list[Any]]
@@ -26,6 +27,7 @@ def to_tables(data: NetworkData, labels: Labels) -> dict[str, Columns]:
     def names(nodes: Ints) -> list[str]:
         return [labels.nodes[node] for node in nodes.tolist()]
 
+    rules = data.rules
     tails, heads = names(data.tail), names(data.head)
     implied = map(arc_label, tails, heads)
     ids = [None if own == label else own for own, label in zip(labels.arcs, implied, strict=True)]
@@ -37,10 +39,11 @@ def to_tables(data: NetworkData, labels: Labels) -> dict[str, Columns]:
             "capacity": _volumes(data.capacity, data.volume_scale),
             "fixed_cost": data.fixed_cost.tolist(),
             **_if_any("unit_cost", data.unit_cost.tolist(), 0),
-            **_if_any(
-                "max_units", [None if n == UNLIMITED else n for n in data.max_units.tolist()]
-            ),
+            **_if_any("max_units", _limits(data.max_units, 1)),
             **_if_any("length", _finite(labels.length)),
+            **_if_any("transit_time", rules.transit_time.tolist(), 0),
+            **_if_any("wait_time", rules.wait_time.tolist(), 0),
+            **_if_any("min_units", rules.min_units.tolist(), 0),
             **_if_any("id", labels.arcs if parallel else ids),
         },
         "commodities": {
@@ -49,12 +52,18 @@ def to_tables(data: NetworkData, labels: Labels) -> dict[str, Columns]:
             "destination": names(data.destination),
             "demand": _volumes(data.demand, data.volume_scale),
             **_if_any("direct_cost", _finite(data.direct_cost)),
+            **_if_any("lead_time", _finite(rules.lead_time)),
+            **_if_any("fixed_route", _fixed_routes(rules, names(data.origin), heads)),
         },
         "nodes": {
             "id": list(labels.nodes),
             **_if_any("latitude", _finite(labels.latitude)),
             **_if_any("longitude", _finite(labels.longitude)),
             "transfer": ["yes" if open_ else "no" for open_ in data.transfer],
+            **_if_any("handling_cost", rules.handling_cost.tolist(), 0),
+            **_if_any("handling_time", rules.handling_time.tolist(), 0),
+            **_if_any("max_throughput", _limits(rules.max_throughput, data.volume_scale)),
+            **_if_any("opening_cost", rules.opening_cost.tolist(), 0),
         },
     }
     if data.paths is not None:
@@ -79,6 +88,23 @@ def _paths(
     if parallel:
         columns["arc_ids"] = [">".join(labels.arcs[a] for a in route) for route in routes]
     return columns
+
+
+def _fixed_routes(rules: Rules, origins: list[str], heads: list[str]) -> list[str | None]:
+    paths = rules.fixed_paths
+    routes: list[str | None] = [None] * len(origins)
+    for k in np.flatnonzero(rules.is_fixed).tolist():
+        if (path := paths.first[k]) == paths.first[k + 1]:
+            routes[k] = DIRECT
+        else:
+            arcs = paths.arcs[paths.start[path] : paths.start[path + 1]]
+            routes[k] = ">".join([origins[k], *(heads[a] for a in arcs)])
+    return routes
+
+
+def _limits(scaled: Ints, scale: int) -> list[Any]:
+    pairs = zip(_volumes(scaled, scale), scaled == UNLIMITED, strict=True)
+    return [None if unlimited else value for value, unlimited in pairs]
 
 
 def _if_any(name: str, values: Sequence[Any], default: Any = None) -> Columns:

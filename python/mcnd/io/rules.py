@@ -1,0 +1,39 @@
+"""The columns of times, hubs and contracts."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from mcnd.data.arrays import Ints, NetworkData, Rules
+from mcnd.data.labels import Labels
+from mcnd.io import numerals
+from mcnd.io.listed_paths import read_fixed_routes
+from mcnd.io.table import Table
+
+
+def read_rules(
+    arcs: Table,
+    commodities: Table,
+    nodes: Table,
+    data: NetworkData,
+    labels: Labels,
+    max_throughput: Ints,
+) -> Rules:
+    """`nodes` has one row per node, in order."""
+    min_units = np.array(numerals.parse_column(arcs, "min_units", numerals.count, 0), np.int64)
+    for arc in np.flatnonzero(min_units > data.max_units).tolist():
+        arcs.error(arc, f"min_units {min_units[arc]} is above max_units {data.max_units[arc]}")
+    return Rules(
+        min_units=min_units,
+        transit_time=numerals.amounts(arcs, "transit_time", 0.0),
+        wait_time=numerals.amounts(arcs, "wait_time", 0.0),
+        handling_cost=numerals.amounts(nodes, "handling_cost", 0.0),
+        handling_time=numerals.amounts(nodes, "handling_time", 0.0),
+        max_throughput=max_throughput,
+        opening_cost=numerals.amounts(nodes, "opening_cost", 0.0),
+        lead_time=numerals.amounts(commodities, "lead_time", math.inf),
+        is_fixed=np.array([*map(bool, commodities.cells("fixed_route"))], np.bool_),
+        fixed_paths=read_fixed_routes(commodities, data, labels),
+    )
