@@ -22,5 +22,9 @@ def fail(job, listener):
     raise MemoryError("too big")
 
 
+def read_input(job, listener):
+    listener.statistics({"input": os.read(0, 1).decode()})
+
+
 def refuse(job, listener):
     raise SolverError("no licence")

@@ -69,6 +69,18 @@ def test_a_refusal_is_a_solver_error():
         supervised(misbehaving.refuse)
 
 
+@pytest.mark.parametrize("noise", ["print('hello')", "import os; os.write(1, bytes(10**6))"])
+def test_what_the_interpreter_prints_as_it_starts_is_no_message(noise, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(noise)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(SolverError, match="no licence"):
+        supervised(misbehaving.refuse, seconds=30)
+
+
+def test_a_solver_finds_its_standard_input_empty():
+    assert supervised(misbehaving.read_input, seconds=30).statistics["task"]["input"] == ""
+
+
 def test_an_unguarded_script_runs_once_and_solvers_print_nothing(tmp_path):
     command = script(
         tmp_path,

@@ -21,6 +21,7 @@ from typing import IO, Any, TypeVar
 from mcnd.errors import SolverError
 from mcnd.mip.job import Job, Listener
 from mcnd.mip.recorder import Recorder
+from mcnd.mip.worker import GREETING
 
 T = TypeVar("T")
 Message = tuple[str, tuple[Any, ...]]
@@ -99,6 +100,8 @@ def _relay(
     try:
         broken = (OSError, EOFError, pickle.UnpicklingError)
         with contextlib.suppress(*broken), child.stdin, child.stdout:
+            if not any(line.endswith(GREETING) for line in child.stdout):
+                return
             pickle.dump(request, child.stdin)
             child.stdin.flush()
             while True:

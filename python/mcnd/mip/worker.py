@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import pickle
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +11,9 @@ from typing import Any, BinaryIO, cast
 
 from mcnd.errors import McndError
 from mcnd.mip.job import Listener
+
+GREETING = b"mcnd: messages follow\n"
+"""Ends whatever the interpreter's start-up has printed, a `sitecustomize` for instance."""
 
 PARENT_POLL = 0.2
 """Seconds between checks that the parent is alive."""
@@ -35,16 +37,28 @@ class Sender:
 
 def main(parent: int) -> None:
     # Solvers print to standard output even when told not to.
-    sender = Sender(os.fdopen(os.dup(1), "wb"))
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    answers = os.fdopen(_take(1, os.O_WRONLY), "wb")
+    # On Windows, CBC's Fortran library cannot load while a thread waits on standard input.
+    requests = os.fdopen(_take(0, os.O_RDONLY), "rb")
+    answers.write(GREETING)
+    answers.flush()
+    sender = Sender(answers)
     threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
-    task, job = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_die_at_end_of_input, daemon=True).start()
+    task, job = pickle.load(requests)
+    threading.Thread(target=_die_at_end_of, args=(requests,), daemon=True).start()
     try:
         sender.done(task(job, cast(Listener, sender)))
     except McndError as error:
         sender.refused(str(error))
     os._exit(0)
+
+
+def _take(descriptor: int, mode: int) -> int:
+    """A private copy of a standard descriptor, which leads to the null device from now on."""
+    copy, null = os.dup(descriptor), os.open(os.devnull, mode)
+    os.dup2(null, descriptor)
+    os.close(null)
+    return copy
 
 
 def _die_with(parent: int) -> None:
@@ -54,6 +68,6 @@ def _die_with(parent: int) -> None:
     os._exit(1)
 
 
-def _die_at_end_of_input() -> None:
-    os.read(0, 1)
+def _die_at_end_of(requests: BinaryIO) -> None:
+    os.read(requests.fileno(), 1)
     os._exit(1)
