@@ -1,5 +1,7 @@
+import importlib.metadata
 import importlib.util
 import math
+from unittest import mock
 
 import mcnd
 import numpy as np
@@ -10,7 +12,7 @@ from mcnd.mip import branching, loop, metric, require_solver
 from mcnd.mip.formulation import Formulation
 from mcnd.mip.job import Job
 from mcnd.mip.matrix import Rows
-from mcnd.mip.solvers import open_solver
+from mcnd.mip.solvers import open_solver, python_mip
 from mcnd.mip.solvers.base import Search
 from mcnd.mip.solvers.python_mip import PythonMip
 from modelling import SOLVERS, as_routes, assert_solved, bound_here, cases, lane, solve_here
@@ -96,6 +98,61 @@ def test_a_missing_solver_says_what_to_install(monkeypatch, name, package):
         require_solver(name)
 
 
+def hide(monkeypatch, *packages):
+    find = importlib.util.find_spec
+    monkeypatch.setattr(
+        importlib.util, "find_spec", lambda name, *a: None if name in packages else find(name, *a)
+    )
+
+
+def test_auto_is_cbc_or_else_highs(monkeypatch):
+    assert require_solver("auto") == "cbc"
+    hide(monkeypatch, "cbcbox")
+    assert require_solver("auto") == "highs"
+    result = mcnd.solve(lane([6, 6], 10), method="bin")
+    assert (result.status, result.cost, result.warnings) == ("optimal", 200, ())
+
+
+def test_a_package_that_is_too_old_counts_as_absent(monkeypatch):
+    versions = {"mip": "1.17.6", "cbcbox": "2.937", "highspy": "1.10.0"}
+    monkeypatch.setattr(importlib.metadata, "version", versions.get)
+    with pytest.raises(SolverError, match="no LP or MIP solver"):
+        require_solver("auto")
+    versions["highspy"] = "1.11.0"
+    assert require_solver("auto") == "highs"
+
+
+def test_only_the_default_methods_do_without_a_solver(monkeypatch, tmp_path):
+    hide(monkeypatch, "mip", "highspy")
+    instance = lane([6, 6], 10)
+    assert mcnd.solve(instance).cost == 200
+    assert mcnd.bound(instance).lower_bound > 0
+    mcnd.export(instance, tmp_path / "model.lp")
+    for settings in ({"method": "icg"}, {"solver": "cbc"}):
+        with pytest.raises(SolverError, match="pip install"):
+            mcnd.solve(instance, **settings)
+
+
+@pytest.fixture
+def gurobi_stand_in(monkeypatch):
+    """The python-mip adapter for Gurobi, on a model that only records the calls."""
+    model = mock.MagicMock()
+    monkeypatch.setattr(python_mip, "new_model", lambda *_: model)
+    return PythonMip("GRB", 1, 0), model
+
+
+def test_gurobis_lazy_deletions_are_carried_out_at_once(gurobi_stand_in):
+    solver, model = gurobi_stand_in
+    solver.delete(np.array([0]), np.array([1]))
+    assert [call[0] for call in model.method_calls] == ["remove", "solver.update"]
+
+
+def test_infeasible_or_unbounded_means_infeasible(gurobi_stand_in):
+    solver, model = gurobi_stand_in
+    model.optimize.return_value = python_mip.Status.INF_OR_UNBD
+    assert solver.solve_mip(Search(1.0, None, False, print, print, None))
+
+
 def test_python_mip_without_a_gurobi_licence_says_what_to_install():
     try:
         PythonMip("GRB", 1, 0)
@@ -116,7 +173,7 @@ def test_a_failed_lp_gives_a_warning(monkeypatch):
 
 
 def test_an_unknown_solver_is_bad_input():
-    with pytest.raises(InputError, match="choose from cbc, highs, gurobi"):
+    with pytest.raises(InputError, match="choose from auto, cbc, gurobi, highs"):
         require_solver("cplex")
 
 

@@ -28,5 +28,5 @@ quiet = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 def run(command: Command) -> Command:
     seconds = click.option("--time-limit", type=float, default=60, metavar="S", help="In seconds.")
     solvers = click.Choice(choices.SOLVERS, case_sensitive=False)
-    solver = click.option("--solver", type=solvers, default="cbc", help="The LP and MIP solver.")
+    solver = click.option("--solver", type=solvers, default="auto", help="The LP and MIP solver.")
     return seconds(solver(threads(command)))

@@ -36,7 +36,7 @@ def solve(
     time_limit: float = 60,
     gap: float = 1e-6,
     method: str = "auto",
-    solver: str = "cbc",
+    solver: str = "auto",
     threads: int | None = None,
     seed: int = 0,
     start: Result | None = None,
@@ -59,7 +59,8 @@ def solve(
         raise InputError(f"gap must be a fraction from 0 to below 1, such as 0.01, not {gap!r}")
     if not isinstance(start, Result | None):
         raise InputError("start must be a Result; load a result file with mcnd.Result.load")
-    mip.require_solver(solver)
+    if (method, solver) != ("auto", "auto"):  # The default method can do without a solver.
+        solver = mip.require_solver(solver)
     run = _new_run(instance, time_limit, threads, seed, progress, float(gap))
     routes = None if start is None else start_routes(instance, start)
 
@@ -83,7 +84,7 @@ def bound(
     cuts: str | Iterable[str] | None = None,
     formulation: str = "bin",
     time_limit: float = 60,
-    solver: str = "cbc",
+    solver: str = "auto",
     threads: int | None = None,
     seed: int = 0,
     progress: Callable[[Progress], object] | None = None,
@@ -102,7 +103,7 @@ def bound(
         from mcnd import mip
 
         cuts = mip.parse_cuts(cuts)
-        mip.require_solver(solver)
+        solver = mip.require_solver(solver)
     elif cuts is not None:
         raise InputError("cuts apply to the method 'lp' only; choose it, or leave them out")
     run = _new_run(instance, time_limit, threads, seed, progress)
@@ -125,7 +126,7 @@ def export(
     cuts: str | Iterable[str] | None = None,
     blocks: bool = False,
     time_limit: float = 60,
-    solver: str = "cbc",
+    solver: str = "auto",
     threads: int | None = None,
 ) -> None:
     """Write the model as an MPS or LP file, with the rows that the families in `cuts` find.
@@ -141,7 +142,7 @@ def export(
     writer_for(Path(path))  # Refuses an unknown suffix before any time is spent.
     families = () if cuts is None else mip.parse_cuts(cuts)
     if families:
-        mip.require_solver(solver)
+        solver = mip.require_solver(solver)
     atomic.require_writable(path)
     run = _new_run(instance, time_limit, threads, 0, None)
     strengthening = None

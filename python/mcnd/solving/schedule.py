@@ -123,7 +123,7 @@ def _hand_to_solver(engine: Engine, solver: str) -> bool:
         mip.solve_mip(
             run,
             method="icg",
-            solver=solver,
+            solver=mip.require_solver(solver),
             strengthening=strengthening,
             time_limit=0.6 * run.remaining(),
         )

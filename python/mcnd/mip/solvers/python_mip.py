@@ -51,6 +51,9 @@ class PythonMip(Solver):
     def delete(self, rows: Ints, columns: Ints) -> None:
         model = self._model
         model.remove([model.constrs[i] for i in rows] + [model.vars[j] for j in columns])
+        if self._is_gurobi:
+            # Gurobi deletes lazily and python-mip renumbers at once: a row would miss its columns.
+            model.solver.update()
 
     def set_costs(self, costs: Floats) -> None:
         for variable, cost in zip(self._model.vars, costs.tolist(), strict=False):
@@ -85,7 +88,7 @@ class PythonMip(Solver):
             search.on_solution(_values(model.vars))
         if status in (Status.OPTIMAL, Status.FEASIBLE, Status.NO_SOLUTION_FOUND):
             search.on_bound(model.objective_bound or 0.0)
-        return status in (Status.INFEASIBLE, Status.INT_INFEASIBLE)
+        return status in (Status.INFEASIBLE, Status.INT_INFEASIBLE, Status.INF_OR_UNBD)
 
 
 class _RootCuts(mip.ConstrsGenerator):  # type: ignore[misc]
