@@ -1,8 +1,14 @@
 import os
+import subprocess
+import sys
+from pathlib import Path
 
 import mcnd
 import pytest
+from click.testing import CliRunner
+from mcnd.cli import main
 from mcnd.io import atomic
+from samples import EXAMPLES
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
@@ -35,3 +41,77 @@ def test_links_and_modes_survive(tmp_path):
     atomic.write_text(link, "new")
     assert (link.is_symlink(), target.read_text()) == (True, "new")
     assert target.stat().st_mode & 0o777 == 0o600
+
+
+def run_command(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/stdout")
+@pytest.mark.parametrize("mode", ["a", "r+"])
+def test_standard_output_is_added_to_in_order(mode, tmp_path):
+    log = tmp_path / "run.log"
+    log.write_text("earlier\n")
+    program = (
+        "from mcnd.io import atomic; print('before');"
+        "atomic.write_text('/dev/stdout', 'content\\n'); print('after')"
+    )
+    with log.open(mode) as file:
+        file.seek(0, os.SEEK_END)
+        subprocess.run([sys.executable, "-c", program], stdout=file, check=True)
+    assert log.read_text().split() == ["earlier", "before", "content", "after"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/fd")
+def test_a_descriptor_for_reading_is_refused(tmp_path):
+    (tmp_path / "input").write_text("old")
+    with (tmp_path / "input").open() as file, pytest.raises(mcnd.InputError):
+        atomic.write_text(f"/dev/fd/{file.fileno()}", "new")
+    assert (tmp_path / "input").read_text() == "old"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links")
+@pytest.mark.parametrize("option", [None, "--out", "--report", "--csv", "--start"])
+@pytest.mark.parametrize("name", ["loop", "loop/inside"])
+def test_a_loop_of_links_is_bad_input(option, name, tmp_path):
+    (tmp_path / "loop").symlink_to("loop")
+    before = [EXAMPLES / "tiny", option] if option else []
+    outcome = run_command("solve", *before, tmp_path / name)
+    assert outcome.exit_code == 2
+    assert f"error: {tmp_path / name}" in outcome.output
+
+
+@pytest.mark.parametrize(
+    ("option", "name", "advice"),
+    [
+        ("--out", "plan.XLSX", "--xlsx"),
+        ("--out", "plan.csv", "--csv"),
+        ("--report", "a.pdf", ".html"),
+    ],
+)
+def test_a_name_of_another_format_is_refused(option, name, advice, tmp_path):
+    outcome = run_command("solve", EXAMPLES / "tiny", option, tmp_path / name)
+    assert (outcome.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert advice in outcome.output
+
+
+def test_saving_under_a_name_of_another_format_warns(tmp_path):
+    result = mcnd.solve(mcnd.read(EXAMPLES / "tiny"))
+    with pytest.warns(UserWarning, match="is JSON, not a workbook"):
+        result.save(tmp_path / "plan.xlsx")
+
+
+def test_a_table_that_is_open_in_excel_is_refused_before_the_solve(tmp_path, monkeypatch):
+    (tmp_path / "loads.csv").write_text("old")
+    unlocked = Path.open
+
+    def as_on_windows(path, mode="r", *rest, **options):
+        if path.name == "loads.csv" and mode not in ("r", "rb"):
+            raise PermissionError(13, "Permission denied")
+        return unlocked(path, mode, *rest, **options)
+
+    monkeypatch.setattr(Path, "open", as_on_windows)
+    monkeypatch.setattr(mcnd, "solve", lambda *_, **__: pytest.fail("the solve began"))
+    outcome = run_command("solve", EXAMPLES / "tiny", "--csv", tmp_path)
+    assert outcome.exit_code == 2
+    assert "loads.csv: cannot be written: it is locked" in outcome.output

@@ -9,8 +9,24 @@ from typing import Any
 import click
 
 from mcnd.data import choices
+from mcnd.errors import InputError
+from mcnd.io.suffixes import mismatch
 
 Command = Callable[..., Any]
+
+
+class Output(click.Path):
+    """A file that will be written in the format of `suffix`."""
+
+    def __init__(self, suffix: str) -> None:
+        super().__init__(path_type=Path, readable=False)
+        self._suffix = suffix
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if problem := mismatch(value, self._suffix):
+            raise InputError(problem)
+        return super().convert(value, param, ctx)
+
 
 PATH = click.Path(path_type=Path, readable=False)
 cuts = click.option(
@@ -21,7 +37,9 @@ cuts = click.option(
 formulation = click.option("--formulation", type=click.Choice(choices.FORMULATIONS), default="bin")
 threads = click.option("--threads", type=int, help="Threads to use.  [default: one per core]")
 seed = click.option("--seed", type=int, default=0, help="Seed of the random choices.")
-out = click.option("--out", type=PATH, metavar="RESULT.json", help="Write the result file.")
+out = click.option(
+    "--out", type=Output(".json"), metavar="RESULT.json", help="Write the result file."
+)
 quiet = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -18,12 +19,12 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def check_outputs(instance: Path, outputs: list[Path | None]) -> None:
-    taken = {file.resolve() for file in [instance, *table_files(instance)]}
+    taken = {os.path.realpath(file) for file in [instance, *table_files(instance)]}
     for path in filter(None, outputs):
         atomic.require_writable(path)
-        if path.resolve() in taken:
+        if os.path.realpath(path) in taken:
             raise InputError(f"{path}: this would overwrite the instance or another output")
-        taken.add(path.resolve())
+        taken.add(os.path.realpath(path))
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -11,10 +11,11 @@ import click
 import mcnd
 from mcnd.cli import options
 from mcnd.cli.instance import reads_instance
-from mcnd.cli.options import PATH
+from mcnd.cli.options import PATH, Output
 from mcnd.cli.output import FAILED, deliver
 from mcnd.data import choices
 from mcnd.io import atomic
+from mcnd.io.plan_tables import CSV_FILES
 from mcnd.report.terminal import live_progress
 
 
@@ -26,7 +27,9 @@ from mcnd.report.terminal import live_progress
 @options.seed
 @click.option("--start", type=PATH, metavar="RESULT.json", help="Start from an earlier plan.")
 @options.out
-@click.option("--report", type=PATH, metavar="FILE.html", help="Write a page to look at.")
+@click.option(
+    "--report", type=Output(".html"), metavar="FILE.html", help="Write a page to look at."
+)
 @click.option("--csv", type=PATH, metavar="FOLDER", help="Write routes.csv and loads.csv.")
 @options.quiet
 def solve(
@@ -40,7 +43,7 @@ def solve(
 ) -> None:
     """Find a plan and a lower bound. Ctrl-C stops early and keeps both."""
     if csv is not None:
-        atomic.require_writable_folder(csv)
+        atomic.require_writable_folder(csv, CSV_FILES)
     earlier = None if start is None else mcnd.Result.load(start)
     with live_progress(settings["time_limit"], quiet) as progress:
         result = mcnd.solve(instance, start=earlier, progress=progress, **settings)

@@ -9,6 +9,8 @@ from mcnd.errors import InputError
 from mcnd.extras import require
 from mcnd.io import atomic, delimited
 
+CSV_FILES = ("routes.csv", "loads.csv")
+
 
 def frame(plan: Plan, table: str, library: str) -> Any:
     if library not in ("pandas", "polars"):
@@ -18,7 +20,7 @@ def frame(plan: Plan, table: str, library: str) -> Any:
 
 
 def write_csv(plan: Plan, folder: atomic.PathLike) -> None:
-    tables = {"routes.csv": _route_columns(plan), "loads.csv": _lane_columns(plan)}
+    tables = dict(zip(CSV_FILES, (_route_columns(plan), _lane_columns(plan)), strict=True))
     texts = {name: delimited.render(columns) for name, columns in tables.items()}
     # Without a byte-order mark, Excel reads a file in the local code page.
     files = {

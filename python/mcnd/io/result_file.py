@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import warnings
 from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
@@ -17,6 +18,7 @@ from mcnd.data.run_state import Progress
 from mcnd.errors import InputError
 from mcnd.io.atomic import PathLike, write_text
 from mcnd.io.problems import Problems, quoted
+from mcnd.io.suffixes import mismatch
 from mcnd.io.text import read_text
 
 T = TypeVar("T")
@@ -27,6 +29,8 @@ _ONE_PER_LINE = ("routes", "arcs", "history", "warnings")
 
 
 def save(result: Result, path: PathLike) -> None:
+    if problem := mismatch(path, ".json"):
+        warnings.warn(problem, stacklevel=3)
     write_text(path, render(result))
 
 
