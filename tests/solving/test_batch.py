@@ -1,5 +1,8 @@
 import multiprocessing
 import os
+import signal
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import mcnd
@@ -31,12 +34,71 @@ def test_process_pool():
         study(executor)
 
 
-def test_dask_cluster_on_loopback():
+def test_dask_cluster_on_loopback(tmp_path):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with distributed.LocalCluster(n_workers=2, **local) as cluster, cluster.get_client() as client:
         study(client.get_executor())
         study(client.get_executor(), method="bin")
+
+        # Dask would answer an equal call from the task that it still remembers.
+        executor, submit, remembered = client.get_executor(), client.submit, []
+        client.submit = lambda *a, **k: remembered.append(submit(*a, **k)) or remembered[-1]
+        for demand, cost in [(15, 20), (25, 30)]:
+            mcnd.Instance.from_tables(**line(demands=[demand])).write(tmp_path, overwrite=True)
+            assert mcnd.solve_many([tmp_path], executor=executor)[0].cost == cost
+
+
+INTERRUPTED_STUDY = """
+import multiprocessing, os, sys
+from concurrent import futures
+import mcnd
+
+def announce(progress, seen=set()):
+    if progress.cost is not None and os.getpid() not in seen:
+        seen.add(os.getpid())
+        print("working", flush=True)
+
+kind, workers, count = sys.argv[1], *map(int, sys.argv[2:])
+if kind == "threads":
+    pool = futures.ThreadPoolExecutor(workers)
+else:
+    pool = futures.ProcessPoolExecutor(workers, multiprocessing.get_context("fork"))
+instance = mcnd.generate(2)
+with pool:
+    outcomes = mcnd.solve_many([instance] * count, executor=pool, time_limit=600, progress=announce)
+print(outcomes[0].status, outcomes[0].plan is not None, *outcomes[2:], sep="|")
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs forks and process groups")
+@pytest.mark.parametrize(
+    ("kind", "workers", "count", "send"),
+    [
+        ("processes", 1, 5, "killpg"),
+        ("processes", 3, 1, "killpg"),  # The idle workers die, which breaks the pool.
+        ("processes", 1, 5, "kill"),
+        ("threads", 1, 5, "kill"),
+    ],
+)
+def test_ctrl_c_keeps_the_running_plans_and_starts_nothing_more(kind, workers, count, send):
+    command = [sys.executable, "-c", INTERRUPTED_STUDY, kind, str(workers), str(count)]
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as child:
+        try:
+            assert child.stdout.readline() == "working\n"
+            getattr(os, send)(child.pid, signal.SIGINT)
+            printed = child.communicate(timeout=120)[0]
+        finally:
+            if child.poll() is None:
+                os.killpg(child.pid, signal.SIGKILL)
+    unsolved = ["not solved: interrupted"] * (count - 2)
+    assert printed.strip().split("|") == ["interrupted", "True", *unsolved]
 
 
 class KillsItsWorker:

@@ -4,18 +4,26 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Iterable, Mapping
+import time
+from collections.abc import Callable, Iterable, Mapping
 from concurrent import futures
 from typing import Any, overload
 
 from mcnd.data.instance import Instance
 from mcnd.data.result import Result
+from mcnd.data.run_state import Progress
 from mcnd.errors import InputError, McndError
 from mcnd.io.read import read
 from mcnd.solving.entry import solve
+from mcnd.solving.recall import Recall, Ticket
 
 Scenario = Instance | str | os.PathLike[str]
 Outcome = Result | McndError
+
+STOP_SECONDS = 10
+"""After Ctrl-C, the longest wait for the running scenarios to hand over their results."""
+
+POLL_SECONDS = 0.02
 
 
 @overload
@@ -35,7 +43,8 @@ def solve_many(
     """Solve each instance, or each path that `read` takes, with the settings of `solve`.
 
     The outcomes come in order, as a list, or as a dict if the instances came in one. A scenario
-    that fails, or that Ctrl-C leaves unsolved, has an `McndError` in place of its `Result`.
+    that fails has an `McndError` in place of its `Result`. Ctrl-C stops the running scenarios and
+    keeps their results; those that have not begun get an `McndError`.
 
     Without an executor the scenarios run here in turn. With one, each takes a single thread unless
     `threads` says otherwise.
@@ -55,9 +64,7 @@ def solve_many(
             _on_executor(executor, scenarios, {"threads": 1, **settings}, finished)
     except KeyboardInterrupt:
         pass
-    outcomes = [
-        finished.get(i) or McndError("not solved: interrupted") for i in range(len(scenarios))
-    ]
+    outcomes = [finished.get(i) or _unsolved() for i in range(len(scenarios))]
     return (
         dict(zip(instances, outcomes, strict=True)) if isinstance(instances, Mapping) else outcomes
     )
@@ -96,19 +103,7 @@ def _on_executor(
     settings: dict[str, Any],
     finished: dict[int, Outcome],
 ) -> None:
-    pending: dict[int, futures.Future[Outcome]] = {}
-    try:
-        for i, scenario in enumerate(scenarios):
-            try:
-                pending[i] = executor.submit(_solve_one, scenario, settings)
-            except Exception as error:
-                finished[i] = _failure(error)
-        for i, future in pending.items():
-            finished[i] = _outcome(future)
-    finally:
-        for i, future in pending.items():
-            if i not in finished and not future.cancel() and future.done():
-                finished[i] = _outcome(future)
+    _gather(executor, dict(enumerate(scenarios)), settings, finished)
 
     # One dead process breaks its whole pool. Alone in a process, each scenario can harm no other.
     for i, outcome in list(finished.items()):
@@ -116,8 +111,77 @@ def _on_executor(
             outcome.__cause__, futures.BrokenExecutor
         )
         if lost and isinstance(executor, futures.ProcessPoolExecutor):
+            del finished[i]
             with futures.ProcessPoolExecutor(1, getattr(executor, "_mp_context", None)) as alone:
-                finished[i] = _outcome(alone.submit(_solve_one, scenarios[i], settings))
+                _gather(alone, {i: scenarios[i]}, settings, finished)
+
+
+def _gather(
+    executor: futures.Executor,
+    scenarios: dict[int, Scenario],
+    settings: dict[str, Any],
+    finished: dict[int, Outcome],
+) -> None:
+    pending: dict[int, futures.Future[Outcome]] = {}
+    is_local = isinstance(executor, futures.ProcessPoolExecutor | futures.ThreadPoolExecutor)
+    with Recall(is_local=is_local) as recall:
+        try:
+            for i, scenario in scenarios.items():
+                try:
+                    pending[i] = executor.submit(_task, scenario, settings, recall.ticket(i))
+                except Exception as error:
+                    finished[i] = _failure(error)
+            for i, future in pending.items():
+                finished[i] = _outcome(future)
+        except BaseException:
+            _salvage({i: f for i, f in pending.items() if i not in finished}, recall, finished)
+            raise
+
+
+def _task(scenario: Scenario, settings: dict[str, Any], ticket: Ticket) -> Outcome:
+    def work(is_recalled: Callable[[], bool]) -> Outcome:
+        own, interrupted = settings.get("progress"), False
+
+        def progress(state: Progress) -> None:
+            nonlocal interrupted
+            if own is not None:
+                own(state)
+            # Only once: a second interrupt would reach the run while it is saving its result.
+            if not interrupted and is_recalled():
+                interrupted = True
+                raise KeyboardInterrupt
+
+        is_valid = own is None or callable(own)
+        try:
+            return _solve_one(scenario, {**settings, "progress": progress if is_valid else own})
+        except KeyboardInterrupt:
+            return _unsolved()
+
+    return ticket.attend(work) or _unsolved()
+
+
+def _salvage(
+    pending: dict[int, futures.Future[Outcome]], recall: Recall, finished: dict[int, Outcome]
+) -> None:
+    """Stop the scenarios that run, and keep their results. A second Ctrl-C waits no longer."""
+    recall.stop()
+    for future in pending.values():
+        future.cancel()
+    deadline = time.monotonic() + STOP_SECONDS
+    try:
+        for i, future in pending.items():
+            ticket = recall.ticket(i)
+            while (ticket.is_running() or not future.done()) and time.monotonic() < deadline:
+                time.sleep(POLL_SECONDS)
+    finally:
+        for i, future in pending.items():
+            arrived = future.done() and not future.cancelled() and future.exception() is None
+            if outcome := future.result() if arrived else recall.ticket(i).left_behind():
+                finished[i] = outcome
+
+
+def _unsolved() -> McndError:
+    return McndError("not solved: interrupted")
 
 
 def _outcome(future: futures.Future[Outcome]) -> Outcome:
