@@ -5,6 +5,7 @@ use mcnd::generate::{Size, fulfillment};
 use mcnd::knapsack::{Effort, Fleet, Packer};
 use mcnd::lagrangian::ascent::Ascent;
 use mcnd::lagrangian::{Blueprint, Relaxation};
+use mcnd::network::Network;
 use mcnd::progress::{Budget, Progress};
 use mcnd::threads::with_threads;
 use rand::prelude::*;
@@ -28,9 +29,9 @@ fn knapsack(criterion: &mut Criterion) {
 }
 
 fn iteration(criterion: &mut Criterion) {
-    let mut network = fulfillment(Size::GROUPS[1], 1).unwrap().network;
-    let listed = network.clone();
-    network.paths = None;
+    let listed = fulfillment(Size::GROUPS[1], 1).unwrap().network;
+    let Network { transfer, arcs, commodities, .. } = listed.clone();
+    let network = Network::new(transfer, arcs, commodities, None).unwrap();
     let mut group = criterion.benchmark_group("iteration/group2");
     for (name, network) in [("listed", &listed), ("free", &network)] {
         let blueprint = with_threads(1, || Blueprint::new(network));

@@ -45,9 +45,8 @@ fn one_arc(criterion: &mut Criterion) {
 /// A thousand parallel lanes that each carry parts of the same forty commodities.
 fn lanes() -> (Layout, Point) {
     let rng = &mut Pcg64::seed_from_u64(0);
-    let lane =
-        Arc { tail: 0, head: 1, capacity: CAPACITY, fixed_cost: 1.0, unit_cost: 0.0, max_units: 2 };
-    let commodity = |demand| Commodity { origin: 0, destination: 1, demand, direct_cost: 1.0 };
+    let lane = Arc { max_units: 2, ..Arc::new(0, 1, CAPACITY, 1.0) };
+    let commodity = |demand| Commodity { direct_cost: 1.0, ..Commodity::new(0, 1, demand) };
     let commodities = demands(rng, 40).into_iter().map(commodity).collect();
     let network = Network::new(vec![true; 2], vec![lane; 1000], commodities, None).unwrap();
     let layout = Layout::new(Shared::new(network), true, true, &Restrictions::default()).unwrap();

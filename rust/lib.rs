@@ -2,6 +2,7 @@
 
 #[cfg(feature = "python")]
 mod bindings;
+pub mod certificate;
 pub mod cuts;
 pub mod generate;
 pub mod knapsack;
@@ -13,3 +14,4 @@ pub mod session;
 #[cfg(test)]
 mod testing;
 pub mod threads;
+pub mod tree;

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::network::{Network, Plan};
+use crate::network::{Network, Plan, Routes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
@@ -72,7 +72,12 @@ impl Progress {
         }
     }
 
-    /// Prices the plan from its routes, and keeps it if it is the best. Returns its cost, which is
+    /// Offers the routes with the units that they need.
+    pub fn offer_routes(&self, network: &Network, routes: Routes) -> f64 {
+        self.offer_plan(network, &network.equip(routes))
+    }
+
+    /// Prices the plan from its routes and units, and keeps it if it is the best. Returns its cost, which is
     /// infinite if it is not feasible.
     pub fn offer_plan(&self, network: &Network, plan: &Plan) -> f64 {
         let cost = network.evaluate(plan).map_or(f64::INFINITY, |priced| priced.cost());

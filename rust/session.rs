@@ -2,15 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
+use crate::certificate::Certificate;
 use crate::lagrangian::ascent::Ascent;
-use crate::lagrangian::branch::Tree;
-use crate::lagrangian::certificate::Certificate;
-use crate::lagrangian::handover::Handover;
 use crate::lagrangian::{Blueprint, Relaxation};
 use crate::network::{Network, Plan};
 use crate::progress::Budget;
 use crate::search::{Guide, Population, first_plan};
 use crate::threads::on_each_thread;
+use crate::tree::Tree;
+use crate::tree::handover::Handover;
 
 pub struct Session {
     network: Arc<Network>,
@@ -29,8 +29,10 @@ impl Session {
 
     /// Offers a first plan: `start`, repaired where it no longer fits, or else one from scratch.
     pub fn construct(&self, start: Option<Plan>, budget: Budget) {
-        if let Some(plan) = first_plan(&self.network, start, self.seed, budget) {
-            budget.progress.offer_plan(&self.network, &plan);
+        if let Some(plan) =
+            first_plan(&self.network, start.map(|plan| plan.routes), self.seed, budget)
+        {
+            budget.progress.offer_routes(&self.network, plan);
         }
     }
 
@@ -54,7 +56,7 @@ impl Session {
     pub fn search(&self, budget: Budget) {
         let (Some(best), Some(average)) = (&self.ascent.best, &self.ascent.average) else { return };
         if let Some(plan) = budget.progress.plan() {
-            self.population.admit(&self.network, plan, 1.0);
+            self.population.admit(&self.network, plan.routes, 1.0);
         }
         let guide = Guide { blueprint: self.blueprint(), snapshot: &best.snapshot, average };
         on_each_thread(|thread| {

@@ -4,13 +4,13 @@ use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::network::{Lists, Plan, Route};
+use crate::network::{Lists, Network, Plan, Route};
 
 pub type Array<'py, T> = Bound<'py, PyArray1<T>>;
 /// `(start, values)`.
 pub type ListArrays<'py> = (Array<'py, i64>, Array<'py, i64>);
-/// The fields of `mcnd.arrays.Routes`.
-pub type PlanArrays<'py> = (Array<'py, bool>, Array<'py, i64>, Array<'py, i64>);
+/// The fields of Python's `Routes`.
+pub type PlanArrays<'py> = (Array<'py, bool>, Array<'py, i64>, Array<'py, i64>, Array<'py, i64>);
 
 pub fn invalid(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
@@ -41,18 +41,35 @@ pub fn list_arrays<'py>(py: Python<'py>, lists: &Lists<u32>) -> ListArrays<'py> 
     (index_array(py, lists.starts()), index_array(py, lists.values()))
 }
 
-pub fn read_plan(routes: &Bound<'_, PyAny>) -> PyResult<Plan> {
-    let direct: Vec<bool> = field(routes, "direct")?;
-    let arcs = lists_field(routes, "start", "arcs")?;
-    let route = |(direct, arcs): (bool, &[u32])| match direct {
+/// A plan over the user's lanes, as one over the network's arcs. Units that it lacks are added.
+pub fn read_plan(network: &Network, plan: &Bound<'_, PyAny>) -> PyResult<Plan> {
+    let direct: Vec<bool> = field(plan, "direct")?;
+    let lanes = lists_field(plan, "start", "arcs")?;
+    let given = !plan.getattr("units")?.is_none();
+    let mut units = if given { field(plan, "units")? } else { vec![0; network.lane_count] };
+    let fits = [direct.len(), lanes.len()] == [network.commodities.len(); 2]
+        && units.len() == network.lane_count
+        && lanes.values().iter().all(|&a| (a as usize) < network.lane_count);
+    if !fits {
+        return Err(invalid("the plan does not match the commodities and arcs"));
+    }
+    let route = |(direct, lanes): (bool, &[u32])| match direct {
         true => Route::Direct,
-        false => Route::Arcs(arcs.to_vec()),
+        false => Route::Arcs(network.through_hubs(lanes)),
     };
-    Ok(direct.into_iter().zip(arcs.iter()).map(route).collect())
+    units.resize(network.arcs.len(), 0);
+    let routes = direct.into_iter().zip(lanes.iter()).map(route).collect();
+    Ok(network.top_up(Plan { routes, units }))
 }
 
-pub fn plan_arrays<'py>(py: Python<'py>, plan: &[Route]) -> PlanArrays<'py> {
-    let direct: Vec<bool> = plan.iter().map(|route| *route == Route::Direct).collect();
-    let (start, arcs) = list_arrays(py, &plan.iter().map(|route| route.arcs().to_vec()).collect());
-    (direct.into_pyarray(py), start, arcs)
+/// Values per arc, cut down to the user's lanes.
+pub fn lane_array<'py>(py: Python<'py>, network: &Network, values: &[i64]) -> Array<'py, i64> {
+    PyArray1::from_slice(py, &values[..network.lane_count])
+}
+
+pub fn plan_arrays<'py>(py: Python<'py>, network: &Network, plan: &Plan) -> PlanArrays<'py> {
+    let direct: Vec<bool> = plan.routes.iter().map(|route| *route == Route::Direct).collect();
+    let lanes = plan.routes.iter().map(|route| network.lanes(route.arcs())).collect();
+    let (start, arcs) = list_arrays(py, &lanes);
+    (direct.into_pyarray(py), start, arcs, lane_array(py, network, &plan.units))
 }

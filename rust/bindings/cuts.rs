@@ -180,11 +180,13 @@ impl Formulation {
     ) -> PyResult<Option<PlanArrays<'py>>> {
         let compact = self.compact(py);
         let values = sized(&values, compact.kinds.len())?;
-        Ok(self.run(py, || compact.plan(&values)).map(|plan| plan_arrays(py, &plan)))
+        Ok(self
+            .run(py, || compact.plan(&values))
+            .map(|plan| plan_arrays(py, &self.layout.network, &plan)))
     }
 
     fn values<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<Option<Floats<'py>>> {
-        let (py, plan) = (routes.py(), read_plan(routes)?);
+        let (py, plan) = (routes.py(), read_plan(&self.layout.network, routes)?);
         let compact = self.compact(py);
         Ok(py.detach(|| compact.values(&plan)).map(|values| values.into_pyarray(py)))
     }

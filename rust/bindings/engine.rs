@@ -10,8 +10,7 @@ use super::arrays::{
     PlanArrays, field, index_array, invalid, list_arrays, lists_field, plan_arrays, read_plan,
 };
 use super::network::PyNetwork;
-use crate::lagrangian::certificate::{Certificate, SparseRows};
-use crate::lagrangian::checker;
+use crate::certificate::{Certificate, SparseRows, checker};
 use crate::network::Network;
 use crate::progress::{Budget, Event, Progress, Source};
 use crate::session::Session;
@@ -54,7 +53,7 @@ impl PySession {
             match event {
                 Event::Bound(bound, Source::Lagrangian) => (age, Some((bound, "lagrangian")), None),
                 Event::Bound(bound, Source::Branching) => (age, Some((bound, "branching")), None),
-                Event::Plan(plan) => (age, None, Some(plan_arrays(py, &plan))),
+                Event::Plan(plan) => (age, None, Some(plan_arrays(py, &self.network, &plan))),
             }
         };
         self.progress.take_events().into_iter().map(convert).collect()
@@ -66,7 +65,7 @@ impl PySession {
         start: Option<Bound<'_, PyAny>>,
         seconds: f64,
     ) -> PyResult<()> {
-        let start = start.as_ref().map(read_plan).transpose()?;
+        let start = start.as_ref().map(|plan| read_plan(&self.network, plan)).transpose()?;
         let budget = Budget::new(&self.progress, seconds, None);
         self.with(py, |session| session.construct(start, budget));
         Ok(())
@@ -87,7 +86,7 @@ impl PySession {
     }
 
     fn offer_routes(&self, routes: &Bound<'_, PyAny>) -> PyResult<()> {
-        self.progress.offer_plan(&self.network, &read_plan(routes)?);
+        self.progress.offer_plan(&self.network, &read_plan(&self.network, routes)?);
         Ok(())
     }
 

@@ -42,7 +42,7 @@ fn fulfillment(
     put!(arcs, tail, head, capacity, fixed_cost, unit_cost, max_units);
     put!(commodities, origin, destination, demand, direct_cost);
     columns.set_item("transfer", PyArray1::from_slice(py, &network.transfer))?;
-    columns.set_item("paths", network.paths.map(|paths| path_arrays(py, &paths)))?;
+    columns.set_item("paths", path_arrays(py, &network.paths))?;
     Ok(columns)
 }
 

@@ -1,16 +1,18 @@
 //! `mcnd._core.Network`.
 
-use numpy::IntoPyArray;
+use numpy::Element;
 use pyo3::prelude::*;
 
 use super::arrays::{
-    Array, ListArrays, field, index_field, invalid, list_arrays, lists_field, read_plan,
+    Array, ListArrays, field, index_field, invalid, lane_array, list_arrays, lists_field, read_plan,
 };
-use crate::network::{Arc, Commodity, Network, Paths};
+use crate::network::{
+    Arc, Commodity, Costs, FixedRoutes, Network, Node, Paths, RouteLimits, Statement,
+};
 use crate::threads::with_threads;
 
-/// Loads, units, and the fixed, flow, path and direct costs.
-type EvaluationArrays<'py> = (Array<'py, i64>, Array<'py, i64>, (f64, f64, f64, f64));
+/// Loads, units, and the fields of `Costs`.
+type EvaluationArrays<'py> = (Array<'py, i64>, Array<'py, i64>, (f64, f64, f64, f64, f64, f64));
 
 #[pyclass(name = "Network", module = "mcnd._core", frozen)]
 pub struct PyNetwork(pub std::sync::Arc<Network>);
@@ -19,19 +21,33 @@ pub struct PyNetwork(pub std::sync::Arc<Network>);
 impl PyNetwork {
     #[new]
     fn new(py: Python<'_>, data: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let transfer = field(data, "transfer")?;
-        let (arcs, commodities) = (read_arcs(data)?, read_commodities(data)?);
-        let listed = data.getattr("paths")?;
-        let paths = if listed.is_none() { None } else { Some(read_paths(&listed)?) };
-        let network = py.detach(|| Network::new(transfer, arcs, commodities, paths));
-        Ok(Self(network.map_err(invalid)?.into()))
+        let (rules, scale) = (&data.getattr("rules")?, data.getattr("volume_scale")?.extract()?);
+        let optional =
+            |name: &str| data.getattr(name).map(|part| (!part.is_none()).then_some(part));
+        let statement = Statement {
+            nodes: read_nodes(data, rules, scale)?,
+            arcs: read_arcs(data, rules, scale)?,
+            commodities: read_commodities(data, rules)?,
+            paths: optional("paths")?.as_ref().map(read_paths).transpose()?,
+            limits: optional("limits")?.as_ref().map(read_limits).transpose()?,
+            fixed: Some(FixedRoutes {
+                is_fixed: field(rules, "is_fixed")?,
+                paths: read_paths(&rules.getattr("fixed_paths")?)?,
+            }),
+        };
+        Ok(Self(py.detach(|| Network::stated(statement)).map_err(invalid)?.into()))
     }
 
     fn evaluate<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<EvaluationArrays<'py>> {
-        let (py, plan) = (routes.py(), read_plan(routes)?);
+        let (py, plan) = (routes.py(), read_plan(&self.0, routes)?);
         let priced = py.detach(|| self.0.evaluate(&plan)).map_err(invalid)?;
-        let costs = (priced.fixed_cost, priced.flow_cost, priced.path_cost, priced.direct_cost);
-        Ok((priced.loads.into_pyarray(py), priced.units.into_pyarray(py), costs))
+        let Costs { fixed, flow, path, direct, handling, opening } = priced.costs;
+        let [loads, units] = [&priced.loads, &plan.units].map(|own| lane_array(py, &self.0, own));
+        Ok((loads, units, (fixed, flow, path, direct, handling, opening)))
+    }
+
+    fn equip<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<Array<'py, i64>> {
+        Ok(lane_array(routes.py(), &self.0, &read_plan(&self.0, routes)?.units))
     }
 
     fn usable_arcs<'py>(&self, py: Python<'py>, fitting: bool, threads: usize) -> ListArrays<'py> {
@@ -41,48 +57,85 @@ impl PyNetwork {
     fn unroutable(&self, py: Python<'_>, threads: usize) -> Vec<usize> {
         py.detach(|| with_threads(threads, || self.0.unroutable()))
     }
-}
 
-fn same_length(lengths: &[usize]) -> PyResult<usize> {
-    match lengths.iter().all(|&length| length == lengths[0]) {
-        true => Ok(lengths[0]),
-        false => Err(invalid("columns differ in length")),
+    fn fastest(&self, commodity: usize) -> PyResult<f64> {
+        let known = commodity < self.0.commodities.len();
+        known.then(|| self.0.fastest(commodity)).ok_or_else(|| invalid("no such commodity"))
     }
 }
 
-fn read_arcs(data: &Bound<'_, PyAny>) -> PyResult<Vec<Arc>> {
-    let (tail, head) = (index_field(data, "tail")?, index_field(data, "head")?);
-    let (capacity, limit) = (field(data, "capacity")?, field(data, "max_units")?);
-    let (fixed, unit) = (field(data, "fixed_cost")?, field::<f64>(data, "unit_cost")?);
-    let scale: f64 = data.getattr("volume_scale")?.extract()?;
-    let count = same_length(&[
-        tail.len(),
-        head.len(),
-        capacity.len(),
-        limit.len(),
-        fixed.len(),
-        unit.len(),
-    ])?;
+/// An array that must have `count` entries.
+fn column<T: Element + Copy>(
+    owner: &Bound<'_, PyAny>,
+    name: &str,
+    count: usize,
+) -> PyResult<Vec<T>> {
+    sized(field(owner, name)?, count)
+}
+
+fn sized<T>(values: Vec<T>, count: usize) -> PyResult<Vec<T>> {
+    if values.len() == count { Ok(values) } else { Err(invalid("columns differ in length")) }
+}
+
+fn read_nodes(
+    data: &Bound<'_, PyAny>,
+    rules: &Bound<'_, PyAny>,
+    scale: f64,
+) -> PyResult<Vec<Node>> {
+    let transfer: Vec<bool> = field(data, "transfer")?;
+    let count = transfer.len();
+    let handling_cost = column::<f64>(rules, "handling_cost", count)?;
+    let handling_time = column(rules, "handling_time", count)?;
+    let max_throughput = column(rules, "max_throughput", count)?;
+    let opening_cost = column(rules, "opening_cost", count)?;
+    let node = |at: usize| Node {
+        transfer: transfer[at],
+        handling_cost: handling_cost[at] / scale,
+        handling_time: handling_time[at],
+        max_throughput: max_throughput[at],
+        opening_cost: opening_cost[at],
+    };
+    Ok((0..count).map(node).collect())
+}
+
+fn read_arcs(data: &Bound<'_, PyAny>, rules: &Bound<'_, PyAny>, scale: f64) -> PyResult<Vec<Arc>> {
+    let tail = index_field(data, "tail")?;
+    let count = tail.len();
+    let head = sized(index_field(data, "head")?, count)?;
+    let capacity = column(data, "capacity", count)?;
+    let fixed_cost = column(data, "fixed_cost", count)?;
+    let unit_cost = column::<f64>(data, "unit_cost", count)?;
+    let min_units = column(rules, "min_units", count)?;
+    let max_units = column(data, "max_units", count)?;
+    let transit_time = column(rules, "transit_time", count)?;
+    let wait_time = column(rules, "wait_time", count)?;
     let arc = |a: usize| Arc {
         tail: tail[a],
         head: head[a],
         capacity: capacity[a],
-        fixed_cost: fixed[a],
-        unit_cost: unit[a] / scale,
-        max_units: limit[a],
+        fixed_cost: fixed_cost[a],
+        unit_cost: unit_cost[a] / scale,
+        min_units: min_units[a],
+        max_units: max_units[a],
+        transit_time: transit_time[a],
+        wait_time: wait_time[a],
     };
     Ok((0..count).map(arc).collect())
 }
 
-fn read_commodities(data: &Bound<'_, PyAny>) -> PyResult<Vec<Commodity>> {
-    let (origin, destination) = (index_field(data, "origin")?, index_field(data, "destination")?);
-    let (demand, direct) = (field(data, "demand")?, field(data, "direct_cost")?);
-    let count = same_length(&[origin.len(), destination.len(), demand.len(), direct.len()])?;
+fn read_commodities(data: &Bound<'_, PyAny>, rules: &Bound<'_, PyAny>) -> PyResult<Vec<Commodity>> {
+    let origin = index_field(data, "origin")?;
+    let count = origin.len();
+    let destination = sized(index_field(data, "destination")?, count)?;
+    let demand = column(data, "demand", count)?;
+    let direct_cost = column(data, "direct_cost", count)?;
+    let lead_time = column(rules, "lead_time", count)?;
     let commodity = |k: usize| Commodity {
         origin: origin[k],
         destination: destination[k],
         demand: demand[k],
-        direct_cost: direct[k],
+        direct_cost: direct_cost[k],
+        lead_time: lead_time[k],
     };
     Ok((0..count).map(commodity).collect())
 }
@@ -92,6 +145,15 @@ fn read_paths(paths: &Bound<'_, PyAny>) -> PyResult<Paths> {
         first: index_field(paths, "first")?,
         arcs: lists_field(paths, "start", "arcs")?,
         cost: field(paths, "cost")?,
+    })
+}
+
+fn read_limits(limits: &Bound<'_, PyAny>) -> PyResult<RouteLimits> {
+    let max_legs: Option<usize> = limits.getattr("max_legs")?.extract()?;
+    Ok(RouteLimits {
+        max_legs: max_legs.unwrap_or(usize::MAX),
+        length: field(limits, "length")?,
+        max_length: field(limits, "max_length")?,
     })
 }
 

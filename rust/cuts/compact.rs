@@ -141,22 +141,27 @@ impl Compact {
             _ if point.at(k) > 0.5 => Some(Route::Direct),
             found => Some(Route::Arcs(found?.0.terms.iter().map(|&t| layout.arc_of(t)).collect())),
         };
-        (0..).zip(cheapest_routes(layout, price)).map(route).collect()
+        (0..)
+            .zip(cheapest_routes(layout, price))
+            .map(route)
+            .collect::<Option<_>>()
+            .map(|routes| layout.network.equip(routes))
     }
 
     /// The columns' values for a feasible plan; `None` if the model leaves the plan out.
-    pub fn values(&self, plan: &[Route]) -> Option<Vec<f64>> {
+    pub fn values(&self, plan: &Plan) -> Option<Vec<f64>> {
         let layout = &*self.layout;
         let mut values = vec![0.0; self.kinds.len()];
         let column_of = |term: u32| self.incidence.columns_of(term)[0] as usize;
-        for (range, &used) in layout.units.iter().zip(&layout.network.evaluate(plan).ok()?.units) {
+        layout.network.evaluate(plan).ok()?;
+        for (range, &used) in layout.units.iter().zip(&plan.units) {
             let count = Some(used.max(range.min)).filter(|&count| count <= range.max)?;
             for (term, units) in range.columns() {
                 let value = if range.binary { f64::from(units == count) } else { count as f64 };
                 values[column_of(term)] = value;
             }
         }
-        for (k, route) in plan.iter().enumerate() {
+        for (k, route) in plan.routes.iter().enumerate() {
             let terms = layout.path(k, route.arcs())?.terms;
             if *route == Route::Direct {
                 values[column_of(k as u32)] = 1.0;

@@ -146,7 +146,7 @@ impl Layout {
     }
 
     fn list_paths(&self, kept: &Lists<u32>) -> Lists<(u32, SlotPath)> {
-        let paths = self.network.paths.as_ref().expect("paths are kept only if listed");
+        let paths = &self.network.paths;
         let convert = |k: usize, p: u32| {
             let mut path = self.path(k, &paths.arcs[p as usize]).expect("its arcs have slots");
             path.cost += paths.cost[p as usize];
@@ -211,7 +211,7 @@ impl Layout {
             arc.fixed_cost * self.units[a].max as f64 + arc.unit_cost * volume as f64
         };
         let directs = network.commodities.iter().map(|c| c.direct_cost).filter(|c| c.is_finite());
-        let paths = network.paths.iter().flat_map(|paths| paths.cost.iter().copied());
+        let paths = network.paths.cost.iter().copied();
         network.arcs.iter().enumerate().map(on_arc).chain(directs).chain(paths).sum()
     }
 }
@@ -227,7 +227,7 @@ fn kept_paths(
     restrictions: &Restrictions,
     admits: impl Fn(usize, u32) -> bool + Copy,
 ) -> Result<Option<Lists<u32>>, LayoutError> {
-    let Some(paths) = &network.paths else { return Ok(None) };
+    let Some(paths) = network.all_listed() else { return Ok(None) };
     let mut dropped = vec![false; paths.cost.len()];
     for &p in &restrictions.dropped_paths {
         *dropped.get_mut(p as usize).ok_or(LayoutError::Mismatch)? = true;
@@ -244,7 +244,9 @@ fn candidate_arcs(
     kept_paths: Option<&Lists<u32>>,
     admits: impl Fn(usize, u32) -> bool + Copy,
 ) -> Result<Lists<u32>, LayoutError> {
-    let candidates: Lists<u32> = if let (Some(paths), Some(kept)) = (&network.paths, kept_paths) {
+    let candidates: Lists<u32> = if let (Some(paths), Some(kept)) =
+        (network.all_listed(), kept_paths)
+    {
         let union = |own: &[u32]| {
             let mut arcs: Vec<u32> =
                 own.iter().flat_map(|&p| &paths.arcs[p as usize]).copied().collect();

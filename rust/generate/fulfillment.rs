@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::geography::{Place, sample_sites};
 use super::paths::{PathRule, TooManyPaths, enumerate_paths};
 use super::tariff;
-use crate::network::{Arc, Commodity, Network, UNLIMITED};
+use crate::network::{Arc, Commodity, Network};
 
 /// The share of vendor-destination pairs that have a commodity.
 const PAIR_SHARE: f64 = 0.6;
@@ -69,7 +69,7 @@ pub fn fulfillment(size: Size, seed: u64) -> Result<Fulfillment, TooManyPaths> {
     let sites = Sites::new(size, &places);
     let transfer: Vec<bool> = (0..places.len() as u32).map(|n| sites.fcs.contains(&n)).collect();
 
-    let mut network = Network::new(transfer, sites.arcs(), sites.commodities(&mut rng), None)
+    let network = Network::new(transfer, sites.arcs(), sites.commodities(&mut rng), None)
         .expect("generated values are in range");
     let length: Vec<f64> = network.arcs.iter().map(|a| sites.miles(a.tail, a.head)).collect();
     let direct: Vec<f64> =
@@ -81,7 +81,9 @@ pub fn fulfillment(size: Size, seed: u64) -> Result<Fulfillment, TooManyPaths> {
         max_detour: MAX_DETOUR,
         standard_routes: true,
     };
-    network.paths = Some(enumerate_paths(&network, &rule)?);
+    let paths = Some(enumerate_paths(&network, &rule)?);
+    let network = Network::new(network.transfer, network.arcs, network.commodities, paths)
+        .expect("enumerated paths are routes");
     Ok(Fulfillment { places, network })
 }
 
@@ -107,13 +109,9 @@ impl<'a> Sites<'a> {
         let inbound = self.vendors.clone().flat_map(|v| self.fcs.clone().map(move |f| (v, f)));
         let onward = self.fcs.start..self.destinations.end;
         let outbound = self.fcs.clone().flat_map(|f| onward.clone().map(move |next| (f, next)));
-        let arc = |(tail, head)| Arc {
-            tail,
-            head,
-            capacity: tariff::TRUCK_CAPACITY,
-            fixed_cost: cents(tariff::truckload(self.miles(tail, head))),
-            unit_cost: 0.0,
-            max_units: UNLIMITED,
+        let arc = |(tail, head)| {
+            let fixed_cost = cents(tariff::truckload(self.miles(tail, head)));
+            Arc::new(tail, head, tariff::TRUCK_CAPACITY, fixed_cost)
         };
         inbound.chain(outbound).filter(|(tail, head)| tail != head).map(arc).collect()
     }
@@ -148,7 +146,7 @@ impl<'a> Sites<'a> {
                 true => cents(tariff::direct(pounds, self.miles(origin, destination))),
                 false => f64::INFINITY,
             };
-            Commodity { origin, destination, demand: pounds as i64, direct_cost }
+            Commodity { direct_cost, ..Commodity::new(origin, destination, pounds as i64) }
         };
         drawn.into_par_iter().map(commodity).collect()
     }

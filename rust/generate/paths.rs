@@ -229,20 +229,15 @@ impl<'a> Guide<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::network::{Arc, Commodity, UNLIMITED};
+    use crate::network::{Arc, Commodity};
 
     /// Every arc between the nodes, and one commodity from the first node to the second.
     fn complete(nodes: u32) -> Network {
         let pairs = (0..nodes).flat_map(|tail| (0..nodes).map(move |head| (tail, head)));
-        let arcs = pairs.filter(|(tail, head)| tail != head).map(|(tail, head)| Arc {
-            tail,
-            head,
-            capacity: 1,
-            fixed_cost: 1.0,
-            unit_cost: 0.0,
-            max_units: UNLIMITED,
-        });
-        let commodity = Commodity { origin: 0, destination: 1, demand: 1, direct_cost: 1.0 };
+        let arcs = pairs
+            .filter(|(tail, head)| tail != head)
+            .map(|(tail, head)| Arc::new(tail, head, 1, 1.0));
+        let commodity = Commodity::new(0, 1, 1);
         Network::new(vec![true; nodes as usize], arcs.collect(), vec![commodity], None).unwrap()
     }
 

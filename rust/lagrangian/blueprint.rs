@@ -18,7 +18,7 @@ pub struct Blueprint {
 impl Blueprint {
     pub fn new(network: &Network) -> Self {
         let lay_out = || {
-            let routing: Box<dyn Routing> = match network.paths {
+            let routing: Box<dyn Routing> = match network.all_listed() {
                 Some(_) => Box::new(Listed::new(network)),
                 None => Box::new(Free::new(network)),
             };

@@ -1,7 +1,6 @@
 //! What the instance's costs say about the sizes of bounds and multipliers.
 
 use crate::network::Network;
-use crate::search::linear_routes;
 
 /// A commodity's multipliers grow with this power of its demand: between sharing a unit's cost by
 /// volume, as on a full arc, and by head, as on a nearly empty one.
@@ -26,7 +25,7 @@ impl CostRange {
             arc.fixed_cost * arc.units_for(load) as f64 + arc.unit_cost * load as f64
         });
         let route_costs = |k: usize| {
-            let paths = network.paths.iter().flat_map(move |paths| &paths.cost[paths.of(k)]);
+            let paths = network.paths.cost[network.paths.of(k)].iter();
             paths
                 .chain([&network.commodities[k].direct_cost])
                 .copied()
@@ -63,7 +62,7 @@ pub fn natural_scales(network: &Network) -> Vec<f32> {
     let mut loads = vec![0; network.arcs.len()];
     let (mut legs, mut cost) = (0.0, 0.0);
     for (k, route) in
-        linear_routes(network).iter().enumerate().filter(|(_, route)| !route.arcs().is_empty())
+        network.linear_routes().iter().enumerate().filter(|(_, route)| !route.arcs().is_empty())
     {
         let demand = network.commodities[k].demand;
         route.arcs().iter().for_each(|&a| loads[a as usize] += demand);

@@ -40,7 +40,7 @@ pub struct Listed {
 const UNDECIDED: u32 = u32::MAX;
 
 fn paths(network: &Network) -> &Paths {
-    network.paths.as_ref().expect("this routing is for listed paths")
+    &network.paths
 }
 
 impl Listed {

@@ -7,13 +7,9 @@
 pub mod ascent;
 mod block;
 mod blueprint;
-pub mod branch;
-pub mod certificate;
-pub mod checker;
 mod costs;
 mod cutset;
 mod free;
-pub mod handover;
 mod listed;
 mod multipliers;
 mod oracle;
@@ -23,6 +19,7 @@ mod routing;
 
 pub use block::Block;
 pub use blueprint::Blueprint;
-pub use proof::Proof;
+pub use multipliers::decayed;
+pub use proof::{PADDING, Proof};
 pub use relaxation::{Relaxation, Snapshot};
 pub use routing::Average;

@@ -7,7 +7,7 @@ use crate::knapsack::{Effort, Fleet, Packer};
 
 /// Each term of a bound is moved to the safe side by this fraction of the numbers in it. That is
 /// far more than double-precision rounding, or the knapsack's sort, can err.
-pub(super) const PADDING: f64 = 1e-10;
+pub const PADDING: f64 = 1e-10;
 
 #[derive(Clone, Debug)]
 pub struct Proof {
@@ -19,7 +19,7 @@ pub struct Proof {
 
 impl Relaxation<'_> {
     /// Every block's fleet at the mean multipliers.
-    pub(super) fn mean_fleets(&self) -> Vec<Fleet> {
+    pub(crate) fn mean_fleets(&self) -> Vec<Fleet> {
         let mut prices = Vec::new();
         self.write_prices(&self.truck_prices.mean, &mut prices);
         self.accounts
@@ -30,7 +30,7 @@ impl Relaxation<'_> {
     }
 
     /// Loads `packer` with block `b` at the mean multipliers, and returns its padding.
-    pub(super) fn offer(
+    pub(crate) fn offer(
         &self,
         b: usize,
         fleet: Fleet,

@@ -32,15 +32,15 @@ pub struct Snapshot {
 
 pub struct Relaxation<'a> {
     pub network: &'a Network,
-    pub(super) routing: Box<dyn Routing>,
-    pub(super) accounts: Vec<Account>,
-    pub(super) multipliers: Multipliers,
+    pub(crate) routing: Box<dyn Routing>,
+    pub(crate) accounts: Vec<Account>,
+    pub(crate) multipliers: Multipliers,
     /// One for each block after the single arcs.
-    pub(super) truck_prices: Multipliers,
+    pub(crate) truck_prices: Multipliers,
     /// Per commodity, the natural size of its multipliers.
     scales: &'a [f32],
     /// The rows before those of the larger blocks.
-    pub(super) fixed_rows: usize,
+    pub(crate) fixed_rows: usize,
     /// Iterations since the averages were reset.
     samples: u32,
     prices: Vec<f64>,
@@ -128,7 +128,7 @@ impl<'a> Relaxation<'a> {
         self.prices = prices;
     }
 
-    pub(super) fn write_prices(&self, truck_prices: &[f32], prices: &mut Vec<f64>) {
+    pub(crate) fn write_prices(&self, truck_prices: &[f32], prices: &mut Vec<f64>) {
         prices.clear();
         prices.extend(self.network.arcs.iter().map(|arc| arc.fixed_cost));
         for (account, &price) in self.accounts[self.network.arcs.len()..].iter().zip(truck_prices) {

@@ -1,12 +1,23 @@
 //! The problem data. Volumes are integers: the caller scales decimal demands and capacities.
 
+mod arc;
+mod finder;
+mod hubs;
 mod lists;
 mod plan;
+mod routes;
 mod shortest;
+mod times;
 mod usage;
 
+use std::sync::OnceLock;
+
+pub use arc::Arc;
+pub use finder::{Fares, Finder, Itinerary};
+pub use hubs::Node;
 pub use lists::Lists;
-pub use plan::{Evaluation, Plan, PlanError, Route};
+pub use plan::{Costs, Evaluation, Plan, PlanError, Route, Routes};
+pub use routes::{FixedRoutes, Paths, RouteLimits};
 pub use shortest::{Direction, ShortestPaths};
 
 /// `max_units` of an arc that may buy any number of units.
@@ -14,31 +25,6 @@ pub const UNLIMITED: i64 = i64::MAX;
 
 /// The most that one capacity, or all demands together, may be. Sums stay exact in an `f64`.
 pub const MAX_VOLUME: i64 = 1 << 52;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Arc {
-    pub tail: u32,
-    pub head: u32,
-    /// Volume that one unit carries; positive.
-    pub capacity: i64,
-    pub fixed_cost: f64,
-    /// Cost per unit of scaled volume.
-    pub unit_cost: f64,
-    /// Zero closes the arc to every commodity that has a demand.
-    pub max_units: i64,
-}
-
-impl Arc {
-    /// The fewest units that carry `load`.
-    pub fn units_for(&self, load: i64) -> i64 {
-        (load + self.capacity - 1) / self.capacity
-    }
-
-    /// The most that the arc can carry.
-    pub fn max_load(&self) -> i64 {
-        self.capacity.saturating_mul(self.max_units)
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Commodity {
@@ -49,86 +35,120 @@ pub struct Commodity {
     pub demand: i64,
     /// Infinite when there is no direct option.
     pub direct_cost: f64,
+    /// Infinite when nothing is promised.
+    pub lead_time: f64,
 }
 
-/// Candidate routes, grouped by commodity. Each is simple and passes through transfer nodes only.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Paths {
-    /// Commodity `k` owns the paths `first[k]..first[k + 1]`.
-    pub first: Vec<u32>,
-    pub arcs: Lists<u32>,
-    /// For the whole commodity, on top of arc costs.
-    pub cost: Vec<f64>,
-}
-
-impl Paths {
-    pub fn of(&self, commodity: usize) -> std::ops::Range<usize> {
-        self.first[commodity] as usize..self.first[commodity + 1] as usize
+impl Commodity {
+    /// A commodity with no direct option and no promise.
+    pub fn new(origin: u32, destination: u32, demand: i64) -> Self {
+        Self { origin, destination, demand, direct_cost: f64::INFINITY, lead_time: f64::INFINITY }
     }
 }
 
+/// A problem as the user states it.
+#[derive(Clone, Debug, Default)]
+pub struct Statement {
+    pub nodes: Vec<Node>,
+    pub arcs: Vec<Arc>,
+    pub commodities: Vec<Commodity>,
+    /// `None`: any route within the limits is allowed.
+    pub paths: Option<Paths>,
+    pub limits: Option<RouteLimits>,
+    pub fixed: Option<FixedRoutes>,
+}
+
+/// A problem as the algorithms see it: hubs are arcs, and a fixed route is a list of one.
 #[derive(Clone, Debug)]
 pub struct Network {
     /// Per node: may a route pass through it?
     pub transfer: Vec<bool>,
+    /// Per node, what a route loses there before it departs, unless that is its origin.
+    pub handling_time: Vec<f64>,
+    /// The user's lanes, then the arcs of the hubs.
     pub arcs: Vec<Arc>,
+    pub lane_count: usize,
     pub commodities: Vec<Commodity>,
-    /// `None`: any route is allowed.
-    pub paths: Option<Paths>,
+    /// Those of the commodities that are `listed`.
+    pub paths: Paths,
+    /// For the other commodities.
+    pub limits: Option<RouteLimits>,
     /// Arcs by tail.
     pub leaving: Lists<u32>,
     /// Arcs by head.
     pub entering: Lists<u32>,
+    is_listed: Vec<bool>,
+    /// Per destination, made when a search first needs it.
+    reaches: Vec<OnceLock<Vec<finder::Use>>>,
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum NetworkError {
-    #[error("arc {0} has an unknown end, or a capacity, cost or limit out of range")]
+    #[error("node {0} has a cost, time or limit out of range")]
+    Node(usize),
+    #[error("arc {0} has an unknown end, or a capacity, cost, time or limit out of range")]
     Arc(usize),
-    #[error("commodity {0} has an unknown end, or a demand or cost out of range")]
+    #[error("commodity {0} has an unknown end, or a demand, cost or time out of range")]
     Commodity(usize),
-    #[error("the path offsets do not match the commodities")]
-    PathOffsets,
+    #[error("the path offsets or route limits do not match the commodities and arcs")]
+    Shape,
     #[error("path {0} is not a route of its commodity, or its cost is out of range")]
     Path(usize),
 }
 
 impl Network {
-    /// Checks every invariant that the algorithms rely on.
+    /// A network of plain nodes, with no route fixed or limited.
     pub fn new(
         transfer: Vec<bool>,
         arcs: Vec<Arc>,
         commodities: Vec<Commodity>,
         paths: Option<Paths>,
     ) -> Result<Self, NetworkError> {
-        let nodes = transfer.len();
-        for (index, arc) in arcs.iter().enumerate() {
-            let valid = (arc.tail.max(arc.head) as usize) < nodes
-                && arc.tail != arc.head
-                && (1..=MAX_VOLUME).contains(&arc.capacity)
-                && is_cost(arc.fixed_cost)
-                && is_cost(arc.unit_cost)
-                && arc.max_units >= 0;
-            if !valid {
-                return Err(NetworkError::Arc(index));
-            }
+        let nodes = transfer.into_iter().map(Node::plain).collect();
+        Self::stated(Statement { nodes, arcs, commodities, paths, ..Statement::default() })
+    }
+
+    /// Checks every invariant that the algorithms rely on.
+    pub fn stated(statement: Statement) -> Result<Self, NetworkError> {
+        let Statement { nodes, arcs, commodities, paths, limits, fixed } = statement;
+        if let Some(index) = nodes.iter().position(|node| !node.is_valid()) {
+            return Err(NetworkError::Node(index));
+        }
+        if let Some(index) = arcs.iter().position(|arc| !arc.is_valid(nodes.len())) {
+            return Err(NetworkError::Arc(index));
         }
         let mut room = MAX_VOLUME;
         for (index, commodity) in commodities.iter().enumerate() {
-            let valid = (commodity.origin.max(commodity.destination) as usize) < nodes
+            let valid = (commodity.origin.max(commodity.destination) as usize) < nodes.len()
                 && (0..=room).contains(&commodity.demand)
-                && commodity.direct_cost >= 0.0;
+                && commodity.direct_cost >= 0.0
+                && commodity.lead_time >= 0.0;
             if !valid {
                 return Err(NetworkError::Commodity(index));
             }
             room -= commodity.demand;
         }
-        let by_node = |end: fn(&Arc) -> u32| {
-            Lists::grouped(nodes, arcs.iter().zip(0..).map(|(arc, a)| (end(arc) as usize, a)))
+        let mut network = Self {
+            transfer: nodes.iter().map(|node| node.transfer).collect(),
+            handling_time: nodes.iter().map(|node| node.handling_time).collect(),
+            lane_count: arcs.len(),
+            arcs,
+            commodities,
+            paths: Paths::default(),
+            limits: None,
+            leaving: Lists::default(),
+            entering: Lists::default(),
+            is_listed: Vec::new(),
+            reaches: Vec::new(),
         };
-        let (leaving, entering) = (by_node(|arc| arc.tail), by_node(|arc| arc.head));
-        let network = Self { transfer, arcs, commodities, paths, leaving, entering };
-        network.validate_paths()?;
+        network.allow(paths, limits, fixed)?;
+        network.split_hubs(&nodes);
+        let by_node = |end: fn(&Arc) -> u32| {
+            let pairs = network.arcs.iter().zip(0..).map(|(arc, a)| (end(arc) as usize, a));
+            Lists::grouped(network.node_count(), pairs)
+        };
+        (network.leaving, network.entering) = (by_node(|arc| arc.tail), by_node(|arc| arc.head));
+        network.reaches = vec![OnceLock::new(); network.node_count()];
         Ok(network)
     }
 
@@ -136,18 +156,9 @@ impl Network {
         self.transfer.len()
     }
 
-    /// Whether `arcs` is a simple route of `commodity` that passes through transfer nodes only.
-    pub fn is_route(&self, commodity: &Commodity, arcs: &[u32]) -> bool {
-        let mut node = commodity.origin;
-        for (leg, &a) in arcs.iter().enumerate() {
-            let Some(arc) = self.arcs.get(a as usize) else { return false };
-            let revisits = arcs[..leg].iter().any(|&b| self.arcs[b as usize].tail == arc.head);
-            if arc.tail != node || revisits || (leg > 0 && !self.transfer[node as usize]) {
-                return false;
-            }
-            node = arc.head;
-        }
-        node == commodity.destination
+    /// All demands together.
+    pub fn volume(&self) -> i64 {
+        self.commodities.iter().map(|commodity| commodity.demand).sum()
     }
 
     /// Whether every arc of the route could carry `demand` if it carried nothing else.
@@ -159,28 +170,8 @@ impl Network {
     pub fn flow_cost(&self, demand: i64, arcs: &[u32]) -> f64 {
         demand as f64 * arcs.iter().map(|&a| self.arcs[a as usize].unit_cost).sum::<f64>()
     }
-
-    fn validate_paths(&self) -> Result<(), NetworkError> {
-        let Some(paths) = &self.paths else { return Ok(()) };
-        let consistent = paths.first.len() == self.commodities.len() + 1
-            && paths.first[0] == 0
-            && paths.first.is_sorted()
-            && paths.first[self.commodities.len()] as usize == paths.cost.len()
-            && paths.arcs.len() == paths.cost.len();
-        if !consistent {
-            return Err(NetworkError::PathOffsets);
-        }
-        for (k, commodity) in self.commodities.iter().enumerate() {
-            for p in paths.of(k) {
-                if !self.is_route(commodity, &paths.arcs[p]) || !is_cost(paths.cost[p]) {
-                    return Err(NetworkError::Path(p));
-                }
-            }
-        }
-        Ok(())
-    }
 }
 
-fn is_cost(value: f64) -> bool {
+fn is_amount(value: f64) -> bool {
     value.is_finite() && value >= 0.0
 }

@@ -1,4 +1,4 @@
-//! A plan is one route per commodity. Loads, units and cost follow from the routes.
+//! A plan is a route per commodity and a count of units per arc. Loads and costs follow from them.
 
 use super::Network;
 
@@ -17,75 +17,107 @@ impl Route {
     }
 }
 
-pub type Plan = Vec<Route>;
+/// One per commodity.
+pub type Routes = Vec<Route>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Plan {
+    pub routes: Routes,
+    /// Per arc. A contract or a lead time may call for more than the load needs.
+    pub units: Vec<i64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Costs {
+    pub fixed: f64,
+    pub flow: f64,
+    pub path: f64,
+    pub direct: f64,
+    pub handling: f64,
+    pub opening: f64,
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Evaluation {
     pub loads: Vec<i64>,
-    pub units: Vec<i64>,
-    pub fixed_cost: f64,
-    pub flow_cost: f64,
-    pub path_cost: f64,
-    pub direct_cost: f64,
+    pub costs: Costs,
 }
 
 impl Evaluation {
     pub fn cost(&self) -> f64 {
-        self.fixed_cost + self.flow_cost + self.path_cost + self.direct_cost
+        let Costs { fixed, flow, path, direct, handling, opening } = self.costs;
+        fixed + flow + path + direct + handling + opening
     }
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum PlanError {
-    #[error("the plan does not have one route per commodity")]
+    #[error("the plan does not have one route per commodity and one count per arc")]
     Length,
     #[error("commodity {0} may not take its route")]
     Route(usize),
-    #[error("arc {0} is overloaded")]
-    Overloaded(usize),
+    #[error("commodity {0} is late")]
+    Late(usize),
+    #[error("arc {0} is overloaded, or has units outside its limits")]
+    Units(usize),
 }
 
 impl Network {
-    /// The path or direct cost of the route; `None` if the commodity may not take it.
-    pub fn route_cost(&self, k: usize, route: &Route) -> Option<f64> {
-        let commodity = &self.commodities[k];
-        match (route, &self.paths) {
-            (Route::Direct, _) => Some(commodity.direct_cost).filter(|cost| cost.is_finite()),
-            (Route::Arcs(arcs), None) => self.is_route(commodity, arcs).then_some(0.0),
-            (Route::Arcs(arcs), Some(paths)) => {
-                let listed = paths.of(k).filter(|&p| paths.arcs[p] == arcs[..]);
-                listed.map(|p| paths.cost[p]).reduce(f64::min)
-            }
+    pub fn loads(&self, routes: &[Route]) -> Vec<i64> {
+        let mut loads = vec![0; self.arcs.len()];
+        for (route, commodity) in routes.iter().zip(&self.commodities) {
+            route.arcs().iter().for_each(|&a| loads[a as usize] += commodity.demand);
         }
+        loads
     }
 
-    /// Checks a plan and prices it from its routes alone.
-    pub fn evaluate(&self, plan: &[Route]) -> Result<Evaluation, PlanError> {
-        if plan.len() != self.commodities.len() {
+    /// The routes with the units that their loads, the contracts and the lead times need. The plan
+    /// is infeasible where unit limits stand in the way.
+    pub fn equip(&self, routes: Routes) -> Plan {
+        self.top_up(Plan { routes, units: vec![0; self.arcs.len()] })
+    }
+
+    /// Like `equip`, but keeps at least the plan's units.
+    pub fn top_up(&self, mut plan: Plan) -> Plan {
+        for ((units, arc), load) in
+            plan.units.iter_mut().zip(&self.arcs).zip(self.loads(&plan.routes))
+        {
+            *units = arc.least_units(load).max(*units);
+        }
+        self.add_departures(&mut plan);
+        plan
+    }
+
+    /// Checks a plan and prices it from its routes and units alone.
+    pub fn evaluate(&self, plan: &Plan) -> Result<Evaluation, PlanError> {
+        if [plan.routes.len(), plan.units.len()] != [self.commodities.len(), self.arcs.len()] {
             return Err(PlanError::Length);
         }
-        let mut loads = vec![0; self.arcs.len()];
-        let (mut path_cost, mut direct_cost) = (0.0, 0.0);
-        for (k, route) in plan.iter().enumerate() {
+        let mut costs = Costs::default();
+        for (k, route) in plan.routes.iter().enumerate() {
             let cost = self.route_cost(k, route).ok_or(PlanError::Route(k))?;
             match route {
-                Route::Direct => direct_cost += cost,
-                Route::Arcs(_) => path_cost += cost,
+                Route::Direct => costs.direct += cost,
+                Route::Arcs(_) => costs.path += cost,
             }
-            for &a in route.arcs() {
-                loads[a as usize] += self.commodities[k].demand;
+            if !self.is_on_time(&self.commodities[k], route.arcs(), &plan.units) {
+                return Err(PlanError::Late(k));
             }
         }
-        let (mut fixed_cost, mut flow_cost) = (0.0, 0.0);
-        let mut units = Vec::with_capacity(loads.len());
-        for (a, (arc, &load)) in self.arcs.iter().zip(&loads).enumerate() {
-            if load > arc.max_load() {
-                return Err(PlanError::Overloaded(a));
+        let loads = self.loads(&plan.routes);
+        for (a, (arc, (&load, &units))) in
+            self.arcs.iter().zip(loads.iter().zip(&plan.units)).enumerate()
+        {
+            if !(arc.least_units(load)..=arc.max_units).contains(&units) {
+                return Err(PlanError::Units(a));
             }
-            units.push(arc.units_for(load));
-            fixed_cost += arc.fixed_cost * units[a] as f64;
-            flow_cost += arc.unit_cost * load as f64;
+            let (fixed, flow) = match self.is_hub(a) {
+                true => (&mut costs.opening, &mut costs.handling),
+                false => (&mut costs.fixed, &mut costs.flow),
+            };
+            *fixed += arc.units_cost(units);
+            *flow += arc.flow_cost(load);
         }
-        Ok(Evaluation { loads, units, fixed_cost, flow_cost, path_cost, direct_cost })
+        Ok(Evaluation { loads, costs })
     }
 }

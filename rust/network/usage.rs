@@ -2,7 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::{Direction, Lists, Network, ShortestPaths};
+use super::{
+    Arc, Commodity, Direction, Fares, Finder, Lists, Network, Route, Routes, ShortestPaths,
+    UNLIMITED,
+};
 
 impl Network {
     /// Per commodity, in rising order, the arcs that may lie on its route.
@@ -17,32 +20,86 @@ impl Network {
         per_commodity.into_iter().collect()
     }
 
-    /// Commodities that have no direct option and no route wide enough for them alone.
+    /// Commodities that have no direct option, and no route that is wide enough for them alone
+    /// and can be on time.
     pub fn unroutable(&self) -> Vec<usize> {
-        (0..self.commodities.len())
-            .into_par_iter()
-            .map_init(ShortestPaths::default, |tree, k| (!self.is_routable(k, tree)).then_some(k))
-            .flatten()
-            .collect()
+        let is_stuck = |_: &mut (), finder: &mut Finder, k: usize| {
+            self.commodities[k].direct_cost.is_infinite()
+                && finder.search(self, k, &|_| 0.0, f64::INFINITY, 1).is_infinite()
+        };
+        let stuck = self.map_commodities(&vec![0.0; self.arcs.len()], || (), is_stuck);
+        (0..stuck.len()).filter(|&k| stuck[k]).collect()
     }
 
-    fn is_routable(&self, k: usize, tree: &mut ShortestPaths) -> bool {
-        let commodity = &self.commodities[k];
-        if commodity.direct_cost.is_finite() {
-            return true;
+    /// The least time that commodity `k` can take, with every arc at its most units.
+    pub fn fastest(&self, k: usize) -> f64 {
+        struct Clock<'a>(&'a Network, &'a Commodity);
+        impl Fares for Clock<'_> {
+            fn toll(&self, a: usize) -> f64 {
+                self.0.route_time(self.1, &[a as u32], |a| self.0.arcs[a].max_units)
+            }
+
+            fn path_toll(&self, _: f64) -> f64 {
+                0.0
+            }
         }
-        if let Some(paths) = &self.paths {
-            return paths.of(k).any(|p| self.fits(commodity.demand, &paths.arcs[p]));
+        let commodity = &Commodity { lead_time: f64::INFINITY, ..self.commodities[k] };
+        Finder::default().search_as(self, k, commodity, &Clock(self, commodity), f64::INFINITY, 1)
+    }
+
+    /// The routes that are cheapest when units are bought by the fraction. They may overload arcs.
+    /// A commodity with no route is marked direct.
+    pub fn linear_routes(&self) -> Routes {
+        let rates: Vec<f64> = self.arcs.iter().map(Arc::rate).collect();
+        let route = |_: &mut (), finder: &mut Finder, k: usize| {
+            let demand = self.commodities[k].demand as f64;
+            finder
+                .cheapest(self, k, &|a: usize| rates[a] * demand)
+                .map_or(Route::Direct, |way| way.0)
+        };
+        self.map_commodities(&rates, || (), route)
+    }
+
+    /// Per arc, a count of units that some best plan does not pass: enough for all the freight that
+    /// could come and for the contract, unless more departures could keep a promise.
+    pub fn most_units(&self) -> Vec<i64> {
+        let mut volumes = vec![0; self.arcs.len()];
+        let mut counted = vec![usize::MAX; self.arcs.len()];
+        let mut ends = [vec![0; self.node_count()], vec![0; self.node_count()]];
+        let mut roaming = 0;
+        for (k, commodity) in self.commodities.iter().enumerate() {
+            let Some(listed) = self.listed(k) else {
+                ends[0][commodity.origin as usize] += commodity.demand;
+                ends[1][commodity.destination as usize] += commodity.demand;
+                roaming += commodity.demand;
+                continue;
+            };
+            let routes = listed.map(|p| &self.paths.arcs[p]);
+            for &a in routes.filter(|arcs| self.fits(commodity.demand, arcs)).flatten() {
+                if std::mem::replace(&mut counted[a as usize], k) != k {
+                    volumes[a as usize] += commodity.demand;
+                }
+            }
         }
-        tree.connects(self, commodity)
+        let has_waits = self.has_waits();
+        let most = |(arc, listed): (&Arc, i64)| {
+            let passing = |end: usize, node: u32| match self.transfer[node as usize] {
+                true => roaming - ends[1 - end][node as usize],
+                false => ends[end][node as usize],
+            };
+            let volume = listed + passing(0, arc.tail).min(passing(1, arc.head));
+            let is_open_ended = has_waits && arc.wait_time > 0.0;
+            arc.max_units.min(if is_open_ended { UNLIMITED } else { arc.least_units(volume) })
+        };
+        self.arcs.iter().zip(volumes).map(most).collect()
     }
 
     fn usable_by(&self, k: usize, fitting: bool, trees: &mut [ShortestPaths; 2]) -> Vec<u32> {
         let commodity = &self.commodities[k];
         let demand = if fitting { commodity.demand } else { 0 };
         let (origin, destination) = (commodity.origin, commodity.destination);
-        if let Some(paths) = &self.paths {
-            let routes = paths.of(k).map(|p| &paths.arcs[p]).filter(|r| self.fits(demand, r));
+        if let Some(listed) = self.listed(k) {
+            let routes = listed.map(|p| &self.paths.arcs[p]).filter(|r| self.fits(demand, r));
             let mut arcs: Vec<u32> = routes.flatten().copied().collect();
             arcs.sort_unstable();
             arcs.dedup();

@@ -7,7 +7,7 @@ use super::lane::{Toll, is_overloaded};
 use super::menu::Menu;
 use super::moves::{Mover, move_commodity, move_units, sweep};
 use super::state::State;
-use crate::network::{Arc, Network, Plan};
+use crate::network::{Arc, Network, Routes};
 use crate::progress::{Budget, Pace};
 
 /// Where the second part of a run begins.
@@ -51,7 +51,7 @@ struct Annealer<'a> {
     best_cost: f64,
     /// The options of the best plan, until it has been offered.
     best_choice: Vec<u32>,
-    best: Option<Plan>,
+    best: Option<Routes>,
 }
 
 /// Anneals `start`, which may overload arcs, and returns the best feasible plan on the way.
@@ -59,12 +59,12 @@ struct Annealer<'a> {
 pub fn anneal(
     network: &Network,
     mover: &mut Mover,
-    start: &Plan,
+    start: &Routes,
     rents: &[f64],
     temper: Temper,
     pace: Pace,
     budget: Budget,
-) -> Option<Plan> {
+) -> Option<Routes> {
     let typical = typical_cost(network, start);
     let worth = |(arc, rent): (&Arc, &f64)| 1.1 * arc.fixed_cost.max(0.2 * typical).max(*rent);
     let base_worths: Vec<f64> = network.arcs.iter().zip(rents).map(worth).collect();
@@ -100,7 +100,8 @@ pub fn anneal(
         if is_due(OFFERS) {
             annealer.offer();
         }
-        if is_due(MENUS) && network.paths.is_none() && work > MENU_WORK * start.len() as u64 {
+        if is_due(MENUS) && network.all_listed().is_none() && work > MENU_WORK * start.len() as u64
+        {
             annealer.redraw_menu(mover);
         }
         if is_due(REPRICINGS) {
@@ -126,7 +127,7 @@ pub fn anneal(
 }
 
 /// The mean cost of the units that the plan's legs ride in, with a little for their flow.
-fn typical_cost(network: &Network, plan: &Plan) -> f64 {
+fn typical_cost(network: &Network, plan: &Routes) -> f64 {
     let legs = || plan.iter().flat_map(|route| route.arcs()).map(|&a| &network.arcs[a as usize]);
     let volume = network.commodities.iter().map(|commodity| commodity.demand).sum::<i64>();
     let costs =
@@ -151,7 +152,7 @@ impl Annealer<'_> {
         if !self.best_choice.is_empty() {
             let plan = self.state.plan_of(&self.best_choice);
             self.best_choice.clear();
-            self.budget.progress.offer_plan(self.state.network, &plan);
+            self.budget.progress.offer_routes(self.state.network, plan.clone());
             self.best = Some(plan);
         }
     }
@@ -179,7 +180,7 @@ impl Annealer<'_> {
     }
 
     /// Drives out the last overloads, each by rerouting or by another unit, whichever is cheaper.
-    fn finish(mut self) -> Option<Plan> {
+    fn finish(mut self) -> Option<Routes> {
         for _ in 0..15 {
             self.state.reprice(Toll::new(SOFTNESS[2], LAST_JUMP));
             sweep(&mut self.state);

@@ -4,7 +4,7 @@ use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
 use crate::lagrangian::{Average, Relaxation};
-use crate::network::{Lists, Network, Plan, Route, ShortestPaths};
+use crate::network::{Lists, Network, Route, Routes, ShortestPaths};
 use crate::progress::Budget;
 
 /// Counts this close to a whole number need no rounding.
@@ -23,7 +23,7 @@ const NOISE: f64 = 0.1;
 
 /// Dives from the relaxation's present state; `None` if the budget ends first. The plan may
 /// overload arcs.
-pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> Option<Plan> {
+pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> Option<Routes> {
     let network = relaxation.network;
     let mut rounds = 0;
     loop {
@@ -58,7 +58,7 @@ pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> 
 }
 
 /// Gives each commodity the route that most of its averaged flow takes.
-pub fn follow_flows(network: &Network, average: &Average) -> Plan {
+pub fn follow_flows(network: &Network, average: &Average) -> Routes {
     let pairs = average
         .flows
         .iter()
@@ -76,7 +76,7 @@ pub fn follow_flows(network: &Network, average: &Average) -> Plan {
             true => 0.01 - (0.001 + 0.999 * shares[a] * average.units[a].min(1.0)).ln().min(0.0),
             false => f64::INFINITY,
         };
-        let arcs = match &network.paths {
+        let arcs = match network.all_listed() {
             _ if leaving < 0.5 && commodity.direct_cost.is_finite() => None,
             Some(paths) => {
                 let total = |arcs: &&[u32]| arcs.iter().map(|&a| length(a as usize)).sum::<f64>();

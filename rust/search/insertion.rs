@@ -5,9 +5,8 @@
 
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
-use rayon::prelude::*;
 
-use crate::network::{Network, Plan, Route, ShortestPaths};
+use crate::network::{Finder, Network, Route, Routes};
 use crate::progress::Budget;
 
 /// How fast the toll of an overloaded arc rises, and how fast the others' fade.
@@ -18,54 +17,13 @@ const ROUNDS: usize = 400;
 /// A plan from scratch first has every commodity look this often for trucks to share.
 const CONSOLIDATING_PASSES: usize = 2;
 
-/// The cheapest way for commodity `k`, given what each arc would charge it (flow cost included).
-fn cheapest_route(
-    network: &Network,
-    k: usize,
-    tree: &mut ShortestPaths,
-    mut charge: impl FnMut(usize) -> f64,
-) -> Option<Route> {
-    let commodity = &network.commodities[k];
-    let mut length = |a: usize| match commodity.demand <= network.arcs[a].max_load() {
-        true => charge(a),
-        false => f64::INFINITY,
-    };
-    let direct = commodity.direct_cost.is_finite().then_some(Route::Direct);
-    let Some(paths) = &network.paths else {
-        let cheaper = tree.between(network, commodity, length) < commodity.direct_cost;
-        return cheaper
-            .then(|| Route::Arcs(tree.route_to(network, commodity.destination)))
-            .or(direct);
-    };
-    let price = |p: usize| {
-        (paths.cost[p] + paths.arcs[p].iter().map(|&a| length(a as usize)).sum::<f64>(), p)
-    };
-    let cheapest = paths.of(k).map(price).min_by(|a, b| a.0.total_cmp(&b.0));
-    let cheaper = cheapest.filter(|&(price, _)| price < commodity.direct_cost);
-    cheaper.map(|(_, p)| Route::Arcs(paths.arcs[p].to_vec())).or(direct)
-}
-
-/// The routes that are cheapest when units are bought by the fraction. They may overload arcs.
-/// A commodity with no route is marked direct.
-pub fn linear_routes(network: &Network) -> Plan {
-    let route = |tree: &mut ShortestPaths, k: usize| {
-        let demand = network.commodities[k].demand as f64;
-        let charge = |a: usize| {
-            let arc = &network.arcs[a];
-            (arc.unit_cost + arc.fixed_cost / arc.capacity as f64) * demand
-        };
-        cheapest_route(network, k, tree, charge).unwrap_or(Route::Direct)
-    };
-    (0..network.commodities.len()).into_par_iter().map_init(ShortestPaths::default, route).collect()
-}
-
 struct Inserter<'a> {
     network: &'a Network,
-    plan: Plan,
+    plan: Routes,
     loads: Vec<i64>,
     /// Per arc, what overloading it costs.
     tolls: Vec<f64>,
-    tree: ShortestPaths,
+    finder: Finder,
 }
 
 impl Inserter<'_> {
@@ -91,7 +49,7 @@ impl Inserter<'_> {
             };
             arc.unit_cost * demand as f64 + arc.fixed_cost * units as f64 + toll
         };
-        let Some(route) = cheapest_route(self.network, k, &mut self.tree, charge) else {
+        let Some((route, _)) = self.finder.cheapest(self.network, k, &charge) else {
             return false;
         };
         self.plan[k] = route;
@@ -107,19 +65,19 @@ impl Inserter<'_> {
 /// A feasible plan that keeps as much of `start` as it can, or one from scratch, if one turns up.
 pub fn first_plan(
     network: &Network,
-    start: Option<Plan>,
+    start: Option<Routes>,
     seed: u64,
     budget: Budget,
-) -> Option<Plan> {
+) -> Option<Routes> {
     let costs = network.arcs.iter().map(|arc| arc.fixed_cost + arc.unit_cost * arc.capacity as f64);
     let toll = (0.01 * costs.sum::<f64>() / network.arcs.len().max(1) as f64).max(1e-9);
     let passes = if start.is_none() { CONSOLIDATING_PASSES } else { 0 };
     let mut inserter = Inserter {
         network,
-        plan: start.unwrap_or_else(|| linear_routes(network)),
+        plan: start.unwrap_or_else(|| network.linear_routes()),
         loads: vec![0; network.arcs.len()],
         tolls: vec![toll; network.arcs.len()],
-        tree: ShortestPaths::default(),
+        finder: Finder::default(),
     };
     let mut lost = Vec::new();
     for (k, commodity) in network.commodities.iter().enumerate() {

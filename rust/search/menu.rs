@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::network::{Direction, Lists, Network, Plan, Route, ShortestPaths};
+use crate::network::{Direction, Lists, Network, Route, Routes, ShortestPaths};
 use crate::progress::Budget;
 
 /// Routes offered per commodity over arcs in use, and through one arc not in use.
@@ -36,7 +36,7 @@ pub struct Menu {
 impl Menu {
     /// `promise` says per arc how likely a good plan is to use it, from 0 to 1. `None` if the
     /// budget ends first.
-    pub fn new(network: &Network, plan: &Plan, promise: &[f64], budget: Budget) -> Option<Self> {
+    pub fn new(network: &Network, plan: &Routes, promise: &[f64], budget: Budget) -> Option<Self> {
         let mut menu =
             Self { offers: Lists::default(), arcs: Vec::new(), through: Lists::default() };
         let mut detours = Detours::new(network, plan, promise);
@@ -60,7 +60,7 @@ impl Menu {
                 }
             };
             add(&[], commodity.direct_cost, true);
-            match &network.paths {
+            match network.all_listed() {
                 Some(paths) => paths.of(k).for_each(|p| add(&paths.arcs[p], paths.cost[p], false)),
                 None => detours.around(k, &plan[k]).iter().for_each(|arcs| add(arcs, 0.0, false)),
             }
@@ -128,7 +128,7 @@ struct Detours<'a> {
 }
 
 impl<'a> Detours<'a> {
-    fn new(network: &'a Network, plan: &Plan, promise: &[f64]) -> Self {
+    fn new(network: &'a Network, plan: &Routes, promise: &[f64]) -> Self {
         let mut in_use = vec![false; network.arcs.len()];
         plan.iter().flat_map(Route::arcs).for_each(|&a| in_use[a as usize] = true);
         let surcharge = |a: usize| {

@@ -10,5 +10,5 @@ mod population;
 mod state;
 
 pub use dive::follow_flows;
-pub use insertion::{first_plan, linear_routes};
+pub use insertion::first_plan;
 pub use population::{Guide, Population};

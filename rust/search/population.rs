@@ -9,7 +9,7 @@ use super::anneal::{Temper, anneal};
 use super::dive::{dive, follow_flows};
 use super::moves::Mover;
 use crate::lagrangian::{Average, Blueprint, Relaxation, Snapshot};
-use crate::network::{Network, Plan};
+use crate::network::{Network, Routes};
 use crate::progress::{Budget, Pace};
 
 const ELITES: usize = 6;
@@ -50,7 +50,7 @@ enum Start {
 #[derive(Clone, Debug)]
 struct Elite {
     cost: f64,
-    plan: Plan,
+    plan: Routes,
     units: Vec<i64>,
     /// That of the run that found it, which its offspring inherit.
     warmth: f64,
@@ -83,9 +83,10 @@ impl Population {
     }
 
     /// A plan takes the place of dearer ones that buy nearly the same units, or else of the dearest.
-    pub fn admit(&self, network: &Network, plan: Plan, warmth: f64) {
+    pub fn admit(&self, network: &Network, plan: Routes, warmth: f64) {
+        let plan = network.equip(plan);
         let Ok(priced) = network.evaluate(&plan) else { return };
-        let newcomer = Elite { cost: priced.cost(), plan, units: priced.units, warmth };
+        let newcomer = Elite { cost: priced.cost(), plan: plan.routes, units: plan.units, warmth };
         let near = NEAR * newcomer.units.iter().filter(|&&units| units > 0).count() as f64;
         let is_near = |elite: &Elite| {
             elite.units.iter().zip(&newcomer.units).filter(|(a, b)| a != b).count() as f64 <= near

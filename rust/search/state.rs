@@ -2,7 +2,7 @@
 
 use super::lane::{Lane, Toll};
 use super::menu::Menu;
-use crate::network::{Network, Plan};
+use crate::network::{Network, Routes};
 
 /// An arc that the trial has changed.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +35,7 @@ pub struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    pub fn new(network: &'a Network, menu: Menu, plan: &Plan, worths: &[f64]) -> Self {
+    pub fn new(network: &'a Network, menu: Menu, plan: &Routes, worths: &[f64]) -> Self {
         let mut state = Self {
             network,
             choice: plan.iter().enumerate().map(|(k, route)| menu.find(k, route) as u32).collect(),
@@ -68,7 +68,7 @@ impl<'a> State<'a> {
         state
     }
 
-    pub fn plan_of(&self, choice: &[u32]) -> Plan {
+    pub fn plan_of(&self, choice: &[u32]) -> Routes {
         choice.iter().map(|&option| self.menu.route(option as usize)).collect()
     }
 

@@ -6,9 +6,8 @@
 
 use rayon::prelude::*;
 
-use super::proof::{PADDING, Proof};
-use super::relaxation::Relaxation;
 use crate::knapsack::{Effort, Fleet, Packer};
+use crate::lagrangian::{PADDING, Proof, Relaxation};
 use crate::network::{Direction, Lists, Paths, ShortestPaths};
 
 /// An arc that may buy more units than this is not examined count by count.
@@ -121,7 +120,7 @@ impl Handover {
             }
         }
         let by_commodity = Lists::grouped(network.commodities.len(), entries.iter().copied());
-        match &network.paths {
+        match network.all_listed() {
             Some(paths) => {
                 handover.drop_paths(relaxation, paths, &levels, &by_commodity, slack(proof, cutoff))
             }

@@ -3,16 +3,17 @@
 //! A node starts from its parent's multipliers and blocks, so a short ascent bounds it. The tree
 //! never branches on routes: a node whose counts are all whole keeps the bound that it has.
 
+pub mod handover;
+
 use std::cmp::Ordering;
 use std::collections::{BinaryHeap, HashMap};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::ascent::Summit;
-use super::handover::arc_levels;
-use super::multipliers::decayed;
-use super::{Average, Block, Proof, Relaxation, Snapshot};
+use self::handover::arc_levels;
 use crate::knapsack::Effort;
+use crate::lagrangian::ascent::Summit;
+use crate::lagrangian::{Average, Block, Proof, Relaxation, Snapshot, decayed};
 use crate::network::Network;
 use crate::progress::{Budget, Source};
 use crate::search::follow_flows;
@@ -189,7 +190,7 @@ impl Tree {
         if let Some(split) = &node.split {
             self.learn(network, &node.start, split, bound - node.bound);
         }
-        let cost = budget.progress.offer_plan(network, &follow_flows(network, &average));
+        let cost = budget.progress.offer_routes(network, follow_flows(network, &average));
         if relaxation.costs.round_up(bound) >= budget.progress.sufficient_bound() {
             return Err(bound);
         }

@@ -1,7 +1,9 @@
 //! The multipliers of a bound, in a form that does not depend on the engine's memory layout.
 
-use super::ascent::Summit;
-use super::relaxation::Relaxation;
+pub mod checker;
+
+use crate::lagrangian::Relaxation;
+use crate::lagrangian::ascent::Summit;
 use crate::network::Lists;
 
 /// Numbers per commodity, for each of several blocks or nodes. Those left out are zero.
@@ -52,7 +54,7 @@ impl Certificate {
             gains: summit.proof.ceilings.clone(),
             ..Self::default()
         };
-        let listed = network.paths.is_some();
+        let listed = network.all_listed().is_some();
         match listed {
             true => (0..network.node_count()).for_each(|_| certificate.potentials.push(&[], &[])),
             false => (0..network.arcs.len()).for_each(|_| certificate.prices.push(&[], &[])),

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::certificate::{Certificate, SparseRows};
+use super::{Certificate, SparseRows};
 use crate::network::{Commodity, Network};
 
 /// The largest multiplier, or the claimed bound, is about this many bits of quanta.
@@ -60,7 +60,7 @@ pub fn prove(network: &Network, certificate: &Certificate) -> Result<f64, Reject
         checker.prices[k].iter().for_each(|(&b, &price)| items[b].push((price, demand)));
         for a in arcs {
             volume[a] += commodity.demand;
-            if network.paths.is_none() {
+            if network.all_listed().is_none() {
                 items[a].push((checker.flow_profit(k, a), demand));
             }
         }
@@ -111,7 +111,7 @@ fn validate(network: &Network, certificate: &Certificate) -> Result<(), Rejectio
     let shaped = fits(prices, arcs + sets)
         && fits(potentials, network.node_count())
         && [set_capacities.len(), truck_prices.len(), gains.len().wrapping_sub(arcs)] == [sets; 3]
-        && (network.paths.is_some() || prices.commodities.starts()[arcs] == 0);
+        && (network.all_listed().is_some() || prices.commodities.starts()[arcs] == 0);
     if !shaped {
         return Err(Rejection::Shape);
     }
@@ -128,7 +128,7 @@ fn validate(network: &Network, certificate: &Certificate) -> Result<(), Rejectio
             && members.last().is_some_and(|&a| (a as usize) < arcs)
             && set_capacities[set] > 0
             // Flows on the arcs are added up, so a route must not be able to meet the set twice.
-            && (network.paths.is_some()
+            && (network.all_listed().is_some()
                 || ends().zip(ends().skip(1)).all(|(a, b)| a.tail == b.tail)
                 || ends().zip(ends().skip(1)).all(|(a, b)| a.head == b.head));
         if !valid {
@@ -141,7 +141,7 @@ fn validate(network: &Network, certificate: &Certificate) -> Result<(), Rejectio
 fn has_whole_costs(network: &Network) -> bool {
     let arcs = network.arcs.iter().flat_map(|arc| [arc.fixed_cost, arc.unit_cost]);
     let direct = network.commodities.iter().map(|commodity| commodity.direct_cost);
-    let paths = network.paths.iter().flat_map(|paths| paths.cost.iter().copied());
+    let paths = network.paths.cost.iter().copied();
     arcs.chain(direct).chain(paths).all(|cost| cost == cost.floor())
 }
 
@@ -210,7 +210,7 @@ impl<'a> Checker<'a> {
     /// What commodity `k` pays for the network, if it can use it, and the arcs that it can use.
     fn route(&self, k: usize) -> (Option<i128>, Vec<usize>) {
         let commodity = &self.network.commodities[k];
-        let Some(paths) = &self.network.paths else {
+        let Some(paths) = self.network.all_listed() else {
             let onward = self.reach(commodity, true);
             let back = self.reach(commodity, false);
             let arcs: Vec<usize> =
