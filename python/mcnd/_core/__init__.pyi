@@ -12,9 +12,16 @@ __version__: str
 @final
 class Network:
     def __new__(cls, data: NetworkData) -> Network: ...
-    def evaluate(self, routes: Routes) -> tuple[Ints, Ints, tuple[float, float, float, float]]:
-        """Scaled loads, units, and (fixed, flow, path, direct) cost; ValueError if infeasible."""
+    def evaluate(self, routes: Routes) -> tuple[Ints, Ints, tuple[float, ...]]:
+        """Scaled loads, units, and the fixed, flow, path, direct, handling and opening costs.
+
+        The units are those of `equip`. ValueError if the plan is infeasible or late.
+        """
+    def equip(self, routes: Routes) -> Ints:
+        """The plan's units, raised to what loads, contracts and keepable lead times need."""
+    def fastest(self, commodity: int) -> float:
+        """The least time of its allowed routes, with every arc at its most units."""
     def usable_arcs(self, fitting: bool, threads: int) -> tuple[Ints, Ints]:
         """`(start, arcs)`: per commodity, the arcs that may lie on its route."""
     def unroutable(self, threads: int) -> list[int]:
-        """Commodities with no direct option and no route wide enough for them alone."""
+        """Commodities with no direct option and no route wide and fast enough."""

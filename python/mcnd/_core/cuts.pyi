@@ -41,7 +41,7 @@ class Formulation:
         `coarse` rounds volumes that are too fine for a MIP solver, which relaxes the rows.
         """
     def block_rows(self) -> _LabelledRows: ...
-    def routes(self, values: Floats) -> tuple[Flags, Ints, Ints] | None:
+    def routes(self, values: Floats) -> tuple[Flags, Ints, Ints, Ints] | None:
         """The routes of an integer solution; `None` if a commodity has none."""
     def values(self, routes: Routes) -> Floats | None:
         """A plan as a solution; `None` if the model leaves the plan out."""

@@ -13,7 +13,7 @@ class Session:
         """End the running stage soon, and every later one at once."""
     def take_events(
         self,
-    ) -> list[tuple[float, tuple[float, str] | None, tuple[Flags, Ints, Ints] | None]]:
+    ) -> list[tuple[float, tuple[float, str] | None, tuple[Flags, Ints, Ints, Ints] | None]]:
         """Improvements since the last call: seconds ago, then a bound and its source or a plan."""
     def construct(self, start: Routes | None, seconds: float) -> None: ...
     def ascend(self, seconds: float, iterations: int | None, epochs: int) -> tuple[bool, bool, int]:

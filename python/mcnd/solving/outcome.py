@@ -103,4 +103,4 @@ def name_plan(instance: Instance, routes: Routes) -> Plan:
         )
         for a in loads.nonzero()[0]
     ]
-    return Plan(tuple(named), tuple(lanes), Costs(*costs))
+    return Plan(tuple(named), tuple(lanes), Costs(*costs[:4]))
