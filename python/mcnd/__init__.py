@@ -4,6 +4,9 @@ from mcnd import moved as _moved
 from mcnd import wiring as _wiring
 from mcnd._core import __version__
 from mcnd.checking.audit import Verdict, check
+from mcnd.checking.differences import compare
+from mcnd.checking.evaluation import evaluate
+from mcnd.data.comparison import Comparison
 from mcnd.data.instance import Instance
 from mcnd.data.plan import Plan
 from mcnd.data.result import Result
@@ -12,8 +15,10 @@ from mcnd.errors import InputError, McndError, SolverError
 from mcnd.io.read import read
 from mcnd.networks.generator import generate
 from mcnd.networks.routing import enumerate_paths, limit_routes
+from mcnd.report.maps import plot_network
 from mcnd.report.page import write_report
-from mcnd.report.plots import plot_costs, plot_network, plot_progress
+from mcnd.report.plots import plot_costs, plot_progress
+from mcnd.report.workbook import write_workbook
 from mcnd.solving.batch import solve_many
 from mcnd.solving.entry import bound, export, solve
 
@@ -21,6 +26,7 @@ _wiring.connect()
 _moved.register()
 
 __all__ = [
+    "Comparison",
     "InputError",
     "Instance",
     "McndError",
@@ -32,7 +38,9 @@ __all__ = [
     "__version__",
     "bound",
     "check",
+    "compare",
     "enumerate_paths",
+    "evaluate",
     "export",
     "generate",
     "limit_routes",
@@ -43,4 +51,5 @@ __all__ = [
     "solve",
     "solve_many",
     "write_report",
+    "write_workbook",
 ]

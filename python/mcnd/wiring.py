@@ -2,7 +2,7 @@
 
 from mcnd.data import services
 from mcnd.io import plan_tables, read, result_file, write
-from mcnd.report import display
+from mcnd.report import display, page
 
 
 def connect() -> None:
@@ -13,6 +13,7 @@ def connect() -> None:
     services.save_result = result_file.save
     services.table_frame = plan_tables.frame
     services.write_csv = plan_tables.write_csv
+    services.write_comparison = page.write_comparison
     services.as_line = display.as_line
     services.as_text = display.as_text
     services.as_html = display.as_html

@@ -54,9 +54,9 @@ def test_a_file_with_the_contracts_keys_alone_passes(instance, tmp_path):
         (lambda f: f["routes"][0].update(direct=True), "no direct option"),
         (lambda f: f["routes"][0].update(nodes=["Köln", "Hub"]), "does not run from"),
         (lambda f: f["routes"][2].update(direct=False), "is no arc"),
-        (lambda f: f["arcs"][0].update(units=2), "stated with 2 units"),
+        (lambda f: f["arcs"][0].update(units=2), "the routes cost"),
         (lambda f: f["arcs"][0].update(load=7500), "a load of 7500,"),
-        (lambda f: f["arcs"].pop(), "is not stated"),
+        (lambda f: f["arcs"].pop(), "needs 1 unit but is given 0"),
     ],
 )
 def test_a_false_statement_fails(edit, failure, instance, tmp_path):
@@ -67,7 +67,7 @@ def test_a_false_statement_fails(edit, failure, instance, tmp_path):
 @pytest.mark.parametrize(
     ("table", "column", "row", "value", "failure"),
     [
-        ("arcs", "max_units", 1, 0, "needs 1 units but may have 0"),
+        ("arcs", "max_units", 1, 0, "needs 1 unit but may have 0"),
         ("nodes", "transfer", 1, "no", "allows no transfer"),
         ("paths", "route", 0, "Köln>Zürich", "not among its routes"),
         ("arcs", "fixed_cost", 3, 1, "another instance"),

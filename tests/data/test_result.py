@@ -8,7 +8,6 @@ import pytest
 from mcnd import Instance, Result
 from mcnd.data.run_state import Run
 from mcnd.solving.outcome import HISTORY_POINTS, build_result
-from mcnd.solving.start import start_routes
 from samples import COST, ROUTES, line, parallel_arcs, result_of, write_folder
 
 
@@ -25,7 +24,7 @@ def saved(result, folder):
 
 def test_the_file_keeps_the_contract(instance, tmp_path):
     file = saved(result_of(instance, ROUTES, {"lp": 3000.0, "mip": 4000.0}), tmp_path)
-    assert (file["format"], file["lower_bound"], file["bound_source"]) == (1, 4000, "mip")
+    assert (file["format"], file["lower_bound"], file["bound_source"]) == (2, 4000, "mip")
     assert (file["cost"], file["gap"]) == pytest.approx((COST, 1 - 4000 / COST))
     assert [(route["nodes"], route["direct"]) for route in file["routes"][1:]] == [
         (["007", "Hub", "Zürich"], False),
@@ -55,7 +54,7 @@ def test_parallel_arcs_are_told_apart(tmp_path):
     result = result_of(instance, [[1, 2], [0, 2]])
     file = saved(result, tmp_path)
     assert [route["arc_ids"][0] for route in file["routes"]] == ["truck", "van"]
-    assert start_routes(instance, result).arcs.tolist() == [1, 2, 0, 2]
+    assert mcnd.evaluate(instance, result).plan == result.plan
 
 
 @pytest.mark.parametrize(
@@ -63,7 +62,7 @@ def test_parallel_arcs_are_told_apart(tmp_path):
     [
         ('{\n"format": 1,', "row 2: not valid JSON"),
         ("[]", "not an object"),
-        ('{"format": 2}', "has format 2"),
+        ('{"format": 3}', "has format 3"),
         ('{"format": 1, "status": "optimal", "cost": NaN}', "NaN is not a number"),
         ('{"format": 1, "status": "optimal", "routes": [{}]}', "entry 1 of 'routes' has no"),
     ],
@@ -72,16 +71,6 @@ def test_bad_files(text, message, tmp_path):
     (tmp_path / "result.json").write_text(text)
     with pytest.raises(mcnd.InputError, match=message):
         Result.load(tmp_path / "result.json")
-
-
-def test_a_start_keeps_only_the_routes_that_are_still_allowed(instance):
-    result, tables = result_of(instance, ROUTES), instance.to_tables()
-    same = start_routes(instance, result)
-    assert (same.direct.tolist(), same.arcs.tolist()) == ([False, False, True], [0, 2, 1, 2])
-    tables["commodities"]["direct_cost"][2] = None
-    tables["paths"] = {column: cells[1:] for column, cells in tables["paths"].items()}
-    changed = start_routes(Instance.from_tables(**tables), result)
-    assert (changed.direct.any(), changed.start.tolist()) == (False, [0, 0, 2, 2])
 
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])

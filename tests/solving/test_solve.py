@@ -8,6 +8,7 @@ import sys
 import mcnd
 import pytest
 from mcnd import mip
+from mcnd.checking.pricing import as_arrays
 from mcnd.data.run_state import Run
 from small import optimum, random_tables
 
@@ -68,7 +69,7 @@ def test_known_optima(benchmark_data, name, cost):
         (lanes("AD", [5], [3, 6]), "commodity '1'"),
         (lanes("AB BD", [5, 9], [3, 3]), "6 must leave node 'A'"),
         (lanes("AB BD", [9, 5], [3, 3]), "6 must enter node 'D'"),
-        (lanes("AB BC CD", [9, 5, 9], [3, 3]), "unit limits"),
+        (lanes("AB BC CD", [9, 5, 9], [3, 3]), "'B>C' must carry 6 and holds 5"),
         (lanes("AB AC BD CD", [5, 5, 5, 5], [3, 3, 3]), "unit limits"),
     ],
 )
@@ -186,7 +187,7 @@ def test_a_bound_above_a_plan_is_never_clipped():
     instance = lanes("AD", [5], [3])
     run = Run(instance._data, instance._network)
     run.offer_bound(11, "mip")
-    run.offer_routes(mcnd.solving.start.start_routes(instance, mcnd.solve(instance)))
+    run.offer_routes(as_arrays({0: (0,)}, 1))
     assert run.lower_bound is None
     assert "discarded" in run.warnings[0]
     with pytest.raises(AssertionError, match="defect"):

@@ -1,26 +1,33 @@
-"""A second opinion on a result: its plan priced afresh, and its bound proved again.
-
-The plan is priced here in plain Python, sharing nothing with the native code that made it.
-"""
+"""A second opinion on a result: its plan priced afresh, and its bound proved again."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
 
+from mcnd.checking.evaluation import price_matched, stated_only
+from mcnd.checking.infeasibility import evident_infeasibility, in_words
+from mcnd.checking.matching import match
+from mcnd.checking.passages import Passages
+from mcnd.data.choices import DEFAULT_GAP
 from mcnd.data.instance import Instance
-from mcnd.data.labels import arc_label, arcs_by_leg
-from mcnd.data.plan import Plan, Route
+from mcnd.data.labels import arc_label
+from mcnd.data.plan import Hub, Plan
+from mcnd.data.proposal import Proposal
 from mcnd.data.result import Result
-from mcnd.data.run_state import SOLVER_TOLERANCE, relative_gap
+from mcnd.data.run_state import relative_gap
+from mcnd.data.wording import amount, money, percent
 from mcnd.errors import InputError
+from mcnd.io.certificate import prove
 from mcnd.io.problems import MAX_ERRORS, quoted
 from mcnd.networks.routing import limited_as
 
 TOLERANCE = 1e-9
 """By this fraction two sums of the same terms may differ."""
+
+FORMAT_1_SLACK = 2e-7
+"""By this much an optimal result of format 1 may pass its requested gap."""
 
 _TRUSTED = {
     "branching": "mcnd's branching search",
@@ -34,17 +41,23 @@ class Verdict:
     """What `check` found. It is true when nothing is wrong.
 
     `cost` is recomputed from the routes, and `certified_bound` is proved from the instance alone.
-    `notes` says what was confirmed and what has to be taken on trust.
+    `notes` says what was confirmed and what has to be taken on trust; `trusted` has the latter.
     """
 
     failures: tuple[str, ...]
     notes: tuple[str, ...]
     cost: float | None
     certified_bound: float | None
+    trusted: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
         return not self.failures
+
+    @property
+    def proved(self) -> bool:
+        """Nothing is wrong and nothing is taken on trust: a strict check passes."""
+        return self.ok and not self.trusted
 
     def __bool__(self) -> bool:
         return self.ok
@@ -56,152 +69,141 @@ class Verdict:
         return "\n".join([*self.notes, *lines, "Check passed." if self.ok else "Check failed."])
 
 
-def check(instance: Instance, result: Result) -> Verdict:
+def check(instance: Instance, result: Result, *, strict: bool = False) -> Verdict:
     """Test a result's claims against the instance, with no solver.
 
-    Limits on legs and detour that the result names are applied to the instance first.
+    Limits on legs and detour that the result names are applied to the instance first. With
+    `strict`, a claim that has to be taken on trust is a failure.
     """
     if not isinstance(instance, Instance) or not isinstance(result, Result):
         raise InputError("check takes an Instance and a Result; see mcnd.read and Result.load")
     try:
-        instance = limited_as(instance, result.route_set)
+        audit = _Audit(as_solved(instance, result), result)
     except InputError as error:
         return Verdict((f"the result's route limits do not apply: {error}",), (), None, None)
-    audit = _Audit(instance, result)
-    if result.instance_fingerprint not in (None, instance.fingerprint):
+    if result.rules is None and (columns := instance._data.rules.in_force()):
+        audit.trust(
+            f"The result has format 1, so it is checked without {', '.join(columns)}. With "
+            "them, its plan may be infeasible or cost more; mcnd evaluate tells."
+        )
+    if result.instance_fingerprint not in (None, audit.instance.fingerprint):
         audit.fail("the result is for another instance: the values or the order of rows differ")
     cost = audit.plan(result.plan) if result.plan else None
     certified = audit.certificate()
     audit.summary_figures()
+    audit.shortages()
     if not audit.failures:
         audit.describe_bound(certified)
-    return Verdict(tuple(audit.failures), tuple(audit.notes), cost, certified)
+        if strict and audit.trusted:
+            audit.fail("a strict check takes nothing on trust, and not every claim is proved")
+    return Verdict(tuple(audit.failures), tuple(audit.notes), cost, certified, tuple(audit.trusted))
+
+
+def as_solved(instance: Instance, result: Result) -> Instance:
+    """The instance under the result's route limits, and with no rules if it has format 1."""
+    known = instance._without_rules() if result.rules is None else instance
+    return limited_as(known, result.route_set)
 
 
 def _exceeds(value: float, limit: float) -> bool:
     return not value <= limit + TOLERANCE * abs(limit)
 
 
-def _differ(stated: float | None, true: float | None) -> bool:
+def _differ(stated: float | None, true: float | None, floor: float = 0.0) -> bool:
     if stated is None or true is None:
         return stated is not true
-    return not math.isclose(stated, true, rel_tol=TOLERANCE, abs_tol=1e-12)
+    return not math.isclose(stated, true, rel_tol=TOLERANCE, abs_tol=floor)
+
+
+def _any_wrong(stated: Iterable[float | None], true: Iterable[float | None]) -> bool:
+    """What is not stated is not wrong."""
+    return any(s is not None and _differ(s, t) for s, t in zip(stated, true, strict=True))
 
 
 class _Audit:
     def __init__(self, instance: Instance, result: Result) -> None:
-        self.instance, self.result, self.data = instance, result, instance._data
-        self.legs = arcs_by_leg(self.data, instance.node_ids)
+        self.instance, self.result = instance, result
         self.failures: list[str] = []
         self.notes: list[str] = []
+        self.trusted: list[str] = []
         self.fail = self.failures.append
+
+    def trust(self, note: str) -> None:
+        self.notes.append(note)
+        self.trusted.append(note)
 
     def plan(self, plan: Plan) -> float | None:
         """The plan's true cost, if it is feasible."""
-        data, ids, before = self.data, self.instance.commodity_ids, len(self.failures)
-        index = {name: k for k, name in enumerate(ids)}
-        counts = Counter(route.commodity for route in plan.routes)
-        for name in (name for name in ids if counts[name] != 1):
-            self.fail(f"commodity {quoted(name)} has {counts[name]} routes")
-        loads = Counter[int]()
-        costs: dict[str, list[float]] = {"fixed": [], "flow": [], "path": [], "direct": []}
-        for route in plan.routes:
-            try:
-                if (k := index.get(route.commodity)) is None:
-                    raise ValueError("is not in the instance")
-                arcs, price = self._route(k, route)
-            except ValueError as cause:
-                self.fail(f"commodity {quoted(route.commodity)} {cause}")
-                continue
-            costs["direct" if route.direct else "path"].append(price)
-            loads.update(dict.fromkeys(arcs, int(data.demand[k])))
-        units = {a: -(-load // int(data.capacity[a])) for a, load in loads.items()}
-        for a, load in loads.items():
-            if units[a] > data.max_units[a]:
-                name = quoted(self.instance.arc_ids[a])
-                self.fail(f"arc {name} needs {units[a]} units but may have {data.max_units[a]}")
-            costs["fixed"].append(units[a] * data.fixed_cost[a])
-            costs["flow"].append(load / data.volume_scale * data.unit_cost[a])
-        if len(self.failures) > before:
+        matched = match(self.instance, Proposal.of(plan))
+        true = price_matched(self.instance, matched, stated_only(self.instance, matched.units))
+        self.failures += true.violations
+        if true.violations:
             return None
-        self._lanes(plan, loads, units)
-        parts = {kind: math.fsum(terms) for kind, terms in costs.items()}
-        cost = math.fsum(parts.values())
-        if _differ(self.result.cost, cost):
-            self.fail(f"the stated cost is {self.result.cost}, but the routes cost {cost}")
-        if plan.costs and any(_differ(getattr(plan.costs, kind), parts[kind]) for kind in parts):
+        if _differ(self.result.cost, true.cost):
+            self.fail(f"the stated cost is {self.result.cost}, but the routes cost {true.cost}")
+        kinds = plan.cost_by_kind or {}
+        if (plan.costs and _any_wrong(plan.costs, true.plan.costs or ())) or _any_wrong(
+            kinds.values(), map((true.plan.cost_by_kind or {}).get, kinds)
+        ):
             self.fail("the stated breakdown of the cost is not that of the routes")
-        self.notes.append(f"The routes are feasible and cost {cost:,.2f}.")
-        return cost
+        self._routes(plan, true.plan)
+        self._lanes(plan, true.plan)
+        if self.result.rules is not None:
+            self._hubs(plan, true.plan)
+        on_time = ", on time" if "lead_time" in self.instance._data.rules.in_force() else ""
+        self.notes.append(f"The routes are feasible{on_time} and cost {money(true.cost)}.")
+        return true.cost
 
-    def _arc(self, leg: tuple[str, str], arc_id: str) -> int | None:
-        """A result may leave out the id of an arc that has no parallel."""
-        arcs = self.legs.get(leg, [])
-        if len(arcs) == 1 and arc_id == arc_label(*leg):
-            return arcs[0]
-        return next((a for a in arcs if self.instance.arc_ids[a] == arc_id), None)
+    def _routes(self, stated: Plan, true: Plan) -> None:
+        routes = {route.commodity: route for route in true.routes}
+        for route in stated.routes:
+            own = routes[route.commodity]
+            for figure in ("demand", "time", "lead_time", "cost"):
+                given, value = getattr(route, figure), getattr(own, figure)
+                if given is not None and given != value and _differ(given, value):
+                    name = quoted(route.commodity)
+                    self.fail(f"commodity {name} has a {figure} of {value}, not {given}")
 
-    def _route(self, k: int, route: Route) -> tuple[list[int], float]:
-        """The route's arcs, and its direct or path cost; ValueError if it is not allowed."""
-        data, nodes = self.data, self.instance.node_ids
-        origin, destination = nodes[data.origin[k]], nodes[data.destination[k]]
-        if (route.nodes[0], route.nodes[-1]) != (origin, destination):
-            raise ValueError(f"does not run from {quoted(origin)} to {quoted(destination)}")
-        demand = int(data.demand[k]) / data.volume_scale
-        if route.demand is not None and _differ(route.demand, demand):
-            raise ValueError(f"has a demand of {demand:.15g}, not {route.demand:.15g}")
-        if route.direct:
-            if math.isinf(data.direct_cost[k]):
-                raise ValueError("has no direct option")
-            return [], float(data.direct_cost[k])
-        arcs: list[int] = []
-        for leg, arc_id in zip(pairwise(route.nodes), route.arc_ids, strict=True):
-            if (arc := self._arc(leg, arc_id)) is None:
-                raise ValueError(f"uses {quoted(arc_id)}, which is no arc between its nodes")
-            if arcs and not data.transfer[data.tail[arc]]:
-                raise ValueError(f"passes through {quoted(leg[0])}, which allows no transfer")
-            arcs.append(arc)
-        if len(set(route.nodes)) < len(route.nodes):
-            raise ValueError("visits a node twice")
-        if (paths := data.paths) is None:
-            return arcs, 0.0
-        for p in range(paths.first[k], paths.first[k + 1]):
-            if paths.arcs[paths.start[p] : paths.start[p + 1]].tolist() == arcs:
-                return arcs, float(paths.cost[p])
-        raise ValueError(f"takes {quoted('>'.join(route.nodes))}, which is not among its routes")
-
-    def _lanes(self, plan: Plan, loads: Counter[int], units: dict[int, int]) -> None:
-        data, stated = self.data, set[int]()
-        for lane in plan.lanes:
-            a = self._arc((lane.origin, lane.destination), lane.id)
-            if a is None or a in stated:
-                self.fail(f"arc {quoted(lane.id)} is unknown or stated twice")
-                continue
-            stated.add(a)
-            load, needed = loads[a] / data.volume_scale, units.get(a, 0)
-            cost = needed * data.fixed_cost[a] + load * data.unit_cost[a]
-            extras = (lane.cost, cost), (lane.capacity, data.capacity[a] / data.volume_scale)
-            if lane.units != needed or _differ(lane.load, load):
+    def _lanes(self, stated: Plan, true: Plan) -> None:
+        # The stated lanes are known to exist, and one without its own id has no parallel.
+        lanes = {(arc_label(*lane[1:3]), *lane[1:3]): lane for lane in true.lanes}
+        lanes |= {lane[:3]: lane for lane in true.lanes}
+        for lane in stated.lanes:
+            own = lanes.get(lane[:3]) if lane.units else None
+            name, load = quoted(lane.id), own.load if own else 0.0
+            if _differ(lane.load, load):
                 self.fail(
-                    f"arc {quoted(lane.id)} is stated with {lane.units} units and a load of "
-                    f"{lane.load:.15g}, but the routes give {needed} and {load:.15g}"
+                    f"arc {name} is stated with a load of {lane.load:.15g}, but the routes "
+                    f"give {load:.15g}"
                 )
-            elif any(given is not None and _differ(given, true) for given, true in extras):
-                self.fail(f"arc {quoted(lane.id)} is stated with a wrong cost or capacity")
-        for a in (a for a, load in loads.items() if load and a not in stated):
-            self.fail(f"arc {quoted(self.instance.arc_ids[a])} carries a load but is not stated")
+            elif own and _any_wrong(
+                (lane.cost, lane.capacity, lane.frequency_units or None),
+                (own.cost, own.capacity, own.frequency_units),
+            ):
+                self.fail(f"arc {name} is stated with a wrong cost, capacity or frequency_units")
+
+    def _hubs(self, stated: Plan, true: Plan) -> None:
+        given, hubs = ({hub.id: hub for hub in plan.hubs} for plan in (stated, true))
+        if len(given) < len(stated.hubs):
+            self.fail("a hub is stated twice")
+        for name in given | hubs:
+            claim, own = (side.get(name, Hub(name, 0.0)) for side in (given, hubs))
+            if _any_wrong(astuple(claim)[1:], astuple(own)[1:]):
+                self.fail(
+                    f"hub {quoted(name)} is stated wrongly: it transfers {amount(own.volume)} for "
+                    f"{money(own.handling_cost)} and opens for {money(own.opening_cost)}"
+                )
 
     def certificate(self) -> float | None:
         """The bound that the certificate proves."""
-        from mcnd.io.certificate import prove
-
         result = self.result
         if result.certificate is None:
             if result.bounds.get("lagrangian", 0) > 0:
                 self.fail("the Lagrangian bound has no certificate")
             return None
         try:
-            proved = prove(self.instance, result.certificate)
+            # No cost is negative, so 0 needs no proof.
+            proved = max(prove(self.instance, result.certificate), 0.0)
         except ValueError as cause:
             self.fail(f"the certificate is rejected: {cause}")
             return None
@@ -223,38 +225,59 @@ class _Audit:
             self.fail(f"the lower bound {bound} exceeds the cost {cost}")
         if bound is not None and result.bounds and _exceeds(bound, max(result.bounds.values())):
             self.fail(f"the lower bound {bound} is above that of every source, {result.bounds}")
-        if _differ(result.gap, gap):
+        if _differ(result.gap, gap, floor=1e-12):
             self.fail(f"the stated gap is {result.gap}, but the cost and bound give {gap}")
-        target = result.settings.get("gap")
-        if result.status == "optimal" and (
-            gap is None or (isinstance(target, int | float) and gap > target + 2 * SOLVER_TOLERANCE)
-        ):
-            self.fail("the status is optimal, but the requested gap is not met")
+        if result.status == "optimal":
+            self._optimality(gap)
         if result.route_set not in (None, self.instance.route_set):
             self.fail(f"the result covers {result.route_set}, not {self.instance.route_set}")
+        if result.rules and set(result.rules) != set(self.instance._data.rules.in_force()):
+            self.fail(f"the result's rules, {', '.join(result.rules)}, are not the instance's")
+
+    def _optimality(self, gap: float | None) -> None:
+        """A result that names no usable gap of its own is held to the default."""
+        target = self.result.settings.get("gap")
+        if isinstance(target, bool) or not isinstance(target, int | float) or not 0 <= target < 1:
+            target = DEFAULT_GAP
+        slack = FORMAT_1_SLACK if self.result.rules is None else TOLERANCE
+        if gap is None or gap > target + slack:
+            self.fail(f"the status is optimal, but the requested gap is not met: {gap} > {target}")
+        elif gap > DEFAULT_GAP + slack:
+            self.notes.append(
+                f"The status optimal means only that the gap of {percent(gap)} is within the "
+                f"{percent(target)} that was requested."
+            )
+
+    def shortages(self) -> None:
+        for claim in self.result.shortages:
+            if not Passages(self.instance).confirms(claim):
+                self.fail(f"it is not true that {in_words(claim)}")
 
     def describe_bound(self, certified: float | None) -> None:
         result, bound, routes = self.result, self.result.lower_bound, self.instance.route_set
         source = _TRUSTED.get(result.bound_source or "", "the program that wrote the result")
         if result.status == "infeasible":
-            self.notes.append(self._infeasibility())
+            self._infeasibility()
         elif bound is None:
             self.notes.append("The result states no lower bound.")
+        elif not _exceeds(bound, certified or 0.0):
+            self.notes.append(f"The lower bound {money(bound)} is certified for {routes}.")
         elif certified is None:
-            self.notes.append(
-                f"The lower bound {bound:,.2f} is not certified: the result has no certificate, "
+            self.trust(
+                f"The lower bound {money(bound)} is not certified: the result has no certificate, "
                 f"so it rests on {source}."
             )
-        elif _exceeds(bound, certified):
-            self.notes.append(
-                f"A lower bound of {certified:,.2f} is certified for {routes}. The rest, up to "
-                f"the stated {bound:,.2f}, rests on {source} and is not checked."
-            )
         else:
-            self.notes.append(f"The lower bound {bound:,.2f} is certified for {routes}.")
+            self.trust(
+                f"A lower bound of {money(certified)} is certified for {routes}. The rest, up to "
+                f"the stated {money(bound)}, rests on {source} and is not checked."
+            )
 
-    def _infeasibility(self) -> str:
-        if stuck := self.instance._network.unroutable(0):
-            name = quoted(self.instance.commodity_ids[stuck[0]])
-            return f"Infeasibility is confirmed: no route is wide enough for commodity {name}."
-        return "The claim of infeasibility rests on the run that made it and is not checked."
+    def _infeasibility(self) -> None:
+        shortages = map(in_words, self.result.shortages)
+        if cause := next(shortages, None) or evident_infeasibility(self.instance, 0):
+            self.notes.append(f"Infeasibility is confirmed: {cause.splitlines()[0]}.")
+        else:
+            self.trust(
+                "The claim of infeasibility rests on the run that made it and is not checked."
+            )

@@ -31,7 +31,15 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve.solve, solve.bound, check.check, generate.generate, export.export],
+    commands=[
+        solve.solve,
+        solve.bound,
+        check.check,
+        check.evaluate,
+        check.compare,
+        generate.generate,
+        export.export,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(mcnd.__version__, prog_name="mcnd")
@@ -39,7 +47,7 @@ def main() -> None:
     """Plan a freight network, and prove how far the plan can be from the best.
 
     INSTANCE is a folder of CSV tables, an Excel workbook or a .dow file. Exit status: 0 done;
-    1 infeasible, no plan found or a failed check; 2 bad input or usage.
+    1 infeasible, no plan found, a broken rule or a failed check; 2 bad input or usage.
     """
     # A name that the console's code page lacks must not end the program.
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -39,7 +39,7 @@ def reads_instance(command: Command) -> Command:
         lead_times: bool,
         **options: Any,
     ) -> Any:
-        check_outputs(instance, [options.get(name) for name in ("out", "report", "model")])
+        check_outputs(instance, [options.get(name) for name in ("out", "report", "xlsx", "model")])
         loaded = mcnd.read(instance, encoding=encoding, decimal=decimal, lead_times=lead_times)
         warn(loaded.warnings)
         limits: dict[str, Any] = {"max_legs": max_legs, "max_detour": max_detour}

@@ -40,6 +40,9 @@ seed = click.option("--seed", type=int, default=0, help="Seed of the random choi
 out = click.option(
     "--out", type=Output(".json"), metavar="RESULT.json", help="Write the result file."
 )
+report = click.option(
+    "--report", type=Output(".html"), metavar="FILE.html", help="Write a page to look at."
+)
 quiet = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 
 
@@ -48,3 +51,11 @@ def run(command: Command) -> Command:
     solvers = click.Choice(choices.SOLVERS, case_sensitive=False)
     solver = click.option("--solver", type=solvers, default="auto", help="The LP and MIP solver.")
     return seconds(solver(threads(command)))
+
+
+def plan_outputs(command: Command) -> Command:
+    csv = click.option("--csv", type=PATH, metavar="FOLDER", help="Write the plan's tables.")
+    xlsx = click.option(
+        "--xlsx", type=Output(".xlsx"), metavar="FILE.xlsx", help="Write the plan as a workbook."
+    )
+    return out(report(csv(xlsx(command))))

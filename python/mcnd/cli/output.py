@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -17,6 +18,8 @@ from mcnd.report import summary
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
+Writer = tuple[Path | None, Callable[[Path], None]]
+
 
 def check_outputs(instance: Path, outputs: list[Path | None]) -> None:
     taken = {os.path.realpath(file) for file in [instance, *table_files(instance)]}
@@ -25,6 +28,12 @@ def check_outputs(instance: Path, outputs: list[Path | None]) -> None:
         if os.path.realpath(path) in taken:
             raise InputError(f"{path}: this would overwrite the instance or another output")
         taken.add(os.path.realpath(path))
+
+
+def spare_input(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
+    taken = set(map(os.path.realpath, inputs))
+    for path in (path for path in outputs if os.path.realpath(path) in taken):
+        raise InputError(f"{path}: this would overwrite an input")
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -38,15 +47,28 @@ def deliver(
     out: Path | None,
     report: Path | None = None,
     csv: Path | None = None,
+    xlsx: Path | None = None,
 ) -> None:
-    """Write the outputs and the summary. One that fails does not stop the others."""
-    writers: list[tuple[Path | None, Callable[[Path], None]]] = [
+    """Write the outputs and the summary."""
+    writers: list[Writer] = [
         (out, result.save),
         (report, functools.partial(mcnd.write_report, instance, result)),
+        (xlsx, functools.partial(mcnd.write_workbook, result)),
     ]
     if result.plan is not None:
         writers.append((csv, result.plan.write_csv))
-    rows, errors = summary.result_rows(result), []
+    with write_all(writers) as written:
+        warn(result.warnings[len(instance.warnings) :])
+        rows = [("Instance", summary.one_line(instance)), *summary.result_rows(result), *written]
+        click.echo(summary.as_text(rows))
+        if result.violations:
+            click.echo("\n".join(["", *result.violations]))
+
+
+@contextmanager
+def write_all(writers: Iterable[Writer]) -> Iterator[summary.Rows]:
+    """Gives a row for each output written. One that fails stops neither the rest nor the block."""
+    rows, errors = [], []
     for path, write in writers:
         try:
             if path is not None:
@@ -54,7 +76,6 @@ def deliver(
                 rows.append(("Wrote", str(path)))
         except InputError as error:
             errors.append(str(error))
-    warn(result.warnings[len(instance.warnings) :])
-    click.echo(summary.as_text([("Instance", summary.one_line(instance)), *rows]))
+    yield rows
     if errors:
         raise InputError("\n".join(errors))

@@ -11,7 +11,7 @@ import click
 import mcnd
 from mcnd.cli import options
 from mcnd.cli.instance import reads_instance
-from mcnd.cli.options import PATH, Output
+from mcnd.cli.options import PATH
 from mcnd.cli.output import FAILED, deliver
 from mcnd.data import choices
 from mcnd.io import atomic
@@ -22,15 +22,15 @@ from mcnd.report.terminal import live_progress
 @click.command()
 @reads_instance
 @options.run
-@click.option("--gap", type=float, default=1e-6, metavar="G", help="Stop at this fraction.")
+@click.option(
+    "--gap", type=float, default=choices.DEFAULT_GAP, metavar="G", help="Stop at this fraction."
+)
 @click.option("--method", type=click.Choice(choices.SOLVE_METHODS), default="auto")
 @options.seed
-@click.option("--start", type=PATH, metavar="RESULT.json", help="Start from an earlier plan.")
-@options.out
 @click.option(
-    "--report", type=Output(".html"), metavar="FILE.html", help="Write a page to look at."
+    "--start", type=PATH, metavar="PLAN", help="Start from a result file or a table of routes."
 )
-@click.option("--csv", type=PATH, metavar="FOLDER", help="Write routes.csv and loads.csv.")
+@options.plan_outputs
 @options.quiet
 def solve(
     instance: mcnd.Instance,
@@ -38,16 +38,16 @@ def solve(
     out: Path | None,
     report: Path | None,
     csv: Path | None,
+    xlsx: Path | None,
     quiet: bool,
     **settings: Any,
 ) -> None:
     """Find a plan and a lower bound. Ctrl-C stops early and keeps both."""
     if csv is not None:
         atomic.require_writable_folder(csv, CSV_FILES)
-    earlier = None if start is None else mcnd.Result.load(start)
     with live_progress(settings["time_limit"], quiet) as progress:
-        result = mcnd.solve(instance, start=earlier, progress=progress, **settings)
-    deliver(instance, result, out, report, csv)
+        result = mcnd.solve(instance, start=start, progress=progress, **settings)
+    deliver(instance, result, out, report, csv, xlsx)
     if result.plan is None:
         if result.status != "infeasible":
             click.echo("No plan was found in time. One may still exist.")

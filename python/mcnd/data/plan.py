@@ -1,16 +1,20 @@
-"""A plan in the user's own names and units."""
+"""A plan in the user's own names and units.
+
+Programs unpack `Route`, `Lane` and `Costs`, so their lengths are fixed. Further figures of a route
+or lane are attributes beside the tuple, as in `os.stat_result`, and take no part in comparisons.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mcnd.data import services
 
+COST_KINDS = ("trucks", "volume", "paths", "direct", "handling", "opening")
 
-class Route(NamedTuple):
-    """How one commodity travels. A direct shipment has its two ends as `nodes`, and no arcs."""
 
+class _Route(NamedTuple):
     commodity: str
     nodes: tuple[str, ...]
     direct: bool
@@ -18,9 +22,31 @@ class Route(NamedTuple):
     demand: float | None
 
 
-class Lane(NamedTuple):
-    """An arc that carries a load. `capacity` is that of one unit; `cost` is fixed plus flow."""
+class Route(_Route):
+    """How one commodity travels. A direct shipment has its two ends as `nodes`, and no arcs.
 
+    `cost` is its share of the plan's cost. It has no `time` if it is direct, or if it waits for a
+    lane that runs no unit.
+    """
+
+    time: float | None = None
+    lead_time: float | None = None
+    cost: float | None = None
+
+    def _with(self, time: float | None, lead_time: float | None, cost: float | None) -> Route:
+        self.time, self.lead_time, self.cost = time, lead_time, cost
+        return self
+
+    @property
+    def slack(self) -> float | None:
+        """The time to spare; negative if the commodity is late."""
+        if self.time is None or self.lead_time is None:
+            return None
+        spare = self.lead_time - self.time
+        return 0.0 if abs(spare) <= 1e-9 * self.lead_time else spare
+
+
+class _Lane(NamedTuple):
     id: str
     origin: str
     destination: str
@@ -29,43 +55,87 @@ class Lane(NamedTuple):
     capacity: float | None
     cost: float | None
 
+
+class Lane(_Lane):
+    """An arc with units or a load. `capacity` is that of one unit; `cost` is fixed plus flow.
+
+    `frequency_units` run only to shorten the wait: neither the load nor a contract needs them.
+    """
+
+    frequency_units: int = 0
+
+    def _with(self, frequency_units: int) -> Lane:
+        self.frequency_units = frequency_units
+        return self
+
     @property
     def fill(self) -> float | None:
         """The share of the units' room that the load takes."""
         return self.load / (self.units * self.capacity) if self.units and self.capacity else None
 
 
+@dataclass(frozen=True)
+class Hub:
+    """A node at which the plan transfers some volume, and what it pays there."""
+
+    id: str
+    volume: float
+    handling_cost: float = 0.0
+    opening_cost: float = 0.0
+    max_throughput: float | None = None
+
+    @property
+    def cost(self) -> float:
+        return self.handling_cost + self.opening_cost
+
+
 class Costs(NamedTuple):
-    """A plan's cost by kind: units, volume on arcs, listed paths, and direct shipments."""
+    """A plan's whole cost: units and open hubs, volume on arcs and at hubs, paths, and direct."""
 
     fixed: float
     flow: float
     path: float
     direct: float
 
+    @staticmethod
+    def _of_kinds(kinds: dict[str, float]) -> Costs:
+        fixed, flow = kinds["trucks"] + kinds["opening"], kinds["volume"] + kinds["handling"]
+        return Costs(fixed, flow, kinds["paths"], kinds["direct"])
+
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """One route per commodity, and the lanes that they load.
+    """One route per commodity, the lanes' units, and the hubs that the routes pass.
 
-    What a result file from another program does not state is `None`.
+    `cost_by_kind` tells the hubs' costs from the lanes'. What a result file from another program
+    does not state is `None`.
     """
 
     routes: tuple[Route, ...]
     lanes: tuple[Lane, ...]
     costs: Costs | None
+    hubs: tuple[Hub, ...] = field(default=(), compare=False)
+    cost_by_kind: dict[str, float] | None = field(default=None, compare=False)
 
     def routes_frame(self, library: str = "pandas") -> Any:
         """One row per commodity, as a "pandas" or "polars" data frame."""
         return services.table_frame(self, "routes", library)
 
     def lanes_frame(self, library: str = "pandas") -> Any:
-        """One row per loaded arc, as a "pandas" or "polars" data frame."""
+        """One row per arc with units or a load, as a "pandas" or "polars" data frame."""
         return services.table_frame(self, "lanes", library)
 
+    def hubs_frame(self, library: str = "pandas") -> Any:
+        """One row per node that transfers volume, as a "pandas" or "polars" data frame."""
+        return services.table_frame(self, "hubs", library)
+
     def write_csv(self, folder: services.PathLike) -> None:
-        """Write the two frames as `routes.csv` and `loads.csv`."""
+        """Write `routes.csv` and `loads.csv`; with times or hub rules, `hubs.csv` too."""
         services.write_csv(self, folder)
+
+    @property
+    def _timed(self) -> bool:
+        return any(route.time or route.lead_time is not None for route in self.routes)
 
     def __repr__(self) -> str:
         units = sum(lane.units for lane in self.lanes)

@@ -2,15 +2,42 @@
 
 from __future__ import annotations
 
+import math
+import platform
 from dataclasses import dataclass, field
 from typing import Any
 
+from mcnd import _core
 from mcnd.data import services
-from mcnd.data.instance import RouteSet
+from mcnd.data.instance import Instance, RouteSet
 from mcnd.data.plan import Plan
 from mcnd.data.run_state import Progress
 
-STATUSES = ("optimal", "converged", "time_limit", "interrupted", "infeasible")
+STATUSES = ("optimal", "converged", "time_limit", "interrupted", "infeasible", "evaluated")
+
+
+@dataclass(frozen=True)
+class StartFigures:
+    """Of the start's `routes`, the instance allows the `usable` ones and the plan has the `kept`.
+
+    Its `cost` is `None` if some commodity has no route that exists.
+    """
+
+    cost: float | None
+    feasible: bool
+    routes: int
+    usable: int
+    kept: int
+
+
+@dataclass(frozen=True)
+class Shortage:
+    """Lanes and hubs that hold `capacity` in all, while `volume` has no way around them."""
+
+    lanes: tuple[str, ...]
+    hubs: tuple[str, ...]
+    volume: float
+    capacity: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,7 +46,10 @@ class Result:
 
     `status` says why the run ended. `lower_bound` is the largest of `bounds`, which holds the best
     of each source, and it covers the routes in `route_set`. `certificate` lets `check` prove the
-    "lagrangian" one again. `infeasibility` says why no plan exists.
+    "lagrangian" one again. `infeasibility` says why no plan exists, from the `shortages` and the
+    commodities `left_behind`. `rules` names the columns of times, hubs and contracts that were in
+    force; it is `None` for a result of format 1, which knows none. An "evaluated" plan may have
+    `violations`.
     """
 
     status: str
@@ -39,6 +69,18 @@ class Result:
     statistics: dict[str, Any] = field(default_factory=dict)
     history: tuple[Progress, ...] = ()
     certificate: dict[str, Any] | None = None
+    rules: tuple[str, ...] | None = None
+    violations: tuple[str, ...] = ()
+    start: StartFigures | None = None
+    shortages: tuple[Shortage, ...] = ()
+    left_behind: tuple[str, ...] = ()
+    places: tuple[tuple[str, float, float], ...] = ()
+    """Each node that has coordinates, with its latitude and longitude."""
+
+    @property
+    def feasible(self) -> bool:
+        """Whether there is a plan that breaks no rule."""
+        return self.plan is not None and not self.violations
 
     @property
     def bound_source(self) -> str | None:
@@ -63,3 +105,17 @@ class Result:
 
     def _repr_html_(self) -> str:
         return services.as_html(self)
+
+
+def about(instance: Instance) -> dict[str, Any]:
+    """The fields that a result takes from its instance and from the program."""
+    labels = instance._labels
+    places = zip(labels.nodes, labels.latitude.tolist(), labels.longitude.tolist(), strict=True)
+    return {
+        "route_set": instance.route_set,
+        "instance_name": instance.name,
+        "instance_fingerprint": instance.fingerprint,
+        "rules": instance._data.rules.in_force(),
+        "places": tuple(place for place in places if not math.isnan(place[1])),
+        "versions": {"mcnd": _core.__version__, "python": platform.python_version()},
+    }

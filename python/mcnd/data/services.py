@@ -22,6 +22,7 @@ save_result: Callable[[Any, PathLike], None]
 table_frame: Callable[[Any, str, str], Any]
 """One of a value's tables, by its name, as a data frame of the named library."""
 write_csv: Callable[[Any, PathLike], None]
+write_comparison: Callable[[Any, PathLike], None]
 
 as_line: Callable[[Any], str]
 as_text: Callable[[Any], str]

@@ -169,6 +169,14 @@ class _RouteReader:
         return list(product(*choices))
 
 
+def split_names(text: str, known: Collection[str]) -> list[str]:
+    """The names in `A>B>C`, known or not."""
+    try:
+        return _split(text, known, "node")
+    except _Fault:
+        return [piece.strip() for piece in _ARROW.split(text)]
+
+
 def _split(text: str, known: Collection[str], kind: str) -> list[str]:
     """The names in `A>B>C`. Spaces and arrows may join them, and a name may itself hold `>`."""
     pieces = text.split(">")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
 from mcnd.errors import InputError
@@ -11,10 +11,12 @@ from mcnd.io.schema import SCHEMAS, Schema
 from mcnd.io.table import Table, cell_text, check_size
 
 
-def read_frames(frames: Mapping[str, Any], problems: Problems) -> dict[str, Table]:
+def read_frames(
+    frames: Mapping[str, Any], problems: Problems, schemas: Sequence[Schema] = SCHEMAS
+) -> dict[str, Table]:
     """Rows are counted from 1."""
     tables = {}
-    for schema in SCHEMAS:
+    for schema in schemas:
         if schema.name in frames:
             with problems.collecting():
                 tables[schema.name] = _table(frames[schema.name], schema, problems)

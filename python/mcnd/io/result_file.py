@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import math
 import warnings
+from collections import defaultdict
 from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
@@ -12,8 +14,8 @@ from typing import Any, TypeVar
 
 from mcnd.data.instance import RouteSet
 from mcnd.data.labels import arc_label
-from mcnd.data.plan import Costs, Lane, Plan, Route
-from mcnd.data.result import STATUSES, Result
+from mcnd.data.plan import COST_KINDS, Costs, Hub, Lane, Plan, Route
+from mcnd.data.result import STATUSES, Result, Shortage, StartFigures
 from mcnd.data.run_state import Progress
 from mcnd.errors import InputError
 from mcnd.io.atomic import PathLike, write_text
@@ -23,9 +25,15 @@ from mcnd.io.text import read_text
 
 T = TypeVar("T")
 
-FORMAT = 1
+FORMAT = 2
 
-_ONE_PER_LINE = ("routes", "arcs", "history", "warnings")
+MAX_UNITS = 2**62
+
+_ONE_PER_LINE = ("routes", "arcs", "hubs", "places", "history", "warnings", "violations")
+_SINCE_FORMAT_2 = (
+    *("rules", "cost_by_kind", "violations", "start"),
+    *("shortages", "left_behind", "hubs", "places"),
+)
 
 
 def save(result: Result, path: PathLike) -> None:
@@ -37,7 +45,7 @@ def save(result: Result, path: PathLike) -> None:
 def render(result: Result) -> str:
     plan, routes = result.plan, result.route_set
     fields = {
-        "format": FORMAT,
+        "format": 1 if result.rules is None else FORMAT,
         "status": result.status,
         "cost": result.cost,
         "lower_bound": result.lower_bound,
@@ -47,7 +55,13 @@ def render(result: Result) -> str:
         "bounds": result.bounds,
         "route_set": routes and dataclasses.asdict(routes) | {"description": str(routes)},
         "costs": plan.costs._asdict() if plan and plan.costs else None,
+        "cost_by_kind": plan and plan.cost_by_kind,
+        "rules": result.rules,
+        "violations": result.violations,
+        "start": result.start and dataclasses.asdict(result.start),
         "infeasibility": result.infeasibility,
+        "shortages": [dataclasses.asdict(shortage) for shortage in result.shortages],
+        "left_behind": result.left_behind,
         "warnings": result.warnings,
         "instance": {"name": result.instance_name, "fingerprint": result.instance_fingerprint},
         "settings": result.settings,
@@ -55,9 +69,13 @@ def render(result: Result) -> str:
         "statistics": result.statistics,
         "routes": plan and [_route_fields(route) for route in plan.routes],
         "arcs": plan and [_lane_fields(lane) for lane in plan.lanes],
+        "hubs": plan and [dataclasses.asdict(hub) | {"cost": hub.cost} for hub in plan.hubs],
+        "places": result.places,
         "history": [dataclasses.asdict(point) for point in result.history],
         "certificate": result.certificate,
     }
+    if result.rules is None:
+        fields = {key: value for key, value in fields.items() if key not in _SINCE_FORMAT_2}
     lines = [f'  "{key}": {_value_text(key, value)}' for key, value in fields.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -84,7 +102,11 @@ def _route_fields(route: Route) -> dict[str, Any]:
         "nodes": route.nodes,
         "direct": route.direct,
         "demand": _whole(route.demand),
+        "time": route.time,
+        "cost": route.cost,
     }
+    if route.lead_time is not None:
+        fields |= {"lead_time": route.lead_time, "slack": route.slack}
     if route.arc_ids != _implied_arcs(route.nodes, route.direct):
         fields["arc_ids"] = route.arc_ids
     return fields
@@ -98,6 +120,7 @@ def _lane_fields(lane: Lane) -> dict[str, Any]:
         "load": _whole(lane.load),
         "capacity": _whole(lane.capacity),
         "cost": lane.cost,
+        "frequency_units": lane.frequency_units,
     }
     if lane.id != arc_label(lane.origin, lane.destination):
         fields["id"] = lane.id
@@ -157,8 +180,8 @@ class _Fields:
 
 
 def _result(fields: _Fields) -> Result:
-    if (number := fields.required("format", int)) != FORMAT:
-        raise ValueError(f"it has format {number}, and this version of mcnd reads format {FORMAT}")
+    if (number := fields.required("format", int)) not in (1, FORMAT):
+        raise ValueError(f"it has format {number}, and this version of mcnd reads 1 and {FORMAT}")
     if (status := fields.required("status", str)) not in STATUSES:
         raise ValueError(f"unknown status {quoted(status)}")
     bounds, instance = fields.part("bounds"), fields.part("instance")
@@ -180,16 +203,65 @@ def _result(fields: _Fields) -> Result:
         statistics=fields.part("statistics").values,
         history=fields.each("history", _progress),
         certificate=fields.optional("certificate", dict),
+        rules=None if number == 1 else fields.texts("rules"),
+        violations=fields.texts("violations"),
+        start=_start(fields.part("start")),
+        shortages=fields.each("shortages", _shortage),
+        left_behind=fields.texts("left_behind"),
+        places=tuple(map(_place, fields.optional("places", list) or ())),
     )
 
 
 def _plan(fields: _Fields) -> Plan:
-    costs = fields.part("costs")
-    return Plan(
-        fields.each("routes", _route),
-        fields.each("arcs", _lane),
-        Costs(*(costs.required(kind, float) for kind in Costs._fields)) if costs.values else None,
+    stated, kinds = fields.part("costs"), fields.part("cost_by_kind")
+    routes, costs, by_kind = fields.each("routes", _route), None, None
+    if stated.values:
+        costs = Costs(*(stated.required(kind, float) for kind in Costs._fields))
+    if kinds.values:
+        by_kind = {kind: kinds.required(kind, float) for kind in COST_KINDS}
+    elif costs and fields.values["format"] == 1:
+        by_kind = dict(zip(COST_KINDS, (*costs, 0.0, 0.0), strict=True))
+    hubs = _hubs_on(routes) if fields.values.get("hubs") is None else fields.each("hubs", _hub)
+    return Plan(routes, fields.each("arcs", _lane), costs, hubs, by_kind)
+
+
+def _hubs_on(routes: tuple[Route, ...]) -> tuple[Hub, ...]:
+    volumes = defaultdict(list)
+    for route in routes:
+        for node in route.nodes[1:-1] if route.demand and not route.direct else ():
+            volumes[node].append(route.demand or 0.0)
+    return tuple(Hub(node, math.fsum(own)) for node, own in volumes.items())
+
+
+def _hub(fields: _Fields) -> Hub:
+    return Hub(
+        fields.required("id", str),
+        fields.required("volume", float),
+        fields.optional("handling_cost", float) or 0.0,
+        fields.optional("opening_cost", float) or 0.0,
+        fields.optional("max_throughput", float),
     )
+
+
+def _place(entry: Any) -> tuple[str, float, float]:
+    match entry:
+        case [str(name), float(north) | int(north), float(east) | int(east)] if (
+            abs(north) <= 90 and abs(east) <= 360
+        ):
+            return name, float(north), float(east)
+    raise ValueError("an entry of 'places' is not a name, a latitude and a longitude")
+
+
+def _start(fields: _Fields) -> StartFigures | None:
+    if not fields.values:
+        return None
+    counts = [fields.required(key, int) for key in ("routes", "usable", "kept")]
+    return StartFigures(fields.optional("cost", float), fields.required("feasible", bool), *counts)
+
+
+def _shortage(fields: _Fields) -> Shortage:
+    figures = fields.required("volume", float), fields.required("capacity", float)
+    return Shortage(fields.texts("lanes"), fields.texts("hubs"), *figures)
 
 
 def _route(fields: _Fields) -> Route:
@@ -199,13 +271,16 @@ def _route(fields: _Fields) -> Route:
     if not nodes or len(arc_ids) != len(implied):
         raise ValueError(f"{fields.place} has no nodes, or arc_ids that do not match them")
     commodity = fields.required("commodity", str)
-    return Route(commodity, nodes, direct, arc_ids, fields.optional("demand", float))
+    demand, *figures = (
+        fields.optional(key, float) for key in ("demand", "time", "lead_time", "cost")
+    )
+    return Route(commodity, nodes, direct, arc_ids, demand)._with(*figures)
 
 
 def _lane(fields: _Fields) -> Lane:
     origin, destination = fields.required("from", str), fields.required("to", str)
-    if not (units := fields.required("units", float)).is_integer():
-        raise ValueError(f"'units' in {fields.place} is not a whole number")
+    if not (units := fields.required("units", float)).is_integer() or not 0 <= units <= MAX_UNITS:
+        raise ValueError(f"'units' in {fields.place} is not a whole number of 0 or more")
     return Lane(
         fields.optional("id", str) or arc_label(origin, destination),
         origin,
@@ -214,7 +289,7 @@ def _lane(fields: _Fields) -> Lane:
         fields.required("load", float),
         fields.optional("capacity", float),
         fields.optional("cost", float),
-    )
+    )._with(fields.optional("frequency_units", int) or 0)
 
 
 def _route_set(fields: _Fields) -> RouteSet | None:

@@ -42,7 +42,7 @@ def validate(
     latitude, longitude = _coordinates(nodes)
     max_units = numerals.parse_column(arcs, "max_units", numerals.count, UNLIMITED)
     data = NetworkData(
-        transfer=np.array(numerals.parse_column(nodes, "transfer", _flag, True), np.bool_),
+        transfer=np.array(numerals.parse_column(nodes, "transfer", flag, True), np.bool_),
         tail=ends(arcs, "from"),
         head=ends(arcs, "to"),
         capacity=volumes.capacity,
@@ -183,7 +183,7 @@ def _index_nodes(arcs: Table, commodities: Table, nodes: Table) -> dict[str, int
     return {name: position for position, name in enumerate(known | listed)}
 
 
-def _flag(cell: str, _: str | None) -> bool:
+def flag(cell: str, _: str | None) -> bool:
     if cell.casefold() not in _YES + _NO:
         raise ValueError("is neither yes nor no")
     return cell.casefold() in _YES

@@ -21,33 +21,43 @@ ROUNDS = 80
 
 def node_positions(instance: Instance) -> tuple[Floats, bool]:
     """An `(x, y)` row per node, and whether they are places on a map."""
-    latitude, longitude = instance._labels.latitude, instance._labels.longitude
+    data, labels = instance._data, instance._labels
+    length = less_flat_part(data.fixed_cost) if np.isnan(labels.length).any() else labels.length
+    return positions(labels.latitude, labels.longitude, data.tail, data.head, length)
+
+
+def less_flat_part(price: Floats) -> Floats:
+    """A stand-in for length: a truck's price is a flat part plus a part per mile."""
+    return price - 0.9 * price.min() if len(price) else price
+
+
+def positions(
+    latitude: Floats, longitude: Floats, tail: Ints, head: Ints, length: Floats
+) -> tuple[Floats, bool]:
     placed = ~np.isnan(latitude)
     if 2 * placed.sum() <= len(placed) or np.ptp(latitude[placed]) + np.ptp(longitude[placed]) == 0:
-        return _by_distance(instance), False
+        return _by_distance(len(placed), tail, head, length), False
     # Longitudes count from their circular mean, so that a network may span the date line.
     middle = np.angle(np.exp(1j * np.radians(longitude[placed])).sum(), deg=True)
     east = (longitude - middle + 180) % 360 - 180
     points = np.column_stack([east * math.cos(math.radians(latitude[placed].mean())), latitude])
     # A node without coordinates goes amid its neighbours, drawn a little toward the centre.
     sums, weights = np.tile(points[placed].mean(axis=0), (len(points), 1)), np.ones(len(points))
-    data = instance._data
-    for node, other in ((data.tail, data.head), (data.head, data.tail)):
+    for node, other in ((tail, head), (head, tail)):
         known = placed[other]
         np.add.at(sums, node[known], 3 * points[other[known]])
         np.add.at(weights, node[known], 3)
     return np.where(placed[:, None], points, sums / weights[:, None]), True
 
 
-def _by_distance(instance: Instance) -> Floats:
+def _by_distance(count: int, tail: Ints, head: Ints, length: Floats) -> Floats:
     """Stress majorization against a set of pivots, started from their principal components."""
-    count, data = len(instance.node_ids), instance._data
-    if count < 3 or not len(data.tail):
+    if count < 3 or not len(tail):
         angle = np.linspace(0, 2 * math.pi, count, endpoint=False)
         return np.column_stack([np.cos(angle), np.sin(angle)])
-    wanted = min(count, int(np.clip(PIVOT_WORK // (len(data.tail) + 10 * count), *PIVOTS)))
+    wanted = min(count, int(np.clip(PIVOT_WORK // (len(tail) + 10 * count), *PIVOTS)))
     pivots = np.linspace(0, count - 1, wanted).astype(np.int64)
-    distance = _distances(instance, pivots)
+    distance = _distances(count, tail, head, length, pivots)
     squared = distance**2
     centred = squared - squared.mean(axis=0) - squared.mean(axis=1)[:, None] + squared.mean()
     vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
@@ -62,17 +72,11 @@ def _by_distance(instance: Instance) -> Floats:
     return np.column_stack([points.real, points.imag])
 
 
-def _distances(instance: Instance, pivots: Ints) -> Floats:
+def _distances(count: int, tails: Ints, heads: Ints, length: Floats, pivots: Ints) -> Floats:
     """From each node to each pivot, over arcs in either direction."""
-    data, length = instance._data, instance._labels.length
-    if np.isnan(length).any():
-        # A truck's price is a flat part plus a part per mile.
-        length = data.fixed_cost - 0.9 * data.fixed_cost.min()
     length = np.clip(length / (np.median(length) or 1), 0.2, 5)
-    neighbours: list[list[tuple[int, float]]] = [[] for _ in instance.node_ids]
-    for tail, head, own in zip(
-        data.tail.tolist(), data.head.tolist(), length.tolist(), strict=True
-    ):
+    neighbours: list[list[tuple[int, float]]] = [[] for _ in range(count)]
+    for tail, head, own in zip(tails.tolist(), heads.tolist(), length.tolist(), strict=True):
         neighbours[tail].append((head, own))
         neighbours[head].append((tail, own))
     columns = []

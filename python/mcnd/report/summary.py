@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import html
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
+from mcnd.data.choices import DEFAULT_GAP
 from mcnd.data.instance import Instance
+from mcnd.data.plan import Plan
 from mcnd.data.result import Result
+from mcnd.data.wording import counted, duration, listed, money, percent
 
 Rows = list[tuple[str, str]]
 
@@ -19,6 +23,26 @@ _STATUS = {
     "time_limit": "stopped at the time limit",
     "interrupted": "stopped on request",
     "infeasible": "proved to have no plan",
+    "evaluated": "priced as given",
+}
+COST_LABELS = {
+    "trucks": "Trucks",
+    "volume": "Volume charges",
+    "paths": "Route charges",
+    "direct": "Direct shipments",
+    "handling": "Handling",
+    "opening": "Opening hubs",
+}
+_RULES = {
+    "transit_time": "transit times",
+    "wait_time": "waits for departures",
+    "min_units": "contracted units",
+    "handling_cost": "handling costs",
+    "handling_time": "handling times",
+    "max_throughput": "throughput limits",
+    "opening_cost": "opening costs",
+    "lead_time": "lead times",
+    "fixed_route": "fixed routes",
 }
 _SOURCE = {
     "lagrangian": "the Lagrangian decomposition",
@@ -26,22 +50,6 @@ _SOURCE = {
     "lp": "the LP solver",
     "mip": "the MIP solver",
 }
-
-
-def money(value: float | None) -> str:
-    if value is None:
-        return "-"
-    return f"{value:,.2f}" if value == 0 or abs(value) >= 1 else f"{value:.4g}"
-
-
-def percent(fraction: float | None) -> str:
-    if fraction is None:
-        return "-"
-    return "<0.01%" if 1e-9 < fraction < 1e-4 else f"{abs(fraction):.2%}"
-
-
-def counted(count: int, singular: str, plural: str | None = None) -> str:
-    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
 
 
 def one_line(instance: Instance) -> str:
@@ -61,21 +69,34 @@ def instance_rows(instance: Instance) -> Rows:
         ("Volume", f"{int(data.demand.sum()) / data.volume_scale:,.15g}"),
         ("Transfer nodes", f"{data.transfer.sum():,}"),
         ("Direct options", f"{np.isfinite(data.direct_cost).sum():,}"),
+        *_rule_rows(data.rules.in_force()),
     ]
+
+
+def _rule_rows(columns: Sequence[str] | None) -> Rows:
+    return [("Rules", ", ".join(_RULES.get(name, name) for name in columns))] if columns else []
 
 
 def result_rows(result: Result) -> Rows:
     rows = [("Status", f"{result.status} ({_STATUS[result.status]})")]
+    if result.status == "evaluated":
+        kinds = Counter(violation.partition(":")[0] for violation in result.violations)
+        counts = ", ".join(f"{kind} {count:,}" for kind, count in kinds.items())
+        rows.append(("Feasible", f"no ({counts})" if kinds else "yes"))
     if result.infeasibility:
         rows.append(("Reason", result.infeasibility))
     if result.cost is not None:
         rows.append(("Cost", money(result.cost)))
+    if result.plan and (by_kind := _by_kind(result.plan)):
+        rows.append(("By kind", by_kind))
     if result.lower_bound is not None:
         rows.append(("Lower bound", money(result.lower_bound) + _bound_origin(result)))
     if result.gap is not None:
         rows.append(("Gap", percent(result.gap)))
+    rows += _start_rows(result)
     if result.route_set is not None:
         rows.append(("Covers", str(result.route_set)))
+    rows += _rule_rows(result.rules)
     if plan := result.plan:
         units = sum(lane.units for lane in plan.lanes)
         direct = sum(route.direct for route in plan.routes)
@@ -83,9 +104,61 @@ def result_rows(result: Result) -> Rows:
         if (fill := mean_fill(result)) is not None:
             text += f", {fill:.0%} full"
         rows.append(("Plan", f"{text}; {direct:,} of {len(plan.routes):,} commodities go direct"))
+        rows += _service_rows(plan) + _hub_rows(plan)
     if result.seconds is not None:
         rows.append(("Time", f"{result.seconds:.1f} s"))
     return rows
+
+
+def _by_kind(plan: Plan) -> str:
+    kinds = (plan.cost_by_kind or {}).items()
+    return ", ".join(f"{COST_LABELS[kind].lower()} {money(cost)}" for kind, cost in kinds if cost)
+
+
+def saving(result: Result) -> float | None:
+    """Against the start."""
+    if result.start is None or result.start.cost is None or result.cost is None:
+        return None
+    same = math.isclose(result.start.cost, result.cost, rel_tol=1e-13)
+    return 0.0 if same else result.start.cost - result.cost
+
+
+def _start_rows(result: Result) -> Rows:
+    if (start := result.start) is None:
+        return []
+    state = "incomplete" if start.cost is None else f"cost {money(start.cost)}"
+    if start.cost is not None and not start.feasible:
+        state += ", not feasible"
+    text = f"{state}; {start.kept:,} of its {counted(start.routes, 'route')} kept"
+    if start.usable < start.routes:
+        text += f", {start.routes - start.usable:,} not usable"
+    rows = [("Start", text)]
+    if (saved := saving(result)) is not None:
+        share = f" ({percent(saved / start.cost)})" if start.cost else ""
+        label = "Saving" if saved >= 0 else "Extra cost"
+        rows.append((label, f"{money(abs(saved))}{share} against the start"))
+    return rows
+
+
+def _service_rows(plan: Plan) -> Rows:
+    if not plan._timed:
+        return []
+    slowest = max((route.time or 0.0 for route in plan.routes), default=0.0)
+    parts = [f"the slowest route takes {duration(slowest)}"]
+    if slacks := [slack for route in plan.routes if (slack := route.slack) is not None]:
+        parts.append(f"the least slack is {duration(min(slacks))}")
+    if extra := sum(lane.frequency_units for lane in plan.lanes):
+        parts.append(f"{counted(extra, 'truck')} for frequency alone")
+    return [("Service", "; ".join(parts))]
+
+
+def _hub_rows(plan: Plan) -> Rows:
+    if not plan.hubs:
+        return []
+    hubs = sorted(plan.hubs, key=lambda hub: -hub.volume)
+    volumes = listed([f"{hub.id} ({hub.volume:,.10g})" for hub in hubs])
+    cost = math.fsum(hub.cost for hub in hubs)
+    return [("Hubs", volumes + f"; they cost {money(cost)}" * bool(cost))]
 
 
 def mean_fill(result: Result) -> float | None:
@@ -110,24 +183,33 @@ def plain_words(result: Result) -> str:
     if result.status == "infeasible":
         return f"No plan using {routes} can carry every shipment."
     found = "This run has no plan." if cost is None else f"This plan costs {money(cost)}."
+    if result.status == "evaluated":
+        violations = counted(len(result.violations), "violation")
+        state = "feasible" if result.feasible else f"not feasible: it has {violations}"
+        return f"{found} It is {state}."
+    if saved := saving(result):
+        found += f" That is {money(abs(saved))} {'less' if saved > 0 else 'more'} than the start."
     if bound is None:
         return f"{found} No lower bound was proved."
-    if cost is not None and money(cost) == money(bound):
+    if cost is not None and money(cost) == money(bound) and (result.gap or 0) <= DEFAULT_GAP:
         return f"{found} It is optimal: no plan using {routes} costs less."
+    if result.status == "optimal" and result.gap is not None and result.gap <= DEFAULT_GAP:
+        return f"{found} It is optimal among plans using {routes}, to within one part in a million."
     proved = f"{found} No plan using {routes} can cost less than {money(bound)}"
     if cost is None:
         return f"{proved}."
-    saving = f"{money(cost - bound)} ({percent(result.gap)})"
-    return f"{proved}, so a better one could save at most {saving}."
+    most = f"{money(cost - bound)} ({percent(result.gap)})"
+    return f"{proved}, so a better one could save at most {most}."
 
 
 def as_text(rows: Rows) -> str:
     width = max(len(label) for label, _ in rows)
-    return "\n".join(f"{label:<{width}}  {value}" for label, value in rows)
+    indent = "\n" + " " * (width + 2)
+    return "\n".join(f"{label:<{width}}  " + value.replace("\n", indent) for label, value in rows)
 
 
 def as_html(rows: Rows, warnings: Sequence[str] = ()) -> str:
-    left = 'style="text-align:left"'
+    left = 'style="text-align:left; white-space:pre-line"'
     lines = [
         f"<tr><th {left}>{html.escape(label)}</th><td {left}>{html.escape(value)}</td></tr>"
         for label, value in [*rows, *(("Warning", warning) for warning in warnings)]

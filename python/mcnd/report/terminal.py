@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from mcnd.data.run_state import Progress
-from mcnd.report.summary import money, percent
+from mcnd.data.wording import money, percent
 
 LOG_INTERVAL = (1.0, 0.1)
 """A log gets a line at most every so many seconds, or this share of the time so far."""

@@ -7,12 +7,13 @@ import numbers
 import os
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from mcnd.arguments import native_threads, whole_number
 from mcnd.checking.infeasibility import evident_infeasibility
-from mcnd.data.choices import BOUND_METHODS, FORMULATIONS, SOLVE_METHODS, SOLVERS
+from mcnd.data.choices import BOUND_METHODS, DEFAULT_GAP, FORMULATIONS, SOLVE_METHODS, SOLVERS
 from mcnd.data.instance import Instance
 from mcnd.data.result import Result
 from mcnd.data.run_state import Progress, Run
@@ -20,8 +21,9 @@ from mcnd.errors import InputError
 from mcnd.io import atomic
 from mcnd.solving.native import Engine
 from mcnd.solving.outcome import build_result
+from mcnd.solving.partial import explained
 from mcnd.solving.schedule import close_gap
-from mcnd.solving.start import start_routes
+from mcnd.solving.start import Start
 
 MAX_FREE_FLOWS = 50_000_000
 """Where any route is allowed: commodities times the arcs between transfer nodes."""
@@ -34,20 +36,21 @@ def solve(
     instance: Instance,
     *,
     time_limit: float = 60,
-    gap: float = 1e-6,
+    gap: float = DEFAULT_GAP,
     method: str = "auto",
     solver: str = "auto",
     threads: int | None = None,
     seed: int = 0,
-    start: Result | None = None,
+    start: Any = None,
     progress: Callable[[Progress], object] | None = None,
     iterations: int | None = None,
 ) -> Result:
     """Find a plan, and a lower bound on the cost of every plan.
 
     The run ends after `time_limit` seconds, once the relative gap is at most `gap`, or on Ctrl-C.
-    `method` is "auto", the paper's "icg", or its plain "bin" or "int" model. `start` is an earlier
-    result, whose plan is kept or, if the instance has changed, repaired. `progress` is called a
+    `method` is "auto", the paper's "icg", or its plain "bin" or "int" model. `start` is a plan in
+    any form that `evaluate` takes; it is repaired if it must be, and changed only for a gain.
+    `progress` is called a
     few times a second. `iterations` limits the work of "auto" by a count instead of the clock.
     """
     from mcnd import mip
@@ -57,15 +60,13 @@ def solve(
     iterations = _iteration_limit(iterations, allowed=method == "auto")
     if not _is_number(gap) or not 0 <= gap < 1:
         raise InputError(f"gap must be a fraction from 0 to below 1, such as 0.01, not {gap!r}")
-    if not isinstance(start, Result | None):
-        raise InputError("start must be a Result; load a result file with mcnd.Result.load")
     if (method, solver) != ("auto", "auto"):  # The default method can do without a solver.
         solver = mip.require_solver(solver)
     run = _new_run(instance, time_limit, threads, seed, progress, float(gap))
-    routes = None if start is None else start_routes(instance, start)
+    begun = None if start is None else Start(instance, start)
 
     def work(engine: Engine) -> str:
-        engine.construct(routes)
+        engine.construct(begun.begin(run) if begun else None)
         if method == "auto":
             close_gap(engine, solver, iterations)
         else:
@@ -74,7 +75,7 @@ def solve(
                 mip.solve_mip(run, method=method, solver=solver)
         return "optimal" if run.gap_met else "time_limit"
 
-    return _conclude(instance, run, work)
+    return _conclude(instance, run, work, begun)
 
 
 def bound(
@@ -202,7 +203,9 @@ def _require_tractable(instance: Instance) -> None:
         )
 
 
-def _conclude(instance: Instance, run: Run, work: Callable[[Engine], str]) -> Result:
+def _conclude(
+    instance: Instance, run: Run, work: Callable[[Engine], str], start: Start | None = None
+) -> Result:
     engine = Engine(run)
     try:
         run.infeasibility = evident_infeasibility(instance, run.threads)
@@ -217,7 +220,9 @@ def _conclude(instance: Instance, run: Run, work: Callable[[Engine], str]) -> Re
             )
         status = "infeasible"
     engine.certify()
-    return build_result(instance, run, status)
+    figures = start.finish(run) if start else None
+    result = replace(build_result(instance, run, status), start=figures)
+    return explained(instance, result, run, solve) if status == "infeasible" else result
 
 
 def _available_cores() -> int:

@@ -1,53 +1,84 @@
-"""An earlier plan as the start of a run."""
+"""A plan that the user brings, as the start of a run and as the yardstick for its result."""
 
 from __future__ import annotations
 
-import math
-from itertools import chain, pairwise
+import contextlib
+import dataclasses
+from typing import Any
 
-import numpy as np
-
+from mcnd.checking.allowed import Allowed
+from mcnd.checking.evaluation import price_matched, units_of
+from mcnd.checking.matching import match
+from mcnd.checking.pricing import as_arrays, as_ways
 from mcnd.data.arrays import Routes
 from mcnd.data.instance import Instance
-from mcnd.data.labels import arcs_by_leg
-from mcnd.data.plan import Route
-from mcnd.data.result import Result
-from mcnd.errors import InputError
+from mcnd.data.result import StartFigures
+from mcnd.data.run_state import Run
+from mcnd.data.wording import counted
+from mcnd.io.plan_reader import read_plan
+from mcnd.solving.restoring import SAME_COST, put_back
+
+RESTORING_GRACE = 0.5
+"""Seconds past the time limit that may go into putting routes back."""
 
 
-def start_routes(instance: Instance, result: Result) -> Routes:
-    """An earlier plan on an instance that may have changed since.
+class Start:
+    """The instance may have changed since the plan was made."""
 
-    A commodity that is new, or whose route is no longer allowed, gets no arcs and is not direct.
-    Capacities are not checked.
-    """
-    if result.plan is None:
-        raise InputError("the start result holds no plan")
-    data, nodes = instance._data, instance.node_ids
-    earlier = {route.commodity: route for route in result.plan.routes}
-    legs = arcs_by_leg(data, nodes)
+    def __init__(self, instance: Instance, plan: Any) -> None:
+        self._instance, self._count = instance, len(instance.commodity_ids)
+        proposal = read_plan(plan, instance)
+        # Where a lane is gone, a parallel one may take its routes.
+        matched = match(instance, dataclasses.replace(proposal, exact=False))
+        self._units = units_of(instance, proposal, matched)
+        priced = price_matched(instance, matched, self._units)
+        allowed = Allowed(instance)
+        self._ways = {k: way for k, way in matched.ways.items() if not allowed.judge(k, way)[1]}
+        self._stated = len(proposal.routes)
+        self._cost = priced.cost if len(matched.ways) == self._count else None
+        self._violations = priced.violations
+        self._warnings = [*proposal.warnings, *matched.warnings]
+        self._feasible: Routes | None = None
 
-    def arcs_of(k: int, route: Route) -> list[int]:
-        arcs = []
-        for leg, arc_id in zip(pairwise(route.nodes), route.arc_ids, strict=True):
-            if leg not in legs:
-                return []
-            arcs.append(next((a for a in legs[leg] if instance.arc_ids[a] == arc_id), legs[leg][0]))
-        if (paths := data.paths) is not None:
-            spans = pairwise(paths.start[paths.first[k] : paths.first[k + 1] + 1].tolist())
-            return arcs if any(paths.arcs[i:j].tolist() == arcs for i, j in spans) else []
-        simple = len(set(route.nodes)) == len(route.nodes)
-        return arcs if simple and data.transfer[data.tail[arcs[1:]]].all() else []
+    def begin(self, run: Run) -> Routes:
+        """Offer the run the plan if it is feasible, and give the routes from which to construct.
 
-    direct = np.zeros(len(instance.commodity_ids), np.bool_)
-    mapped: list[list[int]] = [[] for _ in direct]
-    for k, name in enumerate(instance.commodity_ids):
-        route, ends = earlier.get(name), (nodes[data.origin[k]], nodes[data.destination[k]])
-        if route is None or (route.nodes[0], route.nodes[-1]) != ends:
-            continue
-        if route.direct:
-            direct[k] = math.isfinite(data.direct_cost[k])
-        else:
-            mapped[k] = arcs_of(k, route)
-    start = np.cumsum([0, *map(len, mapped)], dtype=np.int64)
-    return Routes(direct, start, np.fromiter(chain.from_iterable(mapped), np.int64))
+        A commodity that is new, or whose route is no longer allowed, has no arcs there.
+        """
+        for warning in self._warnings:
+            run.warn(warning)
+        if self._violations:
+            more = len(self._violations) - 1
+            rest = f" (and {more:,} more, which mcnd evaluate lists)" if more else ""
+            run.warn(f"the start is not feasible as it stands: {self._violations[0]}{rest}")
+        if len(self._ways) == self._count:
+            if not self._violations:
+                run.offer_routes(as_arrays(self._ways, self._count, self._units))
+            with contextlib.suppress(ValueError):  # Other units may mend it, or cost less.
+                run.offer_routes(as_arrays(self._ways, self._count))
+        self._feasible = run.routes
+        return run.routes or as_arrays(self._ways, self._count)
+
+    def finish(self, run: Run) -> StartFigures:
+        """Undo the changes that gain nothing, and say what became of the start."""
+        kept = 0
+        if run.routes is not None and run.cost is not None:
+            self._restore(run, run.routes, run.cost)
+            final = as_ways(run.routes)
+            kept = sum(final[k] == way for k, way in self._ways.items())
+        if self._count and not kept and (run.routes is not None or not self._ways):
+            cause = "" if self._ways else ": none fits this instance"
+            run.warn(f"the plan keeps none of the start's {counted(self._stated, 'route')}{cause}")
+        return StartFigures(self._cost, not self._violations, self._stated, len(self._ways), kept)
+
+    def _restore(self, run: Run, best: Routes, cost: float) -> None:
+        routes = self._feasible
+        if routes is None or sum(run.network.evaluate(routes)[2]) > cost * (1 + SAME_COST):
+            seconds = run.remaining() + RESTORING_GRACE
+            ways, units = as_ways(best), run.network.evaluate(best)[1]
+            units, complete = put_back(self._instance, ways, units, self._ways, seconds)
+            routes = as_arrays(ways, self._count, units)
+            if not complete:
+                run.warn("time ran out before every route of the start was tried for putting back")
+        run.offer_routes(routes)
+        run.routes = routes  # At worst it costs the same, and a run keeps only what is cheaper.

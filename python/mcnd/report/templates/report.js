@@ -1,7 +1,7 @@
 "use strict";
 // Names reach the page through textContent only, so markup in them stays text.
 const PAGE = 200;
-const tables = JSON.parse(document.getElementById("data").textContent);
+const { tables, tips } = JSON.parse(document.getElementById("data").textContent);
 const map = document.getElementById("map");
 const svg = map.querySelector("svg");
 const drawn = [...map.querySelectorAll("#lanes > path")];
@@ -10,6 +10,8 @@ const formats = {
   text: String,
   number: numbers({ maximumSignificantDigits: 15 }),
   money: numbers({ minimumFractionDigits: 2, maximumFractionDigits: 2 }),
+  change: numbers({ minimumFractionDigits: 2, maximumFractionDigits: 2, signDisplay: "exceptZero" }),
+  time: numbers({ minimumFractionDigits: 2, maximumFractionDigits: 2 }),
   share: numbers({ style: "percent" }),
 };
 
@@ -24,12 +26,15 @@ function setUpTable(section, rows) {
   const kinds = headings.map((heading) => heading.dataset.kind);
   const [search, more] = ["input", ".more"].map((part) => section.querySelector(part));
   const text = (row) => row.filter((cell) => typeof cell === "string").join(" ").toLowerCase();
-  const searchable = new Map(rows.map((row) => [row, ` ${text(row)} `]));
-  const wholeWords = new Set([...searchable.values()].flatMap((words) => words.split(" ")));
+  let searchable, wholeWords;
   let limit = PAGE;
 
   function show() {
     const typed = search.value.toLowerCase().split(/\s+/).filter(Boolean);
+    if (typed.length && !searchable) {
+      searchable = new Map(rows.map((row) => [row, ` ${text(row)} `]));
+      wholeWords = new Set([...searchable.values()].flatMap((words) => words.split(" ")));
+    }
     // A whole name finds itself alone: FC1 is not FC10.
     const words = typed.map((word) => (wholeWords.has(word) ? ` ${word} ` : word));
     const found = rows.filter((row) => words.every((word) => searchable.get(row).includes(word)));
@@ -53,7 +58,7 @@ function setUpTable(section, rows) {
   headings.forEach((heading, column) => {
     heading.onclick = () => {
       const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-      const compare = kinds[column] === "text" ? byName : (a, b) => a - b;
+      const compare = kinds[column] === "text" ? byName : (a, b) => (a ?? sign * 1e308) - (b ?? sign * 1e308);
       rows.sort((a, b) => sign * compare(a[column], b[column]));
       headings.forEach((other) => other.removeAttribute("aria-sort"));
       heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
@@ -72,13 +77,11 @@ function setUpTable(section, rows) {
 }
 
 function describeLanes() {
-  for (const [from, to, , trucks, load, fill, cost, places] of tables.lanes) {
+  tips.forEach((tip, place) => {
     const title = document.createElementNS(svg.namespaceURI, "title");
-    title.textContent =
-      `${from} → ${to}\nTrucks: ${trucks}, ${formats.share(fill)} full\n` +
-      `Load: ${formats.number(load)}\nCost: ${formats.money(cost)}`;
-    drawn[places[0]]?.append(title);
-  }
+    title.textContent = tip;
+    drawn[place]?.append(title);
+  });
 }
 
 function setUpZoom() {
@@ -103,8 +106,7 @@ function setUpZoom() {
 }
 
 setUpZoom();
-if (tables) {
-  describeLanes();
-  setUpTable(document.getElementById("lanes-table"), tables.lanes);
-  setUpTable(document.getElementById("routes-table"), tables.routes);
+describeLanes();
+for (const [name, rows] of Object.entries(tables)) {
+  setUpTable(document.getElementById(`${name}-table`), rows);
 }

@@ -1,0 +1,104 @@
+"""`evaluate`: what a given plan costs on an instance, and every rule that it breaks."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mcnd import _core
+from mcnd.checking.matching import Matched, match
+from mcnd.checking.pricing import Flows, Priced, Ways, as_arrays, price
+from mcnd.data.arrays import Ints
+from mcnd.data.instance import Instance
+from mcnd.data.proposal import Proposal
+from mcnd.data.result import Result, about
+from mcnd.data.wording import counted, listed, money
+from mcnd.errors import InputError
+from mcnd.io.plan_reader import read_plan
+from mcnd.io.problems import quoted
+
+
+def evaluate(instance: Instance, plan: Any) -> Result:
+    """Price a plan, feasible or not. The result has its `cost`, `plan` and `violations`.
+
+    `plan` is a `Result` or `Plan`; a dict of columns or a data frame with `commodity` and `route`;
+    or the path of such a table, a result file, or what `write_csv` or `write_workbook` wrote.
+    Where it gives no units, enough are bought for the loads and, if possible, the lead times.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError("the instance must be an mcnd.Instance; read files with mcnd.read")
+    proposal = read_plan(plan, instance)
+    matched = match(instance, proposal)
+    units = units_of(instance, proposal, matched)
+    priced = price_matched(instance, matched, units)
+    warnings = [*instance.warnings, *proposal.warnings, *matched.warnings]
+    if unpriced := len(instance.commodity_ids) - len(matched.ways):
+        warnings.append(
+            f"the cost leaves out {counted(unpriced, 'shipment')} without a known route"
+        )
+    return Result(
+        status="evaluated",
+        cost=priced.cost,
+        lower_bound=None,
+        gap=None,
+        seconds=None,
+        plan=priced.plan,
+        violations=priced.violations,
+        warnings=(*warnings, *_idle_units(instance, matched.ways, units)),
+        **about(instance),
+    )
+
+
+def price_matched(instance: Instance, matched: Matched, units: Ints) -> Priced:
+    priced = price(instance, matched.ways, units)
+    return dataclasses.replace(priced, violations=(*matched.violations, *priced.violations))
+
+
+def units_of(instance: Instance, proposal: Proposal, matched: Matched) -> Ints:
+    """A result that lists no arc at all states no units."""
+    if proposal.exact and proposal.units:
+        return stated_only(instance, matched.units)
+    return equip(instance, matched.ways, matched.units)
+
+
+def stated_only(instance: Instance, stated: Mapping[int, int]) -> Ints:
+    units = np.zeros(len(instance.arc_ids), np.int64)
+    units[list(stated)] = list(stated.values())
+    return units
+
+
+def equip(instance: Instance, ways: Ways, stated: Mapping[int, int]) -> Ints:
+    """The stated units, and on the other arcs those that loads, contracts and lead times need."""
+    data, rules = instance._data, instance._data.rules
+    given, is_given = stated_only(instance, stated), np.zeros(len(data.tail), np.bool_)
+    is_given[list(stated)] = True
+    units = np.maximum(Flows(instance, ways).filled_units, rules.min_units)
+    if rules.wait_time.any() and np.isfinite(rules.lead_time).any():
+        # Stated units are pinned, so that the lead times are met on the other arcs.
+        pinned = dataclasses.replace(
+            data,
+            max_units=np.where(is_given, given, data.max_units),
+            rules=dataclasses.replace(rules, min_units=np.where(is_given, given, rules.min_units)),
+        )
+        network = _core.Network(pinned) if stated else instance._network
+        units = np.maximum(units, network.equip(as_arrays(ways, len(data.demand))))
+    return np.where(is_given, given, units)
+
+
+def _idle_units(instance: Instance, ways: Ways, units: Ints) -> list[str]:
+    """Whoever moves a shipment in a written plan easily forgets the truck that it leaves."""
+    data, rules, flows = instance._data, instance._data.rules, Flows(instance, ways)
+    promised = np.zeros(len(units), np.bool_)
+    promised[flows.arc[np.isfinite(rules.lead_time[flows.commodity])]] = True
+    idle = np.maximum(units - np.maximum(flows.filled_units, rules.min_units), 0)
+    idle[promised & (rules.wait_time > 0)] = 0
+    if not (cost := float(idle @ data.fixed_cost)):
+        return []
+    lanes = listed([quoted(instance.arc_ids[a]) for a in np.flatnonzero(idle)])
+    return [
+        f"the plan pays {money(cost)} for {counted(sum(idle.tolist()), 'unit')} that nothing "
+        f"needs, on {lanes}; where units are left empty, just enough are bought"
+    ]
