@@ -46,9 +46,12 @@ def explained(instance: Instance, result: Result, run: Run, solve: Callable[...,
     found = _Explanation()
     with contextlib.suppress(KeyboardInterrupt):
         found = _explain(instance, lambda copy: solve(copy, **settings), run.threads)
-    causes = [*map(in_words, found.shortages)]
-    if evident and (not causes or instance._network.unroutable(run.threads)):
-        causes.insert(0, evident)
+    causes = [evident] if evident else []
+    causes += [
+        in_words(s)
+        for s in found.shortages
+        if f"but {named(s.lanes, s.hubs)} can" not in (evident or "")
+    ]
     rules = instance._data.rules.in_force()
     general = UNSPLIT.format(
         on_time=" on time" * ("lead_time" in rules),

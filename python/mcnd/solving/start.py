@@ -15,6 +15,7 @@ from mcnd.data.instance import Instance
 from mcnd.data.result import StartFigures
 from mcnd.data.run_state import Run
 from mcnd.data.wording import counted
+from mcnd.errors import InputError
 from mcnd.io.plan_reader import read_plan
 from mcnd.solving.restoring import SAME_COST, put_back
 
@@ -27,7 +28,12 @@ class Start:
 
     def __init__(self, instance: Instance, plan: Any) -> None:
         self._instance, self._count = instance, len(instance.commodity_ids)
-        proposal = read_plan(plan, instance)
+        try:
+            proposal = read_plan(plan, instance)
+        except InputError as error:
+            raise InputError(
+                "\n".join(f"start: {line}" for line in str(error).splitlines())
+            ) from None
         # Where a lane is gone, a parallel one may take its routes.
         matched = match(instance, dataclasses.replace(proposal, exact=False))
         self._units = units_of(instance, proposal, matched)
