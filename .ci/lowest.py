@@ -1,9 +1,8 @@
 """Print pip constraints that hold every declared dependency at its oldest version."""
 
 import re
-from pathlib import Path
-
 import tomllib
+from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
 for group in (project["dependencies"], *project["optional-dependencies"].values()):

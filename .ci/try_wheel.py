@@ -24,6 +24,7 @@ WITHOUT_A_SOLVER = [
     "generate made --group 1 --seed 1",
     "bound made --time-limit 1 --out bound.json --quiet",
     "check made bound.json",
+    "generate carrier --terminals 5 --promises",
     "export tiny tiny.mps",
 ]
 

@@ -1,7 +1,10 @@
 //! Instance generation and path enumeration, on one and two threads.
 
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
-use mcnd::generate::{Fulfillment, PathRule, Size, enumerate_paths, fulfillment};
+use mcnd::generate::{
+    Generated, MAX_PATHS, PathRule, Size, carrier, enumerate_paths, fulfillment, max_length,
+    shortest_lengths,
+};
 use mcnd::threads::with_threads;
 
 /// About ten times the commodities of the paper's group 3.
@@ -20,15 +23,18 @@ fn on_threads<T: Send>(criterion: &mut Criterion, name: &str, work: impl Fn() ->
 fn generation(criterion: &mut Criterion) {
     on_threads(criterion, "generate/group3", || fulfillment(Size::GROUPS[2], 1).unwrap());
     on_threads(criterion, "generate/tenfold", || fulfillment(TENFOLD, 1).unwrap());
+    criterion.bench_function("generate/carrier200", |bencher| bencher.iter(|| carrier(200, 1)));
 }
 
 fn enumeration(criterion: &mut Criterion) {
-    let Fulfillment { places, network } = fulfillment(Size::GROUPS[2], 1).unwrap();
+    let Generated { places, network, .. } = fulfillment(Size::GROUPS[2], 1).unwrap();
     let miles = |from: u32, to: u32| places[from as usize].great_circle_miles(places[to as usize]);
     let length = &network.arcs.iter().map(|arc| miles(arc.tail, arc.head)).collect::<Vec<_>>();
     for (max_legs, max_detour) in [(3, 0.1), (4, 0.5)] {
+        let shortest = shortest_lengths(&network, length);
+        let max_length = &shortest.iter().map(|&s| max_length(s, max_detour)).collect::<Vec<_>>();
         let rule =
-            PathRule { length, direct_length: None, max_legs, max_detour, standard_routes: true };
+            PathRule { length, max_length, max_legs, standard_routes: true, max_paths: MAX_PATHS };
         let name = format!("enumerate/group3/legs{max_legs}-detour{max_detour}");
         on_threads(criterion, &name, || enumerate_paths(&network, &rule).unwrap());
     }

@@ -1,9 +1,9 @@
 """What an install brings on each platform, and that the docs and the code say the same."""
 
 import re
+import tomllib
 
 import pytest
-import tomllib
 from mcnd.mip.solvers import OLDEST
 from packaging.requirements import Requirement
 from samples import EXAMPLES

@@ -6,8 +6,8 @@ use pyo3::types::PyDict;
 
 use super::arrays::{Array, index_array, invalid, list_arrays};
 use super::network::PyNetwork;
-use crate::generate::{self, Fulfillment, PathRule, Place, Size, tariff};
-use crate::network::Paths;
+use crate::generate::{self, Generated, PathRule, Place, Size, tariff};
+use crate::network::{Network, Paths, RouteLimits};
 use crate::threads::with_threads;
 
 /// `first`, `start` and `arcs` of `mcnd.arrays.PathData`.
@@ -21,15 +21,35 @@ fn path_arrays<'py>(py: Python<'py>, paths: &Paths) -> PathArrays<'py> {
 #[pyfunction]
 fn fulfillment(
     py: Python<'_>,
-    vendors: usize,
-    fcs: usize,
-    destinations: usize,
+    size: (usize, usize, usize),
+    promises: bool,
     seed: u64,
     threads: usize,
 ) -> PyResult<Bound<'_, PyDict>> {
-    let size = Size { vendors, fcs, destinations };
+    let size = Size { vendors: size.0, fcs: size.1, destinations: size.2 };
     let made = py.detach(|| with_threads(threads, || generate::fulfillment(size, seed)));
-    let Fulfillment { places, network } = made.map_err(invalid)?;
+    columns(py, made.map_err(invalid)?, promises.then_some(seed))
+}
+
+#[pyfunction]
+fn carrier(
+    py: Python<'_>,
+    terminals: usize,
+    promises: bool,
+    seed: u64,
+) -> PyResult<Bound<'_, PyDict>> {
+    columns(py, py.detach(|| generate::carrier(terminals, seed)), promises.then_some(seed))
+}
+
+fn columns(
+    py: Python<'_>,
+    made: Generated,
+    promise_seed: Option<u64>,
+) -> PyResult<Bound<'_, PyDict>> {
+    let Generated { places, length, network } = match promise_seed {
+        Some(seed) => py.detach(|| made.with_promises(seed)),
+        None => made,
+    };
     let (arcs, commodities) = (&network.arcs, &network.commodities);
     let columns = PyDict::new(py);
     macro_rules! put {
@@ -39,34 +59,54 @@ fn fulfillment(
         )+};
     }
     put!(places, latitude, longitude);
-    put!(arcs, tail, head, capacity, fixed_cost, unit_cost, max_units);
-    put!(commodities, origin, destination, demand, direct_cost);
+    put!(arcs, tail, head, capacity, fixed_cost, unit_cost, max_units, transit_time, wait_time);
+    put!(commodities, origin, destination, demand, direct_cost, lead_time);
     columns.set_item("transfer", PyArray1::from_slice(py, &network.transfer))?;
-    columns.set_item("paths", path_arrays(py, &network.paths))?;
+    columns.set_item("handling_time", PyArray1::from_slice(py, &network.handling_time))?;
+    columns.set_item("length", length.map(|length| PyArray1::from_vec(py, length)))?;
+    columns.set_item("paths", network.all_listed().map(|paths| path_arrays(py, paths)))?;
     Ok(columns)
+}
+
+fn require_lengths(network: &Network, length: &[f64]) -> PyResult<()> {
+    let consistent = [length.len(), network.lane_count] == [network.arcs.len(); 2]
+        && length.iter().all(|length| length.is_finite() && *length >= 0.0);
+    consistent.then_some(()).ok_or_else(|| invalid("the lengths do not match the network"))
+}
+
+#[pyfunction]
+fn shortest_lengths<'py>(
+    network: &Bound<'py, PyNetwork>,
+    length: Vec<f64>,
+    threads: usize,
+) -> PyResult<Array<'py, f64>> {
+    let (py, network) = (network.py(), &network.get().0);
+    require_lengths(network, &length)?;
+    let found =
+        py.detach(|| with_threads(threads, || generate::shortest_lengths(network, &length)));
+    Ok(PyArray1::from_vec(py, found))
+}
+
+#[pyfunction]
+fn max_lengths<'py>(direct: PyReadonlyArray1<'py, f64>, detour: f64) -> Array<'py, f64> {
+    let longest = direct.as_array().into_iter().map(|&length| generate::max_length(length, detour));
+    PyArray1::from_iter(direct.py(), longest)
 }
 
 #[pyfunction]
 fn enumerate_paths<'py>(
     network: &Bound<'py, PyNetwork>,
-    length: Vec<f64>,
-    direct_length: Option<Vec<f64>>,
-    max_legs: usize,
-    max_detour: f64,
     standard_routes: bool,
+    max_paths: usize,
     threads: usize,
-) -> PyResult<PathArrays<'py>> {
+) -> PyResult<Option<PathArrays<'py>>> {
     let (py, network) = (network.py(), &network.get().0);
-    let (length, direct_length) = (&length[..], direct_length.as_deref());
-    let consistent = length.len() == network.arcs.len()
-        && length.iter().all(|length| length.is_finite() && *length >= 0.0)
-        && direct_length.is_none_or(|direct| direct.len() == network.commodities.len());
-    if !consistent {
-        return Err(invalid("the lengths do not match the network"));
-    }
-    let rule = PathRule { length, direct_length, max_legs, max_detour, standard_routes };
+    let limits = network.limits.as_ref().ok_or_else(|| invalid("the network has no limits"))?;
+    require_lengths(network, &limits.length)?;
+    let RouteLimits { length, max_length, max_legs } = limits;
+    let rule = PathRule { length, max_length, max_legs: *max_legs, standard_routes, max_paths };
     let paths = py.detach(|| with_threads(threads, || generate::enumerate_paths(network, &rule)));
-    Ok(path_arrays(py, &paths.map_err(invalid)?))
+    Ok(paths.ok().map(|paths| path_arrays(py, &paths)))
 }
 
 #[pyfunction]
@@ -97,8 +137,12 @@ fn direct_cost(pounds: f64, miles: f64) -> f64 {
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("GROUPS", Size::GROUPS.map(|size| (size.vendors, size.fcs, size.destinations)))?;
+    module.add("MAX_PATHS", generate::MAX_PATHS)?;
     module.add("TRUCK_CAPACITY", tariff::TRUCK_CAPACITY)?;
     module.add_function(wrap_pyfunction!(fulfillment, module)?)?;
+    module.add_function(wrap_pyfunction!(carrier, module)?)?;
+    module.add_function(wrap_pyfunction!(shortest_lengths, module)?)?;
+    module.add_function(wrap_pyfunction!(max_lengths, module)?)?;
     module.add_function(wrap_pyfunction!(enumerate_paths, module)?)?;
     module.add_function(wrap_pyfunction!(great_circle_miles, module)?)?;
     module.add_function(wrap_pyfunction!(truckload_cost, module)?)?;

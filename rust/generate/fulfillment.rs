@@ -5,13 +5,12 @@
 //! and demands are log-normal with totals fitted to the paper's table of instances.
 
 use rand::{Rng, RngExt, SeedableRng};
-use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
 use super::geography::{Place, sample_sites};
-use super::paths::{PathRule, TooManyPaths, enumerate_paths};
-use super::tariff;
+use super::paths::{MAX_PATHS, PathRule, TooManyPaths, enumerate_paths, max_length};
+use super::{Generated, cents, log_normal, tariff};
 use crate::network::{Arc, Commodity, Network};
 
 /// The share of vendor-destination pairs that have a commodity.
@@ -54,14 +53,9 @@ impl Size {
 }
 
 /// The nodes are the vendors, then the FCs, then the destinations.
-#[derive(Clone, Debug)]
-pub struct Fulfillment {
-    pub places: Vec<Place>,
-    pub network: Network,
-}
-
+///
 /// The same size and seed give the same network on any number of threads.
-pub fn fulfillment(size: Size, seed: u64) -> Result<Fulfillment, TooManyPaths> {
+pub fn fulfillment(size: Size, seed: u64) -> Result<Generated, TooManyPaths> {
     let mut rng = Pcg64::seed_from_u64(seed);
     let mut places = sample_sites(size.vendors, f64::INFINITY, &mut rng);
     places.extend(sample_sites(size.fcs, FC_SPACING, &mut rng));
@@ -72,19 +66,19 @@ pub fn fulfillment(size: Size, seed: u64) -> Result<Fulfillment, TooManyPaths> {
     let network = Network::new(transfer, sites.arcs(), sites.commodities(&mut rng), None)
         .expect("generated values are in range");
     let length: Vec<f64> = network.arcs.iter().map(|a| sites.miles(a.tail, a.head)).collect();
-    let direct: Vec<f64> =
-        network.commodities.par_iter().map(|c| sites.miles(c.origin, c.destination)).collect();
+    let longest = |c: &Commodity| max_length(sites.miles(c.origin, c.destination), MAX_DETOUR);
+    let longest: Vec<f64> = network.commodities.par_iter().map(longest).collect();
     let rule = PathRule {
         length: &length,
-        direct_length: Some(&direct),
+        max_length: &longest,
         max_legs: MAX_LEGS,
-        max_detour: MAX_DETOUR,
         standard_routes: true,
+        max_paths: MAX_PATHS,
     };
     let paths = Some(enumerate_paths(&network, &rule)?);
     let network = Network::new(network.transfer, network.arcs, network.commodities, paths)
         .expect("enumerated paths are routes");
-    Ok(Fulfillment { places, network })
+    Ok(Generated { places, length: None, network })
 }
 
 struct Sites<'a> {
@@ -156,14 +150,6 @@ impl<'a> Sites<'a> {
         fcs.sort_by(|a, b| a.0.total_cmp(&b.0));
         fcs.iter().take(SUPPLYING_FCS).map(|&(_, fc)| fc).collect()
     }
-}
-
-fn log_normal(deviation: f64, rng: &mut impl Rng) -> f64 {
-    (deviation * rng.sample::<f64, _>(StandardNormal)).exp()
-}
-
-fn cents(dollars: f64) -> f64 {
-    (dollars * 100.0).round() / 100.0
 }
 
 #[cfg(test)]

@@ -10,12 +10,13 @@ use rayon::prelude::*;
 
 use crate::network::{Direction, Lists, Network, Paths, ShortestPaths};
 
-/// The most paths, and the most arcs in them, that an enumeration may give.
-const MAX_PATHS: usize = 5_000_000;
-const MAX_PATH_ARCS: usize = 50_000_000;
+/// The most paths that mcnd lists.
+pub const MAX_PATHS: usize = 5_000_000;
 
-/// Arcs that the searches may try. Dead ends can take exponential time and yield no path.
-const MAX_STEPS: usize = 1_000_000_000;
+/// For each path that an enumeration may give: the arcs that its paths may have, and those that its
+/// searches may try. Dead ends can take exponential time and yield no path.
+const ARCS_PER_PATH: usize = 10;
+const STEPS_PER_PATH: usize = 200;
 
 /// Steps between a search's looks at the shared budget.
 const BATCH: usize = 1 << 14;
@@ -27,23 +28,54 @@ const TOLERANCE: f64 = 1e-9;
 pub struct PathRule<'a> {
     /// Per arc; finite and not negative.
     pub length: &'a [f64],
-    /// Per commodity, what a detour is measured against. `None`: its shortest route.
-    pub direct_length: Option<&'a [f64]>,
+    /// Per commodity; may be infinite.
+    pub max_length: &'a [f64],
     pub max_legs: usize,
-    /// A fraction; may be infinite.
-    pub max_detour: f64,
     /// Whether to add the paper's standard routes.
     pub standard_routes: bool,
+    /// The enumeration gives up past this many, and in a time that is proportional to it.
+    pub max_paths: usize,
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
-#[error("these limits allow too many routes to list (at most 5,000,000 are supported)")]
+#[error("these limits allow too many routes to list")]
 pub struct TooManyPaths;
 
-/// The routes of each commodity, at no cost of their own. The network's listed paths are ignored.
-pub fn enumerate_paths(network: &Network, rule: &PathRule) -> Result<Paths, TooManyPaths> {
+/// The longest that a route may be if it may pass `direct` by the fraction `detour`.
+pub fn max_length(direct: f64, detour: f64) -> f64 {
+    direct * (1.0 + detour) * (1.0 + TOLERANCE)
+}
+
+/// Per commodity, the length of its shortest route, listed or not; infinite if it has none.
+pub fn shortest_lengths(network: &Network, length: &[f64]) -> Vec<f64> {
+    let by_destination = by_destination(network);
+    let toward = |node: usize| {
+        let distance = distances(network, node as u32, &|a| length[a]);
+        let own = |&k: &u32| (k, distance[network.commodities[k as usize].origin as usize]);
+        by_destination[node].iter().map(own).collect::<Vec<_>>()
+    };
+    let served = (0..network.node_count()).into_par_iter();
+    let mut found: Vec<_> =
+        served.filter(|&node| !by_destination[node].is_empty()).flat_map_iter(toward).collect();
+    found.sort_unstable_by_key(|&(k, _)| k);
+    found.into_iter().map(|(_, length)| length).collect()
+}
+
+fn by_destination(network: &Network) -> Lists<u32> {
     let ends = network.commodities.iter().zip(0u32..).map(|(c, k)| (c.destination as usize, k));
-    let by_destination = Lists::grouped(network.node_count(), ends);
+    Lists::grouped(network.node_count(), ends)
+}
+
+fn distances(network: &Network, destination: u32, length: &dyn Fn(usize) -> f64) -> Vec<f64> {
+    let mut tree = ShortestPaths::default();
+    tree.run(network, destination, Direction::Backward, None, length);
+    tree.distance
+}
+
+/// The routes of each commodity, at no cost of their own. The network must have no hub arcs. Its
+/// listed paths and limits are ignored.
+pub fn enumerate_paths(network: &Network, rule: &PathRule) -> Result<Paths, TooManyPaths> {
+    let by_destination = by_destination(network);
     let guides = || {
         let served = (0..network.node_count()).into_par_iter();
         served
@@ -52,12 +84,12 @@ pub fn enumerate_paths(network: &Network, rule: &PathRule) -> Result<Paths, TooM
     };
 
     // Counting comes first, so that an explosion is refused before any memory goes to it.
-    let budget = Budget::default();
+    let budget = Budget::new(rule.max_paths);
     guides().try_for_each(|(guide, commodities)| {
         commodities.par_iter().try_for_each(|&k| guide.search(k, &budget, |_| {}))
     })?;
 
-    let budget = &Budget::default();
+    let budget = &Budget::new(rule.max_paths);
     let found = guides().map(|(guide, commodities)| {
         let own = commodities.par_iter().map(|&k| Ok((k, guide.routes(k, budget)?)));
         own.collect::<Result<Vec<_>, _>>()
@@ -75,14 +107,21 @@ pub fn enumerate_paths(network: &Network, rule: &PathRule) -> Result<Paths, TooM
 }
 
 /// Steps, paths and path arcs, summed over all searches.
-#[derive(Default)]
-struct Budget([AtomicUsize; 3]);
+struct Budget {
+    spent: [AtomicUsize; 3],
+    limits: [usize; 3],
+}
 
 impl Budget {
+    fn new(max_paths: usize) -> Self {
+        let limits = [STEPS_PER_PATH, 1, ARCS_PER_PATH].map(|each| max_paths.saturating_mul(each));
+        Self { spent: Default::default(), limits }
+    }
+
     fn spend(&self, used: &mut [usize; 3]) -> Result<(), TooManyPaths> {
-        let (used, limits) = (std::mem::take(used), [MAX_STEPS, MAX_PATHS, MAX_PATH_ARCS]);
-        let within = (0..3).all(|i| self.0[i].fetch_add(used[i], Relaxed) + used[i] <= limits[i]);
-        within.then_some(()).ok_or(TooManyPaths)
+        let used = std::mem::take(used);
+        let fits = |i: usize| self.spent[i].fetch_add(used[i], Relaxed) + used[i] <= self.limits[i];
+        (0..3).all(fits).then_some(()).ok_or(TooManyPaths)
     }
 }
 
@@ -100,11 +139,7 @@ struct Guide<'a> {
 
 impl<'a> Guide<'a> {
     fn new(network: &'a Network, rule: &'a PathRule, destination: u32) -> Self {
-        let measure = |length: &dyn Fn(usize) -> f64| {
-            let mut tree = ShortestPaths::default();
-            tree.run(network, destination, Direction::Backward, None, length);
-            tree.distance
-        };
+        let measure = |length: &dyn Fn(usize) -> f64| distances(network, destination, length);
         let (distance, legs) = (measure(&|a| rule.length[a]), measure(&|_| 1.0));
         let head = |a: u32| network.arcs[a as usize].head as usize;
         let via = |a: u32| rule.length[a as usize] + distance[head(a)];
@@ -156,12 +191,7 @@ impl<'a> Guide<'a> {
             visit(&[]);
             return Ok(());
         }
-        let direct =
-            self.rule.direct_length.map_or(self.distance[origin as usize], |all| all[k as usize]);
-        let limit = match self.rule.max_detour {
-            f64::INFINITY => f64::INFINITY,
-            detour => direct * (1.0 + detour) * (1.0 + TOLERANCE),
-        };
+        let limit = self.rule.max_length[k as usize];
         let mut used = [0; 3];
         let mut route = Vec::new();
         let mut stack = vec![(origin, 0.0, self.onward[origin as usize].iter())];
@@ -243,8 +273,8 @@ mod tests {
 
     fn count(network: &Network, max_legs: usize, max_detour: f64) -> Result<usize, TooManyPaths> {
         let length = &vec![1.0; network.arcs.len()];
-        let rule =
-            PathRule { length, direct_length: None, max_legs, max_detour, standard_routes: false };
+        let max_length = &[max_length(shortest_lengths(network, length)[0], max_detour)];
+        let rule = PathRule { length, max_length, max_legs, standard_routes: false, max_paths: 65 };
         enumerate_paths(network, &rule).map(|paths| paths.cost.len())
     }
 
@@ -259,6 +289,7 @@ mod tests {
 
     #[test]
     fn an_explosion_is_refused() {
+        assert_eq!(count(&complete(7), 9, f64::INFINITY), Err(TooManyPaths));
         assert_eq!(count(&complete(20), 19, f64::INFINITY), Err(TooManyPaths));
     }
 }

@@ -8,6 +8,7 @@ PAPER = {
     2: (3_097, 2_175_704, 1_364, 18_646),
     3: (4_229, 2_356_653, 1_784, 29_488),
 }
+SMALLEST = {"vendors": 1, "fcs": 1, "destinations": 1}
 
 
 def statistics(instance):
@@ -28,6 +29,39 @@ def test_the_seed_alone_decides():
     assert one == three != mcnd.generate(1, seed=6)
 
 
+def test_released_seeds_give_the_released_instances():
+    assert mcnd.generate(1, seed=1).fingerprint == "c53669765ff0f878f5bf23ecb75b3356"
+    custom = mcnd.generate(vendors=40, fcs=7, destinations=30, seed=2)
+    assert custom.fingerprint == "cc3ff33e52ccb67037df77c588e39ff8"
+
+
+def test_a_carrier_has_every_lane_and_small_shipments_that_fall_with_distance():
+    instance = mcnd.generate(terminals=60, seed=3)
+    data, miles = instance._data, instance._labels.length
+    assert (instance.path_count, len(set(instance.arc_ids))) == (None, 60 * 59)
+    assert data.transfer.all()
+    assert data.fixed_cost == pytest.approx(750 + 1.27 * miles)
+    assert len(data.demand) == pytest.approx(0.85 * 60 * 59, rel=0.03)
+    assert data.demand.sum() == pytest.approx(60 * 96_000, rel=1e-3)
+    assert np.median(data.demand) < 0.15 * data.capacity[0]
+    distance = np.zeros((60, 60))
+    distance[data.tail, data.head] = miles
+    assert np.corrcoef(distance[data.origin, data.destination], np.log(data.demand))[0, 1] < -0.1
+    assert instance == mcnd.generate(terminals=60, seed=3) != mcnd.generate(terminals=60, seed=4)
+
+
+@pytest.mark.parametrize("size", [{"group": 1}, {"terminals": 15}])
+def test_promises_change_nothing_else_and_one_truck_keeps_them(size):
+    instance = mcnd.generate(**size, promises=True, seed=4)
+    data, rules = instance._data, instance._data.rules
+    assert instance._without_rules() == mcnd.generate(**size, seed=4)
+    assert rules.in_force() == ("transit_time", "wait_time", "handling_time", "lead_time")
+    alone = np.full((len(data.transfer),) * 2, np.inf)
+    alone[data.tail, data.head] = rules.transit_time + rules.wait_time
+    spare = (rules.lead_time - alone[data.origin, data.destination])[np.isinf(data.direct_cost)]
+    assert set(np.floor(spare + 1e-9)) == {0, 1, 2, 3}
+
+
 def test_structure():
     instance = mcnd.generate(vendors=40, fcs=7, destinations=30, seed=2)
     data = instance._data
@@ -39,9 +73,10 @@ def test_structure():
     assert mcnd.enumerate_paths(instance) == instance
 
 
-@pytest.mark.parametrize("size", [(20, 5, 15), (1, 1, 1)])
-def test_a_saved_copy_reads_back_equal(size, tmp_path):
-    instance = mcnd.generate(vendors=size[0], fcs=size[1], destinations=size[2])
+@pytest.mark.parametrize("promises", [False, True])
+@pytest.mark.parametrize("size", [{"group": 1}, SMALLEST, {"terminals": 2}, {"terminals": 12}])
+def test_a_saved_copy_reads_back_equal(size, promises, tmp_path):
+    instance = mcnd.generate(**size, promises=promises)
     instance.write(tmp_path)
     assert mcnd.read(tmp_path) == instance
 
@@ -51,6 +86,10 @@ def test_a_saved_copy_reads_back_equal(size, tmp_path):
     [
         {},
         {"group": 4},
+        {"terminals": 1},
+        {"terminals": 1_001},
+        {"terminals": 5, "group": 1},
+        {"terminals": 5, "promises": "no"},
         {"group": 1, "fcs": 3},
         {"group": 1, "seed": -1},
         {"group": 1, "threads": 0},

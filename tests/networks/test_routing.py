@@ -1,10 +1,15 @@
 import itertools
+import pickle
 import random
 
 import mcnd
+import numpy as np
 import pytest
 from mcnd import Instance
-from samples import line
+from mcnd._core import generate
+from mcnd.data import listing
+from mcnd.data.arrays import Routes
+from samples import EXAMPLES, line
 from small import columns, options, random_tables, rows
 
 
@@ -51,14 +56,73 @@ def test_the_papers_rule_adds_its_standard_routes():
     assert routes(max_legs=2) == routes() - {"OABD"}
 
 
-def test_an_explosion_is_refused():
+def test_limits_need_no_list_and_what_does_is_refused_with_a_way_out(monkeypatch, tmp_path):
+    enumerate_natively = generate.enumerate_paths
+    monkeypatch.setattr(
+        generate, "enumerate_paths", lambda network, *_: enumerate_natively(network, False, 999, 1)
+    )
+    carrier = mcnd.generate(terminals=12)
+    limited = mcnd.limit_routes(carrier, max_legs=8)
+    assert "any route with at most 8 legs" in repr(limited)
+    assert carrier != limited != mcnd.limit_routes(carrier, max_legs=9)
+    assert pickle.loads(pickle.dumps(limited)) == limited
+    for refused in (
+        lambda: limited.path_count,
+        limited.to_tables,
+        lambda: mcnd.export(limited, tmp_path / "model.lp"),
+        lambda: mcnd.solve(limited, method="bin", threads=1),
+    ):
+        with pytest.raises(mcnd.InputError, match=r"too many.*default methods"):
+            refused()
+    with pytest.raises(mcnd.InputError, match=r"too many routes.*limit_routes"):
+        mcnd.enumerate_paths(carrier, max_legs=8, max_detour=None)
+
+
+def test_few_routes_within_limits_equal_their_tables():
+    limited = mcnd.limit_routes(mcnd.generate(terminals=6), max_legs=2)
+    assert limited.path_count == 5 * len(limited.commodity_ids)
+    assert Instance.from_tables(**limited.to_tables()) == limited
+
+
+@pytest.mark.parametrize("quick_paths", [listing.QUICK_PATHS, 1])
+def test_a_released_result_under_limits_checks(quick_paths, monkeypatch):
+    monkeypatch.setattr(listing, "QUICK_PATHS", quick_paths)
+    folder = EXAMPLES.parent / "tests" / "released" / "free"
+    instance, result = mcnd.read(folder), mcnd.Result.load(folder / "limited-format-1.json")
+    verdict = mcnd.check(instance, result)
+    assert verdict.failures == ()
+    assert verdict.certified_bound == pytest.approx(result.lower_bound)
+    limited = mcnd.limit_routes(instance, max_legs=2, max_detour=0.2)
+    assert (limited.fingerprint == result.instance_fingerprint) == (quick_paths > 1)
+    assert mcnd.plot_network(instance, result).axes
+
+
+def with_a_hub_and_a_fixed_route():
+    """K1 is fixed to three legs. K2 may take the same way, or two legs through the hub B."""
     arcs = [
-        {"from": tail, "to": head, "capacity": 1, "fixed_cost": 1}
-        for tail, head in itertools.permutations(range(25), 2)
+        {"from": leg[0], "to": leg[1], "capacity": 10, "fixed_cost": 10, "length": 1}
+        for leg in ("AB", "BC", "CD", "BD")
     ]
-    instance = Instance.from_tables(columns(arcs), line(names=[0, 1])["commodities"])
-    with pytest.raises(mcnd.InputError, match="too many routes"):
-        mcnd.limit_routes(instance, max_legs=20)
+    commodities = {"id": ["K1", "K2"], "origin": ["A", "A"], "destination": ["D", "D"]}
+    commodities |= {"demand": [1, 1], "fixed_route": ["A>B>C>D", None]}
+    nodes = {"id": list("ABCD"), "opening_cost": [0, 5, 0, 0]}
+    return Instance.from_tables(columns(arcs), commodities, nodes=nodes)
+
+
+@pytest.mark.parametrize("limits", [{"max_legs": 2}, {"max_detour": 0.1}])
+def test_a_hub_is_no_leg_and_a_fixed_route_overrides_limits(limits):
+    free = with_a_hub_and_a_fixed_route()
+    every = mcnd.enumerate_paths(free, max_legs=None, max_detour=None)
+    plan = Routes(np.zeros(2, bool), np.array([0, 3, 5]), np.array([0, 1, 2, 0, 3]))
+    too_long = Routes(np.zeros(2, bool), np.array([0, 3, 6]), np.array([0, 1, 2] * 2))
+    assert sum(every._network.evaluate(too_long)[2]) == 35
+    for instance in (free, every):
+        limited = mcnd.limit_routes(instance, **limits)
+        assert ("K2", "A>B>D") in listed(limited)
+        for form in (limited, Instance.from_tables(**limited.to_tables())):
+            assert sum(form._network.evaluate(plan)[2]) == 45
+            with pytest.raises(ValueError, match="commodity 1"):
+                form._network.evaluate(too_long)
 
 
 @pytest.mark.parametrize(

@@ -102,7 +102,11 @@ def check(instance: Instance, result: Result, *, strict: bool = False) -> Verdic
 def as_solved(instance: Instance, result: Result) -> Instance:
     """The instance under the result's route limits, and with no rules if it has format 1."""
     known = instance._without_rules() if result.rules is None else instance
-    return limited_as(known, result.route_set)
+    limited = limited_as(known, result.route_set)
+    if result.rules is None and result.instance_fingerprint not in (None, limited.fingerprint):
+        # Format 1 names routes within limits by their list, however long that is.
+        return limited._listing or limited
+    return limited
 
 
 def _exceeds(value: float, limit: float) -> bool:

@@ -20,11 +20,13 @@ from mcnd.report import summary
 @click.option("--vendors", type=int, metavar="N")
 @click.option("--fcs", type=int, metavar="N", help="Fulfillment centers.")
 @click.option("--destinations", type=int, metavar="N")
+@click.option("--terminals", type=int, metavar="N", help="Make a carrier's network instead.")
+@click.option("--promises", is_flag=True, help="Add transit, waiting and lead times.")
 @options.seed
 @options.threads
 @click.option("--force", is_flag=True, help="Replace the tables that are in the folder.")
 def generate(folder: Path, force: bool, **settings: Any) -> None:
-    """Write a random e-commerce fulfillment network as tables."""
+    """Write a random e-commerce or carrier network as tables."""
     atomic.require_writable_folder(folder)
     instance = mcnd.generate(**settings)
     instance.write(folder, overwrite=force)

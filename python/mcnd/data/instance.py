@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from mcnd import _core
-from mcnd.data import services
+from mcnd.data import listing, services
 from mcnd.data.arrays import NetworkData, Rules
 from mcnd.data.labels import Labels
 from mcnd.data.services import PathLike
@@ -61,7 +61,7 @@ class Instance:
     def __post_init__(self) -> None:
         data = self._data
         for owner in filter(
-            None, (data, data.paths, data.rules, data.rules.fixed_paths, self._labels)
+            None, (data, data.paths, data.rules, data.rules.fixed_paths, data.limits, self._labels)
         ):
             for value in vars(owner).values():
                 if isinstance(value, np.ndarray):
@@ -86,7 +86,7 @@ class Instance:
 
     def to_tables(self) -> dict[str, dict[str, list[Any]]]:
         """The arguments of `from_tables` that give this instance, as dicts of lists."""
-        return services.instance_tables(self._data, self._labels)
+        return services.instance_tables(self._listed("a table of paths")._data, self._labels)
 
     def write(self, folder: PathLike, *, overwrite: bool = False) -> None:
         """Save as CSV tables. Other tables in the folder are replaced only with `overwrite`."""
@@ -107,19 +107,38 @@ class Instance:
 
     @property
     def path_count(self) -> int | None:
-        """The number of candidate routes; `None` if any route is allowed."""
-        return None if self._data.paths is None else len(self._data.paths.cost)
+        """The number of candidate routes; `None` if any route is allowed, without limits."""
+        paths = self._listed("path_count")._data.paths
+        return None if paths is None else len(paths.cost)
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the problem, whatever form it was read from. Geography is no part of it."""
-        data = self._data
+        # Few routes within limits count as their list, which is what `to_tables` gives.
+        return self._digest(listing.listed(self._data, listing.QUICK_PATHS, 1) or self._data)
+
+    def _listed(self, purpose: str) -> Instance:
+        """The same problem with paths in place of limits on any route."""
+        if self._data.limits is None:
+            return self
+        if self._listing is None:
+            raise listing.too_many(purpose)
+        return self._listing
+
+    @cached_property
+    def _listing(self) -> Instance | None:
+        data = self._data.limits and listing.listed(self._data)
+        return data and replace(self, _data=data)
+
+    def _digest(self, data: NetworkData) -> str:
         ends = np.concatenate([data.tail, data.head, data.origin, data.destination])
         used = int(ends.max(initial=-1)) + 1
         arrays: list[Any] = [data.transfer[:used], ends, data.capacity, data.fixed_cost]
         arrays += [data.unit_cost, data.max_units, data.demand, data.direct_cost]
         if data.paths is not None:
             arrays += [data.paths.first, data.paths.start, data.paths.arcs, data.paths.cost]
+        if (limits := data.limits) is not None:
+            arrays += [np.array([limits.max_legs or 0], np.int64), limits.length, limits.max_length]
         if (rules := data.rules).in_force():
             hubs = [
                 rules.handling_cost,

@@ -69,6 +69,8 @@ def prove(instance: Instance, certificate: dict[str, Any]) -> float:
         raise ValueError(f"it has no {missing}") from None
     except (TypeError, OverflowError):
         raise ValueError("a part of it has the wrong type") from None
+    if certificate["format"] == 1:
+        instance = instance._listed("a certificate of format 1")
     return _core.engine.prove(instance._network, arrays)
 
 

@@ -6,8 +6,12 @@ import math
 import os
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from mcnd.data import listing
 from mcnd.data.arrays import Strengthening
 from mcnd.data.run_state import Run
 from mcnd.errors import InputError
@@ -85,9 +89,14 @@ def _job(
 ) -> Job:
     if formulation not in ("bin", "int"):
         raise InputError(f"the formulation must be 'bin' or 'int', not {formulation!r}")
+    if (data := listing.listed(run.data, threads=run.threads)) is None:
+        raise listing.too_many("an LP or MIP")
+    if strengthening is not None and data is not run.data:
+        # Those positions were among the fixed routes alone.
+        strengthening = replace(strengthening, dropped_paths=np.zeros(0, np.int64))
     seconds = min(run.remaining(), math.inf if time_limit is None else time_limit)
     return Job(
-        data=run.data,
+        data=data,
         solver=solver,
         formulation=formulation,
         cuts=cuts,

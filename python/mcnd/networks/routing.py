@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 import numbers
+from dataclasses import replace
 
 import numpy as np
 
 from mcnd._core import generate as native
 from mcnd.arguments import native_threads, whole_number
-from mcnd.data.arrays import Floats, Ints, PathData
+from mcnd.data import listing
+from mcnd.data.arrays import Floats, Ints, NetworkData, PathData, RouteLimits
 from mcnd.data.instance import Instance, RouteSet
 from mcnd.errors import InputError
 from mcnd.io.limits import MAX_LEGS
 from mcnd.io.problems import Problems, quoted
 from mcnd.io.validate import no_route, without_route
-
-TOLERANCE = 1e-9
-"""By this fraction a route may pass its length limit, as in the native enumeration."""
 
 
 def enumerate_paths(
@@ -35,13 +33,17 @@ def enumerate_paths(
     arcs' `length`, where the direct distance is that of the shortest route, or else from the
     nodes' coordinates, where it is the great circle.
     """
-    limits = _limits(False, max_legs, max_detour)
-    data, direct = instance._data, None
-    length = _lengths(instance, limits)
-    if limits.max_detour is not None and np.isnan(instance._labels.length).any():
+    routes = _route_set(False, max_legs, max_detour)
+    data, direct, threads = instance._data, None, native_threads(threads)
+    if routes.max_detour is not None and np.isnan(instance._labels.length).any():
         direct = _great_circle(instance, data.origin, data.destination)
-    paths = _enumerate(instance, limits, length, direct, True, threads)
-    return _with_paths(instance, paths, RouteSet(listed=True))
+    limits = _limits(instance, routes, direct, threads)
+    if (paths := listing.paths_within(data, limits, True, listing.MAX_PATHS, threads)) is None:
+        raise InputError(
+            f"these limits allow too many routes to list (at most {listing.MAX_PATHS:,} are "
+            "supported); limit_routes keeps to them without a list"
+        )
+    return _routed(instance, replace(data, paths=paths, limits=None), RouteSet(listed=True))
 
 
 def limit_routes(
@@ -54,19 +56,20 @@ def limit_routes(
     """The instance with exactly those of its routes that keep to the limits.
 
     A route may have `max_legs` arcs, and be longer than its commodity's shortest allowed route by
-    the fraction `max_detour`. Direct shipments stay allowed.
+    the fraction `max_detour`. Direct shipments and fixed routes stay allowed. Where any route was
+    allowed, those that remain are not listed, so the network may have any size.
     """
-    limits = _limits(instance.route_set.listed, max_legs, max_detour)
-    if not limits.limited:
+    routes = _route_set(instance.route_set.listed, max_legs, max_detour)
+    if not routes.limited:
         return instance
     if instance.route_set.limited:
         raise InputError(f"the routes are limited already, to {instance.route_set}")
-    length, listed = _lengths(instance, limits), instance._data.paths
-    if listed is None:
-        paths = _enumerate(instance, limits, length, None, False, threads)
+    data = instance._data
+    if data.paths is None:
+        data = replace(data, limits=_limits(instance, routes, None, native_threads(threads)))
     else:
-        paths = _within(listed, limits, length)
-    return _with_paths(instance, paths, limits)
+        data = replace(data, paths=_within(data.paths, routes, _lengths(instance, routes)))
+    return _routed(instance, data, routes)
 
 
 def limited_as(instance: Instance, routes: RouteSet | None) -> Instance:
@@ -76,7 +79,7 @@ def limited_as(instance: Instance, routes: RouteSet | None) -> Instance:
     return limit_routes(instance, max_legs=routes.max_legs, max_detour=routes.max_detour)
 
 
-def _limits(listed: bool, max_legs: object, max_detour: object) -> RouteSet:
+def _route_set(listed: bool, max_legs: object, max_detour: object) -> RouteSet:
     legs = None if max_legs is None else whole_number("max_legs", max_legs, 1, MAX_LEGS)
     if max_detour is None:
         return RouteSet(listed, legs)
@@ -106,28 +109,16 @@ def _great_circle(instance: Instance, starts: Ints, ends: Ints) -> Floats:
     )
 
 
-def _enumerate(
-    instance: Instance,
-    limits: RouteSet,
-    length: Floats,
-    direct: Floats | None,
-    standard_routes: bool,
-    threads: int | None,
-) -> PathData:
-    threads = native_threads(threads)
-    try:
-        first, start, arcs = native.enumerate_paths(
-            instance._network,
-            length.tolist(),
-            None if direct is None else direct.tolist(),
-            limits.max_legs or len(instance.node_ids),
-            math.inf if limits.max_detour is None else limits.max_detour,
-            standard_routes,
-            threads,
-        )
-    except ValueError as error:
-        raise InputError(f"{error}; allow fewer legs or less detour, or set no limit") from None
-    return PathData(first, start, arcs, np.zeros(first[-1]))
+def _limits(
+    instance: Instance, routes: RouteSet, direct: Floats | None, threads: int
+) -> RouteLimits:
+    """A detour is measured against `direct`, or else against the shortest route."""
+    data, length = instance._data, _lengths(instance, routes)
+    if routes.max_detour is None:
+        return RouteLimits(routes.max_legs, length, np.full(len(data.demand), math.inf))
+    if direct is None:
+        direct = native.shortest_lengths(listing.bare_network(data), length.tolist(), threads)
+    return RouteLimits(routes.max_legs, length, native.max_lengths(direct, routes.max_detour))
 
 
 def _within(paths: PathData, limits: RouteSet, length: Floats) -> PathData:
@@ -138,7 +129,7 @@ def _within(paths: PathData, limits: RouteSet, length: Floats) -> PathData:
         owner = np.repeat(np.arange(len(paths.first) - 1), np.diff(paths.first))
         shortest = np.full(len(paths.first) - 1, math.inf)
         np.minimum.at(shortest, owner, total)
-        kept &= total <= shortest[owner] * (1 + limits.max_detour) * (1 + TOLERANCE)
+        kept &= total <= native.max_lengths(shortest, limits.max_detour)[owner]
     return PathData(
         first=np.cumsum(np.insert(kept, 0, False), dtype=np.int64)[paths.first],
         start=np.cumsum(np.insert(legs[kept], 0, 0), dtype=np.int64),
@@ -147,10 +138,10 @@ def _within(paths: PathData, limits: RouteSet, length: Floats) -> PathData:
     )
 
 
-def _with_paths(instance: Instance, paths: PathData, route_set: RouteSet) -> Instance:
-    data, problems = dataclasses.replace(instance._data, paths=paths), Problems()
+def _routed(instance: Instance, data: NetworkData, route_set: RouteSet) -> Instance:
+    problems = Problems()
     for k in without_route(data):
         cause = no_route(data, instance._labels, k, "")
         problems.error(instance.name, None, f"within these limits, {cause}")
     problems.raise_any()
-    return dataclasses.replace(instance, _data=data, route_set=route_set)
+    return replace(instance, _data=data, route_set=route_set)

@@ -53,11 +53,12 @@ _SOURCE = {
 
 
 def one_line(instance: Instance) -> str:
+    paths = instance._data.paths
     parts = [
         counted(len(instance.node_ids), "node"),
         counted(len(instance.arc_ids), "arc"),
         counted(len(instance.commodity_ids), "commodity", "commodities"),
-        "any route" if instance.path_count is None else counted(instance.path_count, "path"),
+        str(instance.route_set) if paths is None else counted(len(paths.cost), "path"),
     ]
     return f"{instance.name}: {', '.join(parts)}"
 

@@ -18,7 +18,7 @@ from mcnd.data.instance import Instance
 from mcnd.data.result import Result
 from mcnd.data.run_state import Progress, Run
 from mcnd.errors import InputError
-from mcnd.io import atomic
+from mcnd.io import atomic, certificate
 from mcnd.solving.native import Engine
 from mcnd.solving.outcome import build_result
 from mcnd.solving.partial import explained
@@ -180,6 +180,8 @@ def _new_run(
         raise InputError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of one argument, not {progress!r}")
+    if certificate.FORMAT == 1:  # That format covers limits on routes only as a list.
+        instance = instance._listed("this engine")
     _require_tractable(instance)
     return Run(
         instance._data,

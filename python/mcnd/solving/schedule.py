@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from mcnd.data import listing
 from mcnd.errors import SolverError
 from mcnd.solving.native import Engine
 
@@ -116,6 +117,8 @@ def _hand_to_solver(engine: Engine, solver: str) -> bool:
     from mcnd import mip
 
     run = engine.run
+    if listing.listed(run.data, listing.QUICK_PATHS, run.threads) is None:
+        return True  # A MIP needs the routes within limits listed, and they will not get fewer.
     strengthening, variables = engine.strengthening()
     if variables > SMALL_MODEL and run.cost is not None:
         return False
