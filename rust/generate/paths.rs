@@ -135,6 +135,8 @@ struct Guide<'a> {
     legs: Vec<f64>,
     /// Per node, the arcs that lead on to the destination, the shortest way first.
     onward: Lists<u32>,
+    /// Those of them that end at the destination.
+    finishing: Lists<u32>,
 }
 
 impl<'a> Guide<'a> {
@@ -151,8 +153,11 @@ impl<'a> Guide<'a> {
             arcs.sort_by(|&a, &b| via(a).total_cmp(&via(b)));
             arcs
         };
-        let onward = network.leaving.iter().map(sorted).collect();
-        Self { network, rule, destination, distance, legs, onward }
+        let onward: Lists<u32> = network.leaving.iter().map(sorted).collect();
+        let ends = |&a: &u32| head(a) == destination as usize;
+        let last = |arcs: &[u32]| arcs.iter().copied().filter(ends).collect::<Vec<_>>();
+        let finishing = onward.iter().map(last).collect();
+        Self { network, rule, destination, distance, legs, onward, finishing }
     }
 
     fn head(&self, a: u32) -> u32 {
@@ -194,7 +199,11 @@ impl<'a> Guide<'a> {
         let limit = self.rule.max_length[k as usize];
         let mut used = [0; 3];
         let mut route = Vec::new();
-        let mut stack = vec![(origin, 0.0, self.onward[origin as usize].iter())];
+        let choices = |node: u32, leg: usize| {
+            let lists = if leg == self.rule.max_legs { &self.finishing } else { &self.onward };
+            lists[node as usize].iter()
+        };
+        let mut stack = vec![(origin, 0.0, choices(origin, 1))];
         while let Some((_, reached, arcs)) = stack.last_mut() {
             used[0] += 1;
             if used[0] == BATCH {
@@ -220,7 +229,7 @@ impl<'a> Guide<'a> {
                 used[2] += route.len();
                 route.pop();
             } else {
-                stack.push((node, length, self.onward[node as usize].iter()));
+                stack.push((node, length, choices(node, stack.len() + 1)));
             }
         }
         budget.spend(&mut used)
