@@ -1,10 +1,12 @@
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import mcnd
 import pytest
 from mcnd import Instance, Result
-from samples import COST, EXAMPLES, ROUTES, parallel_arcs, result_of, write_folder
+from planning import TODAY, depot
+from samples import COST, EXAMPLES, ROUTES, line, parallel_arcs, result_of, write_folder
 
 
 @pytest.fixture
@@ -119,3 +121,59 @@ def test_the_part_beyond_the_certificate_is_named(bounded):
     assert verdict.ok
     assert f"{result.lower_bound:,.2f} is certified" in str(verdict)
     assert "rests on mcnd's branching search and is not checked" in str(verdict)
+
+
+def test_only_a_strict_check_refuses_what_is_trusted(bounded):
+    instance, result = bounded
+    assert mcnd.check(instance, result, strict=True).proved
+    higher = result.lower_bound + 10
+    mixed = replace(result, lower_bound=higher, bounds=result.bounds | {"branching": higher})
+    verdict = mcnd.check(instance, mixed)
+    assert (verdict.ok, verdict.proved, len(verdict.trusted)) == (True, False, 1)
+    assert not mcnd.check(instance, mixed, strict=True)
+
+
+@pytest.mark.parametrize("settings", [{}, {"gap": None}, {"gap": "0.5"}, {"gap": 1}, {"gap": True}])
+def test_a_wide_gap_is_not_optimal_for_want_of_settings(settings, instance):
+    result = result_of(instance, ROUTES, {"mip": 0.71 * COST}, "time_limit")
+    assert not mcnd.check(instance, replace(result, status="optimal", settings=settings))
+    asked = mcnd.check(instance, replace(result, status="optimal", settings={"gap": 0.3}))
+    assert "only that the gap of 29.00% is within the 30.00%" in str(asked)
+
+
+@pytest.mark.parametrize(
+    ("edit", "failure"),
+    [
+        (lambda f: f["arcs"][2].update(units=1), "late: commodity 'a' takes 6.5"),
+        (lambda f: f["arcs"].pop(), "broken contract"),
+        (lambda f: f["arcs"][2].update(frequency_units=2), "frequency_units"),
+        (lambda f: f["routes"][0].update(time=4), "has a time of 4.5, not 4.0"),
+        (lambda f: f["routes"][0].update(cost=1), "has a cost of"),
+        (lambda f: f["hubs"][0].update(volume=8), "hub 'H' is stated wrongly"),
+        (lambda f: f["hubs"].pop(), "hub 'H' is stated wrongly"),
+        (lambda f: f["cost_by_kind"].update(opening=0), "breakdown"),
+        (lambda f: f["rules"].pop(), "are not the instance's"),
+        (lambda f: f.update(format=1), "another instance"),
+    ],
+)
+def test_a_false_statement_about_times_hubs_or_units_fails(edit, failure, tmp_path):
+    result = edited(mcnd.evaluate(depot(), TODAY), tmp_path, edit)
+    assert failure in " ".join(mcnd.check(depot(), result).failures)
+
+
+def test_format_1_is_checked_without_the_new_columns(tmp_path):
+    folder = Path(__file__).parents[1] / "released" / "free"
+    tables, result = mcnd.read(folder).to_tables(), Result.load(folder / "result-format-1.json")
+    tables["arcs"]["min_units"] = [1] * len(tables["arcs"]["from"])
+    instance = Instance.from_tables(**tables)
+    verdict = mcnd.check(instance, edited(result, tmp_path, lambda file: None))
+    assert (verdict.ok, verdict.proved) == (True, False)
+    assert "format 1, so it is checked without min_units" in str(verdict)
+
+
+@pytest.mark.parametrize("costs", [[1e15, 1e-9], [1e-14, 3e-15]])
+def test_costs_of_any_magnitude_are_compared_in_proportion(costs):
+    instance = Instance.from_tables(**line(demands=[10**7 + 1], fixed_cost=costs))
+    result = result_of(instance, [[0, 1]])
+    assert mcnd.check(instance, result)
+    assert not mcnd.check(instance, replace(result, cost=result.cost * 0.999999))

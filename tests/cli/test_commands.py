@@ -121,3 +121,22 @@ def test_ctrl_c_keeps_the_plan(tmp_path):
     result = mcnd.Result.load(out)
     assert result.status == "interrupted"
     assert mcnd.check(instance, result)
+
+
+def test_evaluate_start_and_compare(run, tmp_path):
+    write_folder(tmp_path / "good")
+    rows = "commodity,route\nK1,Köln>Zürich\nK2,direct\n"
+    (tmp_path / "today.csv").write_text(rows, "utf-8")
+    partial = run("evaluate", "good", "today.csv", "--report", "a.html", status=1).stdout
+    assert "3,900.75" in partial
+    assert "missing shipment: 'K3'" in partial
+    (tmp_path / "today.csv").write_text(rows + "K3,direct\n", "utf-8")
+    run("evaluate", "good", "today.csv", "--out", "a.json")
+    run("evaluate", "good", "a.json", "--out", "a.json", status=2)
+    solved = run("solve", "good", "--start", "today.csv", "--out", "b.json", "--xlsx", "b.xlsx")
+    assert "67.49 (1.60%) against the start" in solved.stdout
+    assert "4,143.26" in run("evaluate", "good", "b.xlsx").stdout
+    assert "67.49 less" in run("compare", "a.json", "b.json", "--csv", "changes").stdout
+    assert len(list(tmp_path.glob("changes/*_changes.csv"))) == 4
+    run("compare", "a.json", "today.csv", status=2)
+    run("check", "good", "a.json", "--strict")

@@ -2,6 +2,7 @@ import shutil
 
 import mcnd
 import pytest
+from planning import TODAY, depot
 from samples import COST, ROUTES, line, result_of, write_folder
 
 BROWSER = next(
@@ -25,8 +26,8 @@ def show(browser, tmp_path):
     page.on("console", lambda message: faults.append(message.text))
     page.on("request", lambda ask: ask.url == path.as_uri() or faults.append(ask.url))
 
-    def open_report(instance, result):
-        mcnd.write_report(instance, result, path)
+    def open_report(subject, result=None):
+        mcnd.write_report(subject, result, path) if result else subject.write_report(path)
         page.goto(path.as_uri())
         return page
 
@@ -83,3 +84,24 @@ def test_a_large_plan_is_shown_a_page_at_a_time(show):
     assert page.locator("#routes-table td:first-child").all_inner_texts() == ["K1"]
     page.set_viewport_size({"width": 380, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") == 380
+
+
+def test_violations_times_and_hubs(show):
+    instance = depot(arcs__max_units=[1] * 4)
+    page = show(instance, mcnd.evaluate(instance, TODAY))
+    assert "not feasible: it has 1 violation" in page.inner_text(".lead")
+    assert "takes 6.5 and is allowed 5" in page.inner_text("#violations-table")
+    assert page.locator("#routes-table td").all_inner_texts()[4:6] == ["6.50", "-1.50"]
+    assert page.locator("#hubs-table td").all_inner_texts() == ["H", "9", "18.00", "30.00"]
+
+
+def test_the_changes_on_the_map(show):
+    names = ["</script><img src=x>", "<b>", "C"]
+    two, three = (mcnd.Instance.from_tables(**line(names=names[:n]), name="<i>") for n in (2, 3))
+    page = show(mcnd.compare(result_of(two, [[0]]), result_of(three, [[0, 1]])))
+    assert "Plan B costs 5.00 more" in page.inner_text(".lead")
+    assert page.locator("img, b, i").count() == 0
+    assert page.locator("#unchanged > path").count() == 1
+    (tip,) = page.locator("#lanes > path > title").all_text_contents()
+    assert tip.startswith("<b> → C: opened")
+    assert " → C" in page.inner_text("#routes-table")

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import mcnd
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from mcnd.report.layout import node_positions
+from mcnd.report.summary import plain_words
 from samples import COST, ROUTES, line, result_of, write_folder
 
 
@@ -40,3 +43,20 @@ def test_without_coordinates_the_layout_recovers_the_geography():
     spans = [np.linalg.norm(p[:, None] - p, axis=2).ravel() for p in (true, guessed)]
     assert (on_map, also_on_map) == (True, False)
     assert np.corrcoef(*spans)[0, 1] > 0.8
+
+
+def test_a_node_is_sized_by_the_volume_that_it_transfers():
+    tables = line(demands=[3, 5], names=list("ABCD"))
+    tables["commodities"]["origin"][1] = "B"
+    instance = mcnd.Instance.from_tables(**tables)
+    hubs = mcnd.plot_network(instance, result_of(instance, [[0, 1, 2], [1, 2]])).axes[0]
+    plain, (large, small) = hubs.collections[1].get_sizes()[0], hubs.collections[-1].get_sizes()
+    assert (small - plain) / (large - plain) == pytest.approx(3 / 8)
+
+
+def test_an_optimal_result_says_so():
+    instance = mcnd.Instance.from_tables(**line(fixed_cost=[5000, 5000]))
+    result = result_of(instance, [[0, 1]], {"mip": 10000 - 0.008374})
+    assert "It is optimal" in plain_words(replace(result, status="optimal"))
+    wide = replace(result, status="optimal", lower_bound=9900, gap=0.01)
+    assert "could save at most 100.00" in plain_words(wide)

@@ -15,7 +15,7 @@ from mcnd.data.proposal import Proposal, StatedUnits
 from mcnd.data.result import Result
 from mcnd.errors import InputError
 from mcnd.io import numerals, result_file
-from mcnd.io.listed_paths import DIRECT, split_names
+from mcnd.io.listed_paths import DIRECT, MAX_NAME_PIECES, split_names
 from mcnd.io.memory import read_frames
 from mcnd.io.plan_tables import ARC_SEPARATOR
 from mcnd.io.problems import Problems, quoted
@@ -117,8 +117,19 @@ def _arc_ids(text: str, known: set[str]) -> tuple[str, ...]:
     if not text or text in known:
         return (text,) if text else ()
     if ARC_SEPARATOR in text:
-        return tuple(text.split(ARC_SEPARATOR))
+        return _rejoined(text.split(ARC_SEPARATOR), known)
     return tuple(map(str.strip, text.split("|")) if "|" in text else split_names(text, known))
+
+
+def _rejoined(pieces: list[str], known: set[str]) -> tuple[str, ...]:
+    """An id may itself hold the separator."""
+    ids, start = [], 0
+    while start < len(pieces):
+        ends = range(start + 1, min(start + MAX_NAME_PIECES, len(pieces)) + 1)
+        end = next((e for e in ends if ARC_SEPARATOR.join(pieces[start:e]) in known), start + 1)
+        ids.append(ARC_SEPARATOR.join(pieces[start:end]))
+        start = end
+    return tuple(ids)
 
 
 def _units(table: Table) -> list[StatedUnits]:

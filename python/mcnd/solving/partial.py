@@ -31,17 +31,22 @@ MAX_TRIED = 12
 DETOUR_COST = 1e-3
 """What a leg costs in the partial plan, where leaving the shipment behind costs 1."""
 
-ITERATIONS = 500
 SECONDS = (0.3, 10.0)
 """The least and the most time for the partial plan."""
+
+SECONDS_PER_ROW = 0.002
+"""Between them, the time follows the number of arcs and commodities."""
+
+GAP = 0.01
 
 UNSPLIT = "no choice of unsplit routes carries all shipments{on_time} within the {limits}"
 
 
 def explained(instance: Instance, result: Result, run: Run, solve: Callable[..., Result]) -> Result:
     """The infeasible result, with its shortages and what a partial plan leaves behind."""
-    seconds = min(max(run.remaining() / 2, SECONDS[0]), SECONDS[1])
-    settings = {"time_limit": seconds, "iterations": ITERATIONS, "threads": run.threads}
+    wanted = SECONDS_PER_ROW * (len(instance.arc_ids) + len(instance.commodity_ids))
+    seconds = max(min(wanted, run.remaining() / 2, SECONDS[1]), SECONDS[0])
+    settings = {"time_limit": seconds, "gap": GAP, "threads": run.threads}
     evident = evident_infeasibility(instance, run.threads)
     found = _Explanation()
     with contextlib.suppress(KeyboardInterrupt):

@@ -1,0 +1,36 @@
+import mcnd
+import openpyxl
+import pytest
+from planning import TODAY, TODAY_COST, depot
+from samples import line, result_of
+
+
+def book_of(result, folder):
+    mcnd.write_workbook(result, folder / "plan.xlsx")
+    return openpyxl.load_workbook(folder / "plan.xlsx")
+
+
+def test_figures_are_numbers_and_shares_add_up(tmp_path):
+    book = book_of(mcnd.evaluate(depot(), TODAY), tmp_path)
+    assert book.sheetnames == ["Summary", "Routes", "Lanes", "Hubs"]
+    assert dict(book["Summary"].values)["Cost"] == TODAY_COST
+    routes = {column[0]: column[1:] for column in book["Routes"].iter_cols(values_only=True)}
+    assert (routes["route"], routes["slack"]) == (tuple(TODAY["route"]), (0.5, None, None))
+    assert sum(routes["cost"]) == pytest.approx(TODAY_COST)
+    for sheet in book.worksheets[1:]:
+        assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", sheet.dimensions)
+
+
+def test_names_stay_text(tmp_path):
+    names = ["=1+1", "#N/A", "007"]
+    instance = mcnd.Instance.from_tables(**line(names=names), name="=cmd()\x07")
+    book = book_of(result_of(instance, [[0, 1]]), tmp_path)
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    assert [cell.value for cell in book["Lanes"]["B"][1:] + book["Lanes"]["C"][2:]] == names
+
+
+def test_violations_get_a_sheet(tmp_path):
+    book = book_of(mcnd.evaluate(depot(arcs__max_units=[1] * 4), TODAY), tmp_path)
+    assert list(book["Violations"].values)[1:] == [
+        ("late", "commodity 'a' takes 6.5 and is allowed 5")
+    ]
