@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import mcnd
@@ -78,7 +79,7 @@ def test_a_loop_of_links_is_bad_input(option, name, tmp_path):
     before = [EXAMPLES / "tiny", option] if option else []
     outcome = run_command("solve", *before, tmp_path / name)
     assert outcome.exit_code == 2
-    assert f"error: {tmp_path / name}" in outcome.output
+    assert f"{tmp_path / name}: " in outcome.output
 
 
 @pytest.mark.parametrize(
@@ -115,3 +116,18 @@ def test_a_table_that_is_open_in_excel_is_refused_before_the_solve(tmp_path, mon
     outcome = run_command("solve", EXAMPLES / "tiny", "--csv", tmp_path)
     assert outcome.exit_code == 2
     assert "loads.csv: cannot be written: it is locked" in outcome.output
+
+
+def test_a_result_outlives_an_output_that_fails_after_the_solve(tmp_path, monkeypatch):
+    solve = mcnd.solve
+
+    def solve_and_block(*arguments, **settings):
+        (tmp_path / "routes.csv").mkdir()
+        return solve(*arguments, **settings)
+
+    monkeypatch.setattr(mcnd, "solve", solve_and_block)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    outcome = run_command("solve", EXAMPLES / "tiny", "--csv", tmp_path)
+    (kept,) = tmp_path.glob("*/result.json")
+    assert (outcome.exit_code, mcnd.Result.load(kept).cost) == (2, 450)
+    assert str(kept) in outcome.output

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import functools
 import os
+import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import click
@@ -63,6 +64,16 @@ def deliver(
         click.echo(summary.as_text(rows))
         if result.violations:
             click.echo("\n".join(["", *result.violations]))
+        failed = {path for path, _ in writers if path and ("Wrote", str(path)) not in written}
+        if failed and (out is None or out in failed):
+            _rescue(result)
+
+
+def _rescue(result: mcnd.Result) -> None:
+    """An output can fail after a long run, as when it was opened in Excel meanwhile."""
+    with suppress(OSError, InputError):
+        result.save(spare := Path(tempfile.mkdtemp(prefix="mcnd-"), "result.json"))
+        warn([f"an output failed, so the result is kept in {spare}"])
 
 
 @contextmanager

@@ -127,8 +127,8 @@ class Instance:
 
     @cached_property
     def _listing(self) -> Instance | None:
-        data = self._data.limits and listing.listed(self._data)
-        return data and replace(self, _data=data)
+        data = None if self._data.limits is None else listing.listed(self._data)
+        return None if data is None else replace(self, _data=data)
 
     def _digest(self, data: NetworkData) -> str:
         ends = np.concatenate([data.tail, data.head, data.origin, data.destination])

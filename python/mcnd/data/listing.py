@@ -27,7 +27,7 @@ def listed(data: NetworkData, max_paths: int = MAX_PATHS, threads: int = 0) -> N
     if data.limits is None:
         return data
     paths = paths_within(data, data.limits, False, max_paths, threads)
-    return paths and replace(data, paths=paths, limits=None)
+    return None if paths is None else replace(data, paths=paths, limits=None)
 
 
 def paths_within(
