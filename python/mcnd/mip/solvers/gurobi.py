@@ -111,4 +111,5 @@ def _explained() -> Iterator[None]:
     except gurobipy.GurobiError as error:
         if error.errno not in LICENCE_ERRORS:
             raise
-        raise SolverError(f"gurobi: {str(error).rstrip('.')}; {LICENCE_ADVICE}") from error
+        renewal = "run `pip install gurobipy --upgrade`, " if "expired" in str(error) else ""
+        raise SolverError(f"gurobi: {str(error).rstrip('.')}; {renewal}{LICENCE_ADVICE}") from error
