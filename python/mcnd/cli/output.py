@@ -14,7 +14,7 @@ import click
 import mcnd
 from mcnd.errors import InputError
 from mcnd.io import atomic
-from mcnd.io.folder import table_files
+from mcnd.io.sources.folder import table_files
 from mcnd.report import summary
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130

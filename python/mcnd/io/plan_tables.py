@@ -11,7 +11,8 @@ from mcnd.data.comparison import Comparison, CostChange, HubChange, LaneChange, 
 from mcnd.data.plan import Lane, Plan
 from mcnd.errors import InputError
 from mcnd.extras import require
-from mcnd.io import atomic, delimited
+from mcnd.io import atomic
+from mcnd.io.sources import delimited
 
 CSV_FILES = ("routes.csv", "loads.csv", "hubs.csv")
 CHANGE_FILES = {f"{kind}s": f"{kind}_changes.csv" for kind in ("cost", "lane", "hub", "route")}

@@ -9,14 +9,14 @@ from typing import Any
 
 from mcnd.data.instance import Instance, RouteSet
 from mcnd.errors import InputError
-from mcnd.io import delimited, dow, route_file, workbook
-from mcnd.io.folder import read_folder
-from mcnd.io.memory import read_frames
+from mcnd.io.network.validate import validate
 from mcnd.io.problems import Problems
-from mcnd.io.schema import REQUIRED_TABLES, SCHEMAS, Schema
-from mcnd.io.table import Table
-from mcnd.io.text import read_text
-from mcnd.io.validate import validate
+from mcnd.io.sources import delimited, dow, route_file, workbook
+from mcnd.io.sources.folder import read_folder
+from mcnd.io.sources.memory import read_frames
+from mcnd.io.sources.text import read_text
+from mcnd.io.tables.schema import REQUIRED_TABLES, SCHEMAS, Schema
+from mcnd.io.tables.table import Table
 
 
 def read(

@@ -20,8 +20,8 @@ from mcnd.data.run_state import Progress
 from mcnd.errors import InputError
 from mcnd.io.atomic import PathLike, write_text
 from mcnd.io.problems import Problems, quoted
+from mcnd.io.sources.text import read_text
 from mcnd.io.suffixes import mismatch
-from mcnd.io.text import read_text
 
 T = TypeVar("T")
 

@@ -13,10 +13,11 @@ import numpy as np
 from mcnd.data.arrays import UNLIMITED, Floats, Ints, NetworkData, PathData, Rules
 from mcnd.data.labels import Labels, arc_label, arcs_by_leg
 from mcnd.errors import InputError
-from mcnd.io import atomic, delimited
-from mcnd.io.folder import table_files
-from mcnd.io.listed_paths import DIRECT
-from mcnd.io.text import read_bytes
+from mcnd.io import atomic
+from mcnd.io.network.listed_paths import DIRECT
+from mcnd.io.sources import delimited
+from mcnd.io.sources.folder import table_files
+from mcnd.io.sources.text import read_bytes
 
 Columns = dict[str, list[Any]]
 

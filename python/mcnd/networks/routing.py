@@ -15,8 +15,8 @@ from mcnd.data.arrays import Floats, Ints, NetworkData, PathData, RouteLimits
 from mcnd.data.instance import Instance, RouteSet
 from mcnd.errors import InputError
 from mcnd.io.limits import MAX_LEGS
+from mcnd.io.network.validate import no_route, without_route
 from mcnd.io.problems import Problems, quoted
-from mcnd.io.validate import no_route, without_route
 
 
 def enumerate_paths(

@@ -7,7 +7,7 @@ import re
 from mcnd.errors import InputError
 from mcnd.io.limits import MAX_ROWS
 from mcnd.io.problems import Problems, quoted
-from mcnd.io.table import HEADER_SEARCH, Table
+from mcnd.io.tables.table import HEADER_SEARCH, Table
 
 _ARC = ("from", "to", "unit_cost", "capacity", "fixed_cost")
 _COMMODITY = ("origin", "destination", "demand")

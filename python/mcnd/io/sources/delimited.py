@@ -10,8 +10,8 @@ from typing import Any
 
 from mcnd.errors import InputError
 from mcnd.io.problems import Problems
-from mcnd.io.schema import Schema
-from mcnd.io.table import HEADER_SEARCH, Table, check_size, from_records, no_header
+from mcnd.io.tables.schema import Schema
+from mcnd.io.tables.table import HEADER_SEARCH, Table, check_size, from_records, no_header
 
 SEPARATORS = ",;\t|"
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mcnd.errors import InputError
-from mcnd.io import delimited
 from mcnd.io.problems import Problems
-from mcnd.io.schema import REQUIRED_TABLES, SCHEMAS, Schema
-from mcnd.io.table import Table
-from mcnd.io.text import read_text
+from mcnd.io.sources import delimited
+from mcnd.io.sources.text import read_text
+from mcnd.io.tables.schema import REQUIRED_TABLES, SCHEMAS, Schema
+from mcnd.io.tables.table import Table
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 

@@ -13,7 +13,7 @@ from typing import Any
 from mcnd.errors import InputError
 from mcnd.io.limits import MAX_ROWS
 from mcnd.io.problems import Message, Problems
-from mcnd.io.schema import Schema
+from mcnd.io.tables.schema import Schema
 
 HEADER_SEARCH = 50
 """Rows of title or blank space that may stand above a header."""

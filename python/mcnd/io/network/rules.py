@@ -8,9 +8,9 @@ import numpy as np
 
 from mcnd.data.arrays import Ints, NetworkData, Rules
 from mcnd.data.labels import Labels
-from mcnd.io import numerals
-from mcnd.io.listed_paths import read_fixed_routes
-from mcnd.io.table import Table
+from mcnd.io.network.listed_paths import read_fixed_routes
+from mcnd.io.tables import numerals
+from mcnd.io.tables.table import Table
 
 
 def read_rules(

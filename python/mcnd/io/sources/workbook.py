@@ -13,9 +13,9 @@ from typing import Any
 from mcnd.errors import InputError
 from mcnd.io.limits import MAX_FILE_BYTES
 from mcnd.io.problems import Problems, quoted
-from mcnd.io.schema import REQUIRED_TABLES, SCHEMAS, Schema
-from mcnd.io.table import HEADER_SEARCH, Plain, Table, cell_text, from_records, no_header
-from mcnd.io.text import read_bytes
+from mcnd.io.sources.text import read_bytes
+from mcnd.io.tables.schema import REQUIRED_TABLES, SCHEMAS, Schema
+from mcnd.io.tables.table import HEADER_SEARCH, Plain, Table, cell_text, from_records, no_header
 
 SUFFIXES = (".xlsx", ".xlsm")
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mcnd.data.arrays import MAX_VOLUME, UNLIMITED, Ints
-from mcnd.io import numerals
-from mcnd.io.table import Table
+from mcnd.io.tables import numerals
+from mcnd.io.tables.table import Table
 
 
 class Volumes(NamedTuple):

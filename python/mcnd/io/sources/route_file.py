@@ -11,10 +11,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from mcnd._core import generate as tariff
-from mcnd.io import delimited, numerals, route_times
 from mcnd.io.problems import Problems, quoted
-from mcnd.io.schema import Schema
-from mcnd.io.table import Plain, Table
+from mcnd.io.sources import delimited, route_times
+from mcnd.io.tables import numerals
+from mcnd.io.tables.schema import Schema
+from mcnd.io.tables.table import Plain, Table
 
 _LEGS = (1, 2, 3)
 _DISTANCES = [f"LEG{leg}_DIST" for leg in _LEGS]

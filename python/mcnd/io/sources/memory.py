@@ -7,8 +7,8 @@ from typing import Any
 
 from mcnd.errors import InputError
 from mcnd.io.problems import Problems, quoted
-from mcnd.io.schema import SCHEMAS, Schema
-from mcnd.io.table import Table, cell_text, check_size
+from mcnd.io.tables.schema import SCHEMAS, Schema
+from mcnd.io.tables.table import Table, cell_text, check_size
 
 
 def read_frames(

@@ -19,7 +19,7 @@ import numpy as np
 from mcnd.data.arrays import Floats
 from mcnd.io.limits import MAX_DECIMALS, MAX_MAGNITUDE
 from mcnd.io.problems import quoted
-from mcnd.io.table import Plain, Table
+from mcnd.io.tables.table import Plain, Table
 
 T = TypeVar("T")
 

@@ -13,12 +13,12 @@ import numpy as np
 from mcnd import _core
 from mcnd.data.arrays import UNLIMITED, Floats, Ints, NetworkData, Rules
 from mcnd.data.labels import Labels, arc_label
-from mcnd.io import numerals
-from mcnd.io.listed_paths import read_paths
+from mcnd.io.network.listed_paths import read_paths
+from mcnd.io.network.rules import read_rules
+from mcnd.io.network.volumes import read_volumes
 from mcnd.io.problems import Problems, quoted, suggestion
-from mcnd.io.rules import read_rules
-from mcnd.io.table import Table
-from mcnd.io.volumes import read_volumes
+from mcnd.io.tables import numerals
+from mcnd.io.tables.table import Table
 
 _CONTROL = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 _YES = ("yes", "y", "true", "t", "1", "ja", "oui", "wahr", "vrai")

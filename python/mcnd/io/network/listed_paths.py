@@ -12,10 +12,10 @@ import numpy as np
 
 from mcnd.data.arrays import NetworkData, PathData
 from mcnd.data.labels import Labels, arcs_by_leg
-from mcnd.io import numerals
 from mcnd.io.limits import MAX_LEGS, MAX_ROWS
 from mcnd.io.problems import Message, quoted, suggestion
-from mcnd.io.table import Table
+from mcnd.io.tables import numerals
+from mcnd.io.tables.table import Table
 
 MAX_VARIANTS = 4_096
 """Paths that one route over parallel arcs may stand for."""

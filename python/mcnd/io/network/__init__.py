@@ -1,0 +1,1 @@
+"""From the four tables to an instance's arrays."""

@@ -1,0 +1,1 @@
+"""From files and frames to tables: one module per form."""

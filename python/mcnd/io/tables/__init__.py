@@ -1,0 +1,1 @@
+"""Tables of text cells, and what their headings, numbers and units say."""
