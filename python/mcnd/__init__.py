@@ -7,12 +7,13 @@ from mcnd.checking.audit import Verdict, check
 from mcnd.checking.differences import compare
 from mcnd.checking.evaluation import evaluate
 from mcnd.data.comparison import Comparison
+from mcnd.data.inspection import Inspection
 from mcnd.data.instance import Instance
 from mcnd.data.plan import Plan
 from mcnd.data.result import Result
 from mcnd.data.run_state import Progress
 from mcnd.errors import InputError, McndError, SolverError
-from mcnd.io.read import read
+from mcnd.io.read import inspect, read
 from mcnd.networks.generator import generate
 from mcnd.networks.routing import enumerate_paths, limit_routes
 from mcnd.report.maps import plot_network
@@ -28,6 +29,7 @@ _moved.register()
 __all__ = [
     "Comparison",
     "InputError",
+    "Inspection",
     "Instance",
     "McndError",
     "Plan",
@@ -43,6 +45,7 @@ __all__ = [
     "evaluate",
     "export",
     "generate",
+    "inspect",
     "limit_routes",
     "plot_costs",
     "plot_network",

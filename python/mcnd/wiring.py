@@ -2,7 +2,7 @@
 
 from mcnd.data import services
 from mcnd.io import plan_tables, read, result_file, write
-from mcnd.report import display, page
+from mcnd.report import display, inspection, page
 
 
 def connect() -> None:
@@ -17,3 +17,4 @@ def connect() -> None:
     services.as_line = display.as_line
     services.as_text = display.as_text
     services.as_html = display.as_html
+    services.inspection_text = inspection.as_text

@@ -40,7 +40,7 @@ def test_decimal_demands_fill_a_truck_exactly(kind):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        (line(demands=[0.1 + 0.2]), "commodities, row 1: demand .* round it"),
+        (line(demands=[1e-20]), "commodities, row 1: demand .* round it"),
         (line(demands=[1, float("nan")]), "commodities, row 2: demand is empty"),
         (line(demands=[1e15] * 5), "add up to more than"),
         (line(capacity=[1]), "differ in length"),

@@ -78,7 +78,7 @@ def test_a_table_that_looks_cut_off_is_pointed_out(tmp_path):
 
 def test_a_misspelt_optional_column_is_pointed_out(tmp_path):
     (warning,) = read_changed(tmp_path, "arcs", "max_units", "max_unit").warnings
-    assert "is 'max_unit' meant to be it?" in warning
+    assert "'max_unit' (meant as arcs.max_units?)" in warning
 
 
 def test_names_that_differ_in_case_only_are_pointed_out(tmp_path):

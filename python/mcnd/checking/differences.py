@@ -15,7 +15,7 @@ from mcnd.data.result import Result
 from mcnd.errors import InputError
 from mcnd.io import result_file
 from mcnd.io.atomic import PathLike
-from mcnd.io.listed_paths import DIRECT
+from mcnd.io.network.listed_paths import DIRECT
 
 LaneKey = tuple[str, str, str]
 

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 import mcnd
-from mcnd.cli import check, export, generate, solve
+from mcnd.cli import check, export, generate, inspect, solve
 from mcnd.cli.output import BAD_INPUT, INTERRUPTED
 from mcnd.errors import McndError
 
@@ -32,6 +32,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     commands=[
+        inspect.inspect,
         solve.solve,
         solve.bound,
         check.check,

@@ -10,11 +10,26 @@ import click
 
 import mcnd
 from mcnd.cli.options import PATH, Command
-from mcnd.cli.output import check_outputs, warn
+from mcnd.cli.output import check_outputs, spare_input, warn
+from mcnd.errors import InputError
+
+_READING = ("encoding", "decimal", "lead_times", "tables", "columns", "ignore")
+_LIMITS = ("max_legs", "max_detour")
 
 
-def reads_instance(command: Command) -> Command:
-    """Gives the command an `Instance` in place of the argument and options that describe it."""
+def _assignments(_: click.Context, option: click.Parameter, texts: list[str]) -> dict[str, str]:
+    assigned: dict[str, str] = {}
+    for text in texts:
+        key, _equals, value = map(str.strip, text.partition("="))
+        if not key or not value:
+            raise click.BadParameter(f"{text!r} is not {option.metavar}")
+        if assigned.setdefault(key, value) != value:
+            raise click.BadParameter(f"{key} is given twice")
+    return assigned
+
+
+def describes_instance(command: Command) -> Command:
+    """Gives the command a path, and the keywords of `read` and of `limit_routes` as two dicts."""
 
     @click.argument("instance", type=PATH)
     @click.option("--max-legs", type=int, metavar="N", help="Allow routes of at most N arcs.")
@@ -24,27 +39,55 @@ def reads_instance(command: Command) -> Command:
         metavar="D",
         help="Allow routes longer than the shortest by at most this fraction.",
     )
+    @click.option(
+        "--table",
+        "tables",
+        multiple=True,
+        callback=_assignments,
+        metavar="TABLE=NAME",
+        help="Read a table from this sheet or file. Repeats.",
+    )
+    @click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        callback=_assignments,
+        metavar="TABLE.COLUMN=HEADING",
+        help="Read a column from under this heading. Repeats.",
+    )
+    @click.option(
+        "--ignore",
+        multiple=True,
+        metavar="TABLE[.COLUMN]",
+        help="Leave out an optional column or table. Repeats.",
+    )
     @click.option("--encoding", metavar="NAME", help="Code page of files that are not Unicode.")
     @click.option(
         "--decimal", type=click.Choice([".", ","]), help="Decimal mark, where it is ambiguous."
     )
     @click.option("--lead-times", is_flag=True, help="Keep a middle-mile route file's promises.")
     @functools.wraps(command)
-    def reading(
-        instance: Path,
-        max_legs: int | None,
-        max_detour: float | None,
-        encoding: str | None,
-        decimal: str | None,
-        lead_times: bool,
-        **options: Any,
-    ) -> Any:
-        check_outputs(instance, [options.get(name) for name in ("out", "report", "xlsx", "model")])
-        loaded = mcnd.read(instance, encoding=encoding, decimal=decimal, lead_times=lead_times)
-        warn(loaded.warnings)
-        limits: dict[str, Any] = {"max_legs": max_legs, "max_detour": max_detour}
-        return command(
-            mcnd.limit_routes(loaded, **limits, threads=options.get("threads")), **options
-        )
+    def described(instance: Path, **options: Any) -> Any:
+        reading, limits = ({key: options.pop(key) for key in keys} for keys in (_READING, _LIMITS))
+        return command(instance, reading, limits, **options)
 
-    return reading
+    return described
+
+
+def reads_instance(command: Command) -> Command:
+    """Gives the command an `Instance` in place of the argument and options that describe it."""
+
+    @describes_instance
+    @functools.wraps(command)
+    def loading(path: Path, reading: dict[str, Any], limits: dict[str, Any], **options: Any) -> Any:
+        outputs = [options.get(name) for name in ("out", "report", "xlsx", "model")]
+        check_outputs(path, outputs)
+        found = mcnd.inspect(path, **reading)
+        if found.instance is None:
+            raise InputError("\n".join(found.errors))
+        spare_input((table.file for table in found.tables.values()), filter(None, outputs))
+        warn(found.warnings)
+        limited = mcnd.limit_routes(found.instance, **limits, threads=options.get("threads"))
+        return command(limited, **options)
+
+    return loading

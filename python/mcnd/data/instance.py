@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -76,12 +77,14 @@ class Instance:
         nodes: Any = None,
         *,
         name: str = "instance",
+        columns: Mapping[str, str] | None = None,
+        ignore: Iterable[str] | None = None,
     ) -> Instance:
-        """Validate in-memory tables: dicts of columns, or pandas or polars frames."""
+        """Validate in-memory tables: dicts of columns, or frames. The options are `read`'s."""
         optional = {"paths": paths, "nodes": nodes}
         frames = {"arcs": arcs, "commodities": commodities}
         frames |= {table: frame for table, frame in optional.items() if frame is not None}
-        instance: Instance = services.read_frames(frames, str(name))
+        instance: Instance = services.read_frames(frames, str(name), columns, ignore)
         return instance
 
     def to_tables(self) -> dict[str, dict[str, list[Any]]]:

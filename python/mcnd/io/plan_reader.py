@@ -14,15 +14,18 @@ from mcnd.data.plan import Plan, Route
 from mcnd.data.proposal import Proposal, StatedUnits
 from mcnd.data.result import Result
 from mcnd.errors import InputError
-from mcnd.io import numerals, result_file
-from mcnd.io.listed_paths import DIRECT, MAX_NAME_PIECES, split_names
-from mcnd.io.memory import read_frames
+from mcnd.io import result_file
+from mcnd.io.network.listed_paths import DIRECT, MAX_NAME_PIECES, split_names
+from mcnd.io.network.names import Names
+from mcnd.io.network.validate import flag
 from mcnd.io.plan_tables import ARC_SEPARATOR
 from mcnd.io.problems import Problems, quoted
 from mcnd.io.read import read_tables
-from mcnd.io.schema import ARCS, Schema
-from mcnd.io.table import Table
-from mcnd.io.validate import flag
+from mcnd.io.sources.memory import read_frames
+from mcnd.io.tables import numerals
+from mcnd.io.tables.schema import Schema
+from mcnd.io.tables.table import Table
+from mcnd.io.tables.vocabulary import ARCS
 
 ROUTES = Schema(
     "routes",
@@ -87,7 +90,7 @@ def _from_result(result: Result, subject: str) -> Proposal:
 
 def _routes(table: Table, instance: Instance) -> list[Route]:
     """A row with an empty route states nothing, so its shipment is missing."""
-    known, arcs = set(instance.node_ids), set(instance.arc_ids)
+    known, arcs = Names(instance.node_ids), Names(instance.arc_ids)
     marks = numerals.parse_column(table, "direct", flag, False)
     rows = zip(*map(table.cells, ("commodity", "route", "arc_ids")), marks, strict=True)
     routes = []
@@ -112,7 +115,7 @@ def _routes(table: Table, instance: Instance) -> list[Route]:
     return routes
 
 
-def _arc_ids(text: str, known: set[str]) -> tuple[str, ...]:
+def _arc_ids(text: str, known: Names) -> tuple[str, ...]:
     """Joined by `|` as a plan is written, or by `>` as in the paths table."""
     if not text or text in known:
         return (text,) if text else ()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 
@@ -15,6 +15,9 @@ MAX_ERRORS = 20
 MAX_WARNINGS = 3
 """Warnings shown of one kind."""
 
+MAX_LISTED = 40
+"""Names shown in one list."""
+
 MAX_SUGGESTED_FROM = 20_000
 """Names searched for a "did you mean"."""
 
@@ -23,7 +26,10 @@ Message = str | Callable[[], str]
 
 
 class Problems:
+    """`passed_over` names the files or sheets that were not read."""
+
     def __init__(self) -> None:
+        self.passed_over: list[str] = []
         self._errors = _Capped(MAX_ERRORS)
         self._warnings = _Capped(MAX_WARNINGS)
 
@@ -41,6 +47,14 @@ class Problems:
         except InputError as error:
             self.error("", None, str(error))
 
+    @contextmanager
+    def stopping(self) -> Iterator[None]:
+        """Raise if this step finds a fault, which would only cause false ones in the next."""
+        before = self._errors.count
+        yield
+        if self._errors.count > before:
+            self.raise_any()
+
     @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(self._warnings.lines("... and {count} more {group}"))
@@ -54,11 +68,13 @@ class _Capped:
     """The first few messages of each group, and a count of the rest."""
 
     def __init__(self, cap: int) -> None:
+        self.count = 0
         self._cap = cap
         self._shown: dict[str, list[tuple[int, str]]] = {}
         self._hidden: dict[str, int] = {}
 
     def add(self, group: str, source: str, row: int | None, cause: Message) -> None:
+        self.count += 1
         shown = self._shown.setdefault(group, [])
         if len(shown) == self._cap:
             self._hidden[group] = self._hidden.get(group, 0) + 1
@@ -77,6 +93,12 @@ class _Capped:
 def quoted(text: str) -> str:
     """A user's text, cut short and with control characters escaped."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: Iterable[str]) -> str:
+    shown = list(names)
+    rest = f" and {len(shown) - MAX_LISTED:,} more" if len(shown) > MAX_LISTED else ""
+    return ", ".join(shown[:MAX_LISTED]) + rest
 
 
 def suggestion(name: str, known: Collection[str]) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ import numpy as np
 
 from mcnd.data.arrays import UNLIMITED, Floats, Ints, NetworkData, PathData, Rules
 from mcnd.data.labels import Labels, arc_label, arcs_by_leg
+from mcnd.data.volume import Volume
 from mcnd.errors import InputError
 from mcnd.io import atomic
 from mcnd.io.network.listed_paths import DIRECT
@@ -116,9 +116,9 @@ def _finite(values: Floats) -> list[float | None]:
     return [v if ok else None for v, ok in zip(values.tolist(), np.isfinite(values), strict=True)]
 
 
-def _volumes(scaled: Ints, scale: int) -> list[int] | list[Decimal]:
+def _volumes(scaled: Ints, scale: int) -> list[int] | list[Volume]:
     values: list[int] = scaled.tolist()
-    return values if scale == 1 else [Decimal(value) / scale for value in values]
+    return values if scale == 1 else [Volume.scaled(value, scale) for value in values]
 
 
 def write_tables(tables: dict[str, Columns], folder: Path, overwrite: bool) -> None:

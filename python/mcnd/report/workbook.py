@@ -13,7 +13,7 @@ from mcnd.data.plan import Plan
 from mcnd.data.result import Result
 from mcnd.errors import InputError
 from mcnd.io import atomic
-from mcnd.io.listed_paths import DIRECT
+from mcnd.io.network.listed_paths import DIRECT
 from mcnd.io.plan_tables import Columns, columns
 from mcnd.io.suffixes import mismatch
 from mcnd.report import summary

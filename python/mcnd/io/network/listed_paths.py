@@ -13,8 +13,10 @@ import numpy as np
 from mcnd.data.arrays import NetworkData, PathData
 from mcnd.data.labels import Labels, arcs_by_leg
 from mcnd.io.limits import MAX_LEGS, MAX_ROWS
+from mcnd.io.network.names import Names
 from mcnd.io.problems import Message, quoted, suggestion
 from mcnd.io.tables import numerals
+from mcnd.io.tables.screening import says_none
 from mcnd.io.tables.table import Table
 
 MAX_VARIANTS = 4_096
@@ -38,6 +40,7 @@ def read_paths(table: Table, data: NetworkData, labels: Labels) -> PathData:
     """Faulty rows are reported and left out. Of two equal paths the cheaper is kept."""
     reader = _RouteReader(data, labels)
     commodity_index = {name: k for k, name in enumerate(labels.commodities)}
+    ids = Names(labels.commodities)
     closed = {labels.nodes[node] for node in np.flatnonzero(~data.transfer)}
     found: list[dict[tuple[int, ...], float]] = [{} for _ in labels.commodities]
     costs = numerals.amounts(table, "cost", 0.0).tolist()
@@ -45,7 +48,8 @@ def read_paths(table: Table, data: NetworkData, labels: Labels) -> PathData:
     total = 0
     for index, (name, route, arc_ids, cost) in enumerate(rows):
         try:
-            if (k := commodity_index.get(name)) is None:
+            k = commodity_index.get(name)
+            if k is None and (k := commodity_index.get(ids.find(name) or "")) is None:
                 raise _Fault(partial(_unknown, "commodity", name, labels.commodities))
             nodes, variants = reader.read(route, arc_ids, k)
         except _Fault as fault:
@@ -121,7 +125,7 @@ def _as_arrays(found: Sequence[dict[tuple[int, ...], float]]) -> PathData:
 
 class _RouteReader:
     def __init__(self, data: NetworkData, labels: Labels) -> None:
-        self._nodes = set(labels.nodes)
+        self._nodes, self._arcs = Names(labels.nodes), Names(labels.arcs)
         self._legs = arcs_by_leg(data, labels.nodes)
         self._only_arc = {leg: arcs[0] for leg, arcs in self._legs.items() if len(arcs) == 1}
         self._arc_index = {name: arc for arc, name in enumerate(labels.arcs)}
@@ -159,8 +163,8 @@ class _RouteReader:
         except KeyError as missing:
             tail, head = map(quoted, missing.args[0])
             raise _Fault(f"the route is broken: there is no arc from {tail} to {head}") from None
-        if arc_ids:
-            arcs = tuple(self._arc_index[name] for name in _split(arc_ids, self._arc_index, "arc"))
+        if arc_ids in self._arcs or (arc_ids and not says_none(arc_ids)):
+            arcs = tuple(self._arc_index[name] for name in _split(arc_ids, self._arcs, "arc"))
             if len(arcs) != len(choices) or not all(map(list.__contains__, choices, arcs)):
                 raise _Fault(f"arc_ids {quoted(arc_ids)} do not follow the route")
             return [arcs]
@@ -169,7 +173,7 @@ class _RouteReader:
         return list(product(*choices))
 
 
-def split_names(text: str, known: Collection[str]) -> list[str]:
+def split_names(text: str, known: Names) -> list[str]:
     """The names in `A>B>C`, known or not."""
     try:
         return _split(text, known, "node")
@@ -177,21 +181,21 @@ def split_names(text: str, known: Collection[str]) -> list[str]:
         return [piece.strip() for piece in _ARROW.split(text)]
 
 
-def _split(text: str, known: Collection[str], kind: str) -> list[str]:
+def _split(text: str, known: Names, kind: str) -> list[str]:
     """The names in `A>B>C`. Spaces and arrows may join them, and a name may itself hold `>`."""
     pieces = text.split(">")
     if len(pieces) > MAX_LEGS + 1:
         raise _Fault(f"the route is longer than the limit of {MAX_LEGS:,} legs")
     if all(map(known.__contains__, pieces)):
         return pieces
-    trimmed = [piece.strip() for piece in _ARROW.split(text)]
+    trimmed = [known.find(piece.strip()) or piece.strip() for piece in _ARROW.split(text)]
     unknown = next((name for name in trimmed if name not in known), None)
     if unknown is None:
         return trimmed
     readings: dict[int, list[str]] = {0: []}
     for end in range(1, len(pieces) + 1):
         for start in range(max(0, end - MAX_NAME_PIECES), end):
-            if start in readings and (name := ">".join(pieces[start:end]).strip()) in known:
+            if start in readings and (name := known.find(">".join(pieces[start:end]).strip())):
                 readings[end] = [*readings[start], name]
     if len(pieces) in readings:
         return readings[len(pieces)]

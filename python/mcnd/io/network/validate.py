@@ -25,12 +25,10 @@ _YES = ("yes", "y", "true", "t", "1", "ja", "oui", "wahr", "vrai")
 _NO = ("no", "n", "false", "f", "0", "nein", "non", "falsch", "faux")
 
 
-def validate(
-    tables: Mapping[str, Table], problems: Problems, decimal: str | None = None
-) -> tuple[NetworkData, Labels]:
+def validate(tables: Mapping[str, Table], problems: Problems) -> tuple[NetworkData, Labels]:
     """InputError lists all that is wrong."""
-    numerals.settle_decimal_marks(tables.values(), decimal)
-    arcs, commodities = _without_loops(tables["arcs"]), tables["commodities"]
+    arcs, commodities = tables["arcs"], tables["commodities"]
+    _drop_loops(arcs)
     nodes = tables.get("nodes", Table("nodes", {}, [], problems))
     node_index = _index_nodes(arcs, commodities, nodes)
 
@@ -57,6 +55,8 @@ def validate(
         volume_scale=volumes.scale,
         rules=Rules.none(len(nodes), len(arcs), len(commodities)),
     )
+    # By now they are part of `fixed_cost`, but for any that is faulty.
+    numerals.amounts(arcs, "length_cost", 0.0)
     labels = Labels(
         nodes=tuple(node_index),
         arcs=_arc_ids(arcs),
@@ -91,17 +91,15 @@ def no_route(data: NetworkData, labels: Labels, k: int, kind: str) -> str:
     return f"commodity {name} has no {kind}route from {origin} to {destination} and no direct_cost"
 
 
-def _without_loops(arcs: Table) -> Table:
+def _drop_loops(arcs: Table) -> None:
     kept = []
     for index, (tail, head) in enumerate(zip(arcs.cells("from"), arcs.cells("to"), strict=True)):
         if tail and tail == head:
             arcs.warn("loops", index, f"the arc from {quoted(tail)} to itself is left out")
         else:
             kept.append(index)
-    if len(kept) == len(arcs):
-        return arcs
-    columns = {name: [cells[i] for i in kept] for name, cells in arcs.columns.items()}
-    return dataclasses.replace(arcs, columns=columns, rows=[arcs.rows[i] for i in kept])
+    if len(kept) < len(arcs):
+        arcs.keep(kept)
 
 
 def _names(table: Table, column: str, *, required: bool = True) -> list[str]:
@@ -151,7 +149,6 @@ def _index_nodes(arcs: Table, commodities: Table, nodes: Table) -> dict[str, int
     """Nodes are numbered as the arcs meet them, so that a nodes table changes no position."""
     listed = dict.fromkeys(filter(None, _unique_ids(nodes)))
     known: dict[str, None] = {}
-    spellings: dict[str, str] = {}
 
     def unknown(column: str, name: str, what: str, among: Mapping[str, None]) -> str:
         return f"{column} {quoted(name)} {what}{suggestion(name, among.keys() - {name})}"
@@ -160,13 +157,9 @@ def _index_nodes(arcs: Table, commodities: Table, nodes: Table) -> dict[str, int
         for column, name in zip(("from", "to"), leg, strict=True):
             if name and name not in known:
                 known[str(name)] = None
-                twin = spellings.setdefault(name.casefold(), name)
                 if listed and name not in listed:
                     cause = partial(unknown, column, name, "is not in the nodes table", listed)
                     arcs.warn("nodes missing from the nodes table", index, cause)
-                elif not listed and twin != name:
-                    both = f"{quoted(name)} and {quoted(twin)} are read as two nodes"
-                    arcs.warn("names that differ in case only", index, both)
     declared = known | listed
     direct = commodities.cells("direct_cost")
     for column in ("origin", "destination"):

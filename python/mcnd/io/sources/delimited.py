@@ -10,10 +10,15 @@ from typing import Any
 
 from mcnd.errors import InputError
 from mcnd.io.problems import Problems
+from mcnd.io.tables.header import no_header
+from mcnd.io.tables.records import from_records
 from mcnd.io.tables.schema import Schema
-from mcnd.io.tables.table import HEADER_SEARCH, Table, check_size, from_records, no_header
+from mcnd.io.tables.table import HEADER_SEARCH, Table, check_size
 
 SEPARATORS = ",;\t|"
+
+_HEADER_ROWS = 8
+"""Lines after a whole header within which a better one is looked for."""
 
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@]")
@@ -23,22 +28,27 @@ def parse(text: str, schema: Schema, source: str, problems: Problems) -> Table:
     check_size(schema, source, text.count("\n") - HEADER_SEARCH)
     score, index, separator, header = find_header(text, schema)
     if score == 0:
-        raise no_header(schema, source) if text.strip() else InputError(f"{source}: empty file")
+        if not text.strip():
+            raise InputError(f"{source}: empty file")
+        raise no_header(schema, source, (cells for _, _, cells in _top_rows(text)))
     body = "".join(text.split("\n", index + 1)[index + 1 :])
     if '" ' in body:
         quoted_cell = rf'(?m)((?:^|{re.escape(separator)}) *"[^"]*(?:""[^"]*)*") *'
         body = re.sub(quoted_cell, r"\1", body)
     records = _records(body, separator, source, index + 2)
-    table = from_records(schema, source, (index + 1, header), records, problems)
-    table.separator = separator
+    guarded = "'" in body
+
+    def clean(cells: list[str]) -> list[str]:
+        trimmed = map(str.strip, cells)
+        return list(map(_unguard, trimmed) if guarded else trimmed)
+
+    head = (index + 1, header)
+    table = from_records(schema, source, head, records, problems, separator=separator, clean=clean)
     unended = body.rpartition("\n")[2]
     if len(table) and 0 < unended.count(separator) < len(header) - 1:
         table.warn(
             "short last rows", -1, "the last row is short and has no line end; is the file cut off?"
         )
-    for column, cells in table.columns.items():
-        trimmed = map(str.strip, cells)
-        table.columns[column] = list(map(_unguard, trimmed) if "'" in body else trimmed)
     return table
 
 
@@ -46,13 +56,21 @@ def find_header(text: str, schema: Schema) -> tuple[int, int, str, list[str]]:
     """The line and separator that name the most columns: `(score, index, separator, cells)`."""
     best: tuple[int, int, str, list[str]] = (0, 0, ",", [])
     rank = (0, 0)
-    for index, line in enumerate(text[: 2**16].split("\n")[:HEADER_SEARCH]):
-        for separator in SEPARATORS:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-            score = schema.score(cells)
-            if score and (new := (score, len(schema.candidates(cells)))) > rank:
-                best, rank = (score, index, separator, cells), new
+    for index, separator, cells in _top_rows(text):
+        if (score := schema.score(cells))[0] and score > rank:
+            best, rank = (score[0], index, separator, cells), score
+        # The entries have begun, and matching each of them would take longer than reading them.
+        elif rank[0] == len(schema.required) and index > best[1] + _HEADER_ROWS:
+            break
     return best
+
+
+def _top_rows(text: str) -> Iterator[tuple[int, str, list[str]]]:
+    """Each line that may be the header, split at each separator."""
+    for index, line in enumerate(text[: 2**16].split("\n")[:HEADER_SEARCH]):
+        for separator in [mark for mark in SEPARATORS if mark in line] or ",":
+            reader = csv.reader([line], delimiter=separator, skipinitialspace=True)
+            yield index, separator, next(reader, [])
 
 
 def _records(body: str, separator: str, source: str, first: int) -> Iterator[tuple[int, list[str]]]:

@@ -1,48 +1,69 @@
-"""A folder of CSV tables."""
+"""A folder with one file per table."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import partial
 from pathlib import Path
 
 from mcnd.errors import InputError
 from mcnd.io.problems import Problems
-from mcnd.io.sources import delimited
+from mcnd.io.sources import delimited, workbook
+from mcnd.io.sources.finding import Source, by_name, find_tables
 from mcnd.io.sources.text import read_text
-from mcnd.io.tables.schema import REQUIRED_TABLES, SCHEMAS, Schema
+from mcnd.io.tables.schema import Schema
 from mcnd.io.tables.table import Table
+from mcnd.io.tables.vocabulary import SCHEMAS
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 
-
-def find_table(folder: Path, schema: Schema) -> Path | None:
-    try:
-        files = [file for file in folder.iterdir() if file.suffix.lower() in SUFFIXES]
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-    name = schema.pick([(file.stem, file.name) for file in files], str(folder))
-    return None if name is None else folder / name
-
-
-def table_files(folder: Path) -> list[Path]:
-    """The files that reading the folder would open."""
-    found = [find_table(folder, schema) for schema in SCHEMAS] if folder.is_dir() else []
-    return [file for file in found if file]
+_OTHER_TABLES = (".parquet", ".feather", ".gz", ".zip", ".tab", ".dat", ".dow")
 
 
 def read_folder(
     folder: Path,
+    schemas: Sequence[Schema],
+    required: Collection[str],
     encoding: str | None,
     problems: Problems,
-    schemas: Sequence[Schema] = SCHEMAS,
-    required: Sequence[str] = REQUIRED_TABLES,
 ) -> dict[str, Table]:
-    tables = {}
-    for schema in schemas:
-        with problems.collecting():
-            if file := find_table(folder, schema):
-                text = read_text(file, encoding, problems)
-                tables[schema.name] = delimited.parse(text, schema, str(file), problems)
-            elif schema.name in required:
-                raise InputError(f"{folder}: there is no {schema.name}.csv")
-    return tables
+    """A workbook in the folder is read for a required table, or on request."""
+    asked = {Path(schema.source).stem.casefold() for schema in schemas if schema.source}
+    needed = {name for s in schemas if s.name in required for name in (s.name, s.other_name)}
+    names = {name for schema in schemas for name in (schema.name, schema.other_name)}
+    sources = []
+    for file in _files(folder):
+        stem, suffix = file.stem.casefold(), file.suffix.lower()
+        is_workbook = workbook.is_workbook(file)
+        if suffix in SUFFIXES or (is_workbook and stem in asked | needed):
+            sources.append(Source(file.name, file.stem, partial(load, file, encoding), is_workbook))
+        elif is_workbook or suffix in _OTHER_TABLES or stem in names:
+            problems.passed_over.append(f"the file {file.name!r}")
+    return find_tables(sources, schemas, required, str(folder), "file", problems)
+
+
+def load(file: Path, encoding: str | None, schema: Schema, problems: Problems) -> Table:
+    """The one table of a file."""
+    if workbook.is_workbook(file):
+        return workbook.read_only_table(file, schema, problems)
+    return delimited.parse(read_text(file, encoding, problems), schema, str(file), problems)
+
+
+def table_files(folder: Path) -> list[Path]:
+    """The text files that have the name of a table."""
+    files = (
+        [file for file in _files(folder) if file.suffix.lower() in SUFFIXES]
+        if folder.is_dir()
+        else []
+    )
+    sources = [Source(file.name, file.stem, partial(load, file, None)) for file in files]
+    found = (by_name(schema, sources, str(folder)) for schema in SCHEMAS)
+    return [folder / source.name for source in found if source]
+
+
+def _files(folder: Path) -> list[Path]:
+    """Without hidden files, and the locks that Excel keeps on open ones."""
+    try:
+        return sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")))
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None

@@ -1,18 +1,20 @@
-"""In-memory tables: dicts of columns, pandas and polars frames."""
+"""In-memory tables: dicts of columns, lists of rows, and data frames, lazy or not."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from typing import Any
 
 from mcnd.errors import InputError
 from mcnd.io.problems import Problems, quoted
-from mcnd.io.tables.schema import SCHEMAS, Schema
-from mcnd.io.tables.table import Table, cell_text, check_size
+from mcnd.io.tables import header
+from mcnd.io.tables.cells import cell_text
+from mcnd.io.tables.schema import Schema
+from mcnd.io.tables.table import Table, check_size
 
 
 def read_frames(
-    frames: Mapping[str, Any], problems: Problems, schemas: Sequence[Schema] = SCHEMAS
+    frames: Mapping[str, Any], problems: Problems, schemas: Sequence[Schema]
 ) -> dict[str, Table]:
     """Rows are counted from 1."""
     tables = {}
@@ -23,32 +25,53 @@ def read_frames(
     return tables
 
 
-def _table(frame: Any, schema: Schema, problems: Problems) -> Table:
-    if isinstance(frame, Mapping):
-        keys = list(frame)
-    elif hasattr(frame, "columns"):
-        if any(getattr(getattr(frame, "index", None), "names", ())):
-            frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
-        keys = list(frame.columns)
-    else:
-        kind = type(frame).__name__
-        raise InputError(f"{schema.name}: expected a dict of columns or a data frame, not {kind}")
-    if not keys:
-        return Table(schema.name, {}, [], problems)
-    columns = {}
-    for column, position in schema.locate([*map(str, keys)], schema.name, problems).items():
-        values: Any = frame[keys[position]]
+def _table(given: Any, schema: Schema, problems: Problems) -> Table:
+    frame = _eager(given, schema.name)
+    keys = list(frame if isinstance(frame, Mapping) else frame.columns)
+    table = Table(schema.name, {}, [], problems, place=schema.name)
+    lengths: dict[str, int] = {}
+
+    def cells_at(position: int) -> list[str]:
+        values = frame[keys[position]]
+        values = list(values) if isinstance(values, Iterator) else values
         if isinstance(values, str | bytes | Mapping | set) or not _is_column(values):
-            raise InputError(
-                f"{schema.name}: {quoted(str(keys[position]))} is not a list of values"
-            )
+            name = quoted(str(keys[position]))
+            raise InputError(f"{schema.name}: {name} is not a list of values")
         check_size(schema, schema.name, len(values))
-        columns[column] = [cell_text(value) for value in _values(values)]
-    lengths = {column: len(cells) for column, cells in columns.items()}
-    if len(set(lengths.values())) > 1:
-        counts = ", ".join(f"{column} has {length}" for column, length in lengths.items())
-        raise InputError(f"{schema.name}: the columns differ in length ({counts})")
-    return Table(schema.name, columns, range(1, max(lengths.values()) + 1), problems)
+        lengths[str(keys[position])] = len(values)
+        if len(set(lengths.values())) > 1:
+            counts = ", ".join(f"{quoted(key)} has {length}" for key, length in lengths.items())
+            raise InputError(f"{schema.name}: the columns differ in length ({counts})")
+        table.rows = range(1, len(values) + 1)
+        return [cell_text(value) for value in _values(values)]
+
+    return header.fill(table, schema, [*map(str, keys)], cells_at) if keys else table
+
+
+def _eager(frame: Any, name: str) -> Any:
+    """A mapping or frame that gives each column by its heading."""
+    if isinstance(frame, Mapping):
+        return frame
+    if isinstance(frame, list | tuple) and all(isinstance(row, Mapping) for row in frame):
+        keys = dict.fromkeys(key for row in frame for key in row)
+        return {key: [row.get(key) for row in frame] for key in keys}
+    # By the class, since a pandas frame has an attribute for each of its columns.
+    for method in ("collect", "compute", "to_pydict", "fetchdf"):
+        if hasattr(type(frame), method):
+            try:
+                frame = getattr(frame, method)()
+            except Exception as error:  # Each library has errors of its own.
+                cause = " ".join(str(error).split())[:300]
+                raise InputError(f"{name}: the lazy frame fails: {cause}") from error
+            break
+    if isinstance(frame, Mapping):
+        return frame
+    if not hasattr(frame, "columns"):
+        kind = type(frame).__name__
+        raise InputError(f"{name}: expected a dict of columns or a data frame, not {kind}")
+    if any(getattr(getattr(frame, "index", None), "names", ())):
+        return frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
+    return frame
 
 
 def _is_column(values: Any) -> bool:

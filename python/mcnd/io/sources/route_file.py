@@ -11,18 +11,20 @@ from collections.abc import Sequence
 from typing import Any
 
 from mcnd._core import generate as tariff
-from mcnd.io.problems import Problems, quoted
+from mcnd.io.problems import Problems, listed, quoted
 from mcnd.io.sources import delimited, route_times
 from mcnd.io.tables import numerals
+from mcnd.io.tables.cells import Plain
+from mcnd.io.tables.header import named
 from mcnd.io.tables.schema import Schema
-from mcnd.io.tables.table import Plain, Table
+from mcnd.io.tables.table import Table
 
 _LEGS = (1, 2, 3)
 _DISTANCES = [f"LEG{leg}_DIST" for leg in _LEGS]
 _TEXTS = ["DEMAND_ID", "ORIGIN_ID", "LEG1_TYPE", *(f"DEST{leg}" for leg in _LEGS)]
 _NUMBERS = ["WGT", "HANDLING_PER_LB", *_DISTANCES]
 _SCHEMA = Schema("paths", dict.fromkeys([*_TEXTS, *_NUMBERS, "LEGS"], ""), {})
-_TIMED_SCHEMA = Schema("paths", _SCHEMA.required | {"LT_UPPER_BD": ""}, {})
+_TIMED_SCHEMA = Schema("paths", {**_SCHEMA.required, "LT_UPPER_BD": ""}, {})
 _DIRECT = "VND->LMD"
 
 _Entries = dict[Any, tuple[int, list[Any]]]
@@ -37,6 +39,10 @@ def parse(
     text: str, source: str, problems: Problems, decimal: str | None, timed: bool
 ) -> dict[str, Table]:
     table = delimited.parse(text, _TIMED_SCHEMA if timed else _SCHEMA, source, problems)
+    if table.unread:
+        hint = {} if timed else {"LT_UPPER_BD": " (to read it: --lead-times)"}
+        names = (named(heading) + hint.get(heading.text, "") for heading in table.unread)
+        problems.passed_over.append(f"the headings {listed(names)}")
     numerals.settle_decimal_marks([table], decimal, _NUMBERS)
     weights = numerals.parse_column(table, "WGT", numerals.volume, None, required=True)
     handling, *miles = (numerals.amounts(table, column).tolist() for column in _NUMBERS[1:])

@@ -9,7 +9,7 @@ from pathlib import Path
 from mcnd.errors import InputError
 from mcnd.io.limits import MAX_FILE_BYTES
 from mcnd.io.problems import Problems, quoted
-from mcnd.io.tables.table import tidy
+from mcnd.io.tables.cells import tidy
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (

@@ -2,101 +2,152 @@
 
 from __future__ import annotations
 
+import dataclasses
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mcnd.errors import InputError
 from mcnd.io.limits import MAX_FILE_BYTES
-from mcnd.io.problems import Problems, quoted
+from mcnd.io.problems import Problems, listed, quoted
+from mcnd.io.sources.finding import Source, find_tables
+from mcnd.io.sources.sheet import Sheet, read_sheet
 from mcnd.io.sources.text import read_bytes
-from mcnd.io.tables.schema import REQUIRED_TABLES, SCHEMAS, Schema
-from mcnd.io.tables.table import HEADER_SEARCH, Plain, Table, cell_text, from_records, no_header
+from mcnd.io.tables.cells import Uncalculated
+from mcnd.io.tables.header import named, no_header
+from mcnd.io.tables.records import from_records
+from mcnd.io.tables.schema import Schema
+from mcnd.io.tables.screening import UNCALCULATED
+from mcnd.io.tables.table import HEADER_SEARCH, Table
 
-SUFFIXES = (".xlsx", ".xlsm")
+_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm")
+_OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".fods", ".numbers")
+"""Workbooks that must be saved again."""
 
-MAX_SHEET_ROWS = 2**20
-"""Excel's own limit. A damaged file may claim a row far beyond it."""
+_SAVE_AGAIN = "save the workbook as .xlsx (File, Save As, Excel Workbook)"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+"""How `.xls` files and workbooks with a password begin."""
 
-Rows = list[tuple[int, list[str]]]
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_REWRITES = {
+    _STRICT + b"spreadsheetml/": b"http://schemas.openxmlformats.org/spreadsheetml/2006/",
+    _STRICT + b"officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
+    # openpyxl drops the capital form, after which the text `_x0041_` would pass for an escape.
+    b"_x005F_": b"_x005f_",
+}
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in _SUFFIXES + _OTHER_SUFFIXES
 
 
 def read_workbook(
-    path: Path,
-    problems: Problems,
-    schemas: Sequence[Schema] = SCHEMAS,
-    required: Sequence[str] = REQUIRED_TABLES,
+    path: Path, schemas: Sequence[Schema], required: Collection[str], problems: Problems
 ) -> dict[str, Table]:
-    tables = {}
-    for schema, (source, rows) in _sheets(path, problems, schemas, required):
-        with problems.collecting():
-            scores = [schema.score(cells) for _, cells in rows[:HEADER_SEARCH]]
-            if not any(scores):
-                raise no_header(schema, source)
-            at = scores.index(max(scores))
-            table = from_records(schema, source, rows[at], rows[at + 1 :], problems)
-            # No separator hints at the decimal mark of a number that was stored as text.
-            table.separator = ""
-            tables[schema.name] = table
-    return tables
+    with _reporting_damage(path):
+        book = _open(path)
+    sources = [
+        Source(own.title, own.title, partial(_table, path, own), own.sheet_state != "visible")
+        for own in book.worksheets
+    ]
+    return find_tables(sources, schemas, required, str(path), "sheet", problems)
 
 
-def _sheets(
-    path: Path, problems: Problems, schemas: Sequence[Schema], required: Sequence[str]
-) -> list[tuple[Schema, tuple[str, Rows]]]:
-    import openpyxl
+def read_only_table(path: Path, schema: Schema, problems: Problems) -> Table:
+    """The table of a workbook that stands for one file of a folder, whatever its sheet's name."""
+    with _reporting_damage(path):
+        shown = [own for own in _open(path).worksheets if own.sheet_state == "visible"]
+    if len(shown) == 1:
+        return _table(path, shown[0], schema, problems)
+    anywhere = dataclasses.replace(schema, source=None, titles="", takes_options=False)
+    tables = read_workbook(path, [anywhere], [schema.name], problems)
+    if not tables:
+        raise InputError(f"{path}: keep the {schema.name} table on a sheet named '{schema.name}'")
+    return tables[schema.name]
 
-    raw, sheets = read_bytes(path), []
+
+@contextmanager
+def _reporting_damage(path: Path) -> Iterator[None]:
     try:
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
-                raise InputError(f"{path}: unpacks to more than {MAX_FILE_BYTES >> 20:,} MB")
         with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that it drops; only the values matter here.
+            # openpyxl warns of styles and extensions that it drops.
             warnings.simplefilter("ignore")
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
-                for data_only in (True, False)
-            )
-            for schema in schemas:
-                if title := schema.pick([(name, name) for name in values.sheetnames], str(path)):
-                    source = f"{path}, sheet {quoted(title)}"
-                    rows = list(_rows(values[title], formulas[title], source, problems))
-                    sheets.append((schema, (source, rows)))
-                elif schema.name in required:
-                    titles = ", ".join(map(quoted, values.sheetnames[:10]))
-                    problems.error(str(path), None, f"no sheet '{schema.name}' among {titles}")
+            yield
     except InputError:
         raise
     except Exception as error:  # A damaged file fails in the zip, XML or openpyxl layer, any way.
-        raise InputError(f"{path}: not a readable Excel workbook ({error})") from None
-    return sheets
+        cause = " ".join(str(error).split())
+        raise InputError(
+            f"{path}: not a readable Excel workbook ({cause}); {_SAVE_AGAIN}"
+        ) from None
 
 
-def _rows(
-    values: Any, formulas: Any, source: str, problems: Problems
-) -> Iterator[tuple[int, list[str]]]:
-    # Some writers state a wrong extent, which would cut the table short.
-    values.reset_dimensions()
-    formulas.reset_dimensions()
-    gaps: dict[int, list[int]] = {}
-    for row, cells in enumerate(islice(values.iter_rows(), MAX_SHEET_ROWS), 1):
-        # A formula that gave an empty text has the type "str".
-        unset = (c for c in cells if c.value is None and c.data_type == "n" and hasattr(c, "row"))
-        if columns := [cell.column - 1 for cell in unset]:
-            gaps[row] = columns
-        if any(cell.value is not None for cell in cells):
-            yield row, [_text(cell.value) for cell in cells]
-    for row, cells in enumerate(islice(formulas.iter_rows(), max(gaps, default=0)), 1):
-        if any(cells[column].data_type == "f" for column in gaps.get(row, ())):
-            cause = "a formula has no stored value; open the workbook in Excel and save it"
-            problems.error(source, row, cause)
+def _open(path: Path) -> Any:
+    import openpyxl
+
+    raw = read_bytes(path)
+    if path.suffix.lower() in _OTHER_SUFFIXES:
+        raise InputError(f"{path}: {_SAVE_AGAIN}")
+    if raw.startswith(_OLD_OFFICE):
+        raise InputError(f"{path}: this is an .xls file or has a password; {_SAVE_AGAIN} without")
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+            raise InputError(f"{path}: unpacks to more than {MAX_FILE_BYTES >> 20:,} MB")
+        telling = {"xl/workbook.xml", "xl/sharedStrings.xml"} & set(archive.namelist())
+        if any(old in part for part in map(archive.read, telling) for old in _REWRITES):
+            raw = _rewritten(archive)
+    return openpyxl.load_workbook(io.BytesIO(raw), read_only=True, keep_links=False)
 
 
-def _text(value: Any) -> str:
-    # Excel works to 15 digits, and shows the sum of 0.1 and 0.2 as 0.3.
-    return Plain(f"{value:.15g}") if isinstance(value, float) else cell_text(value)
+def _rewritten(archive: zipfile.ZipFile) -> bytes:
+    """For what is read here, a Strict workbook differs from the usual kind in its namespaces."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as copy:
+        for name in archive.namelist():
+            content = archive.read(name)
+            for old, new in _REWRITES.items():
+                content = content.replace(old, new)
+            copy.writestr(name, content)
+    return buffer.getvalue()
+
+
+def _table(path: Path, worksheet: Any, schema: Schema, problems: Problems) -> Table:
+    source = f"{path}, sheet {quoted(worksheet.title)}"
+    with _reporting_damage(path):
+        sheet = read_sheet(worksheet)
+    top = [cells for _, cells in sheet.rows[:HEADER_SEARCH]]
+    scores = list(map(schema.score, top))
+    if not any(required for required, _ in scores):
+        if any(isinstance(cell, Uncalculated) for cells in top for cell in cells):
+            raise InputError(f"{source}: {UNCALCULATED}")
+        raise no_header(schema, source, top)
+    at = scores.index(max(scores))
+    # A column without a heading can be asked for by its letter.
+    width = max(len(cells) for _, cells in sheet.rows) if schema.given else 0
+    head = sheet.rows[at][0], top[at] + [""] * (width - len(top[at]))
+    table = from_records(
+        schema, source, head, sheet.rows[at + 1 :], problems, hidden=sheet.hidden_columns
+    )
+    if worksheet.sheet_state != "visible":
+        table.note("hidden sheets", "the sheet is hidden, and is read all the same")
+    _point_out_looks(table, sheet)
+    return table
+
+
+def _point_out_looks(table: Table, sheet: Sheet) -> None:
+    """What the eye may take for absent is read, and said to be."""
+    for look, rows in (("hidden", sheet.hidden_rows), ("struck-through", sheet.struck_rows)):
+        if found := [str(row) for row in table.rows if row in rows]:
+            table.note(f"sheets with {look} rows", f"{look} rows are read too: {listed(found)}")
+    if hidden := [h for h in table.headings.values() if h.position in sheet.hidden_columns]:
+        cause = f"hidden columns are read too: {listed(map(named, hidden))}"
+        table.note("sheets with hidden columns", cause)
+    read = {heading.position for heading in table.headings.values()}
+    if read & sheet.stale_columns:
+        cause = "calculation is set to manual, so the formulas' values may be out of date"
+        table.note("sheets calculated by hand", cause)

@@ -17,26 +17,20 @@ from typing import TypeVar
 import numpy as np
 
 from mcnd.data.arrays import Floats
-from mcnd.io.limits import MAX_DECIMALS, MAX_MAGNITUDE
+from mcnd.io.limits import MAX_MAGNITUDE
 from mcnd.io.problems import quoted
-from mcnd.io.tables.table import Plain, Table
+from mcnd.io.tables.cells import Plain
+from mcnd.io.tables.table import Table
 
 T = TypeVar("T")
 
-_AMOUNTS: tuple[str, ...] = (
-    "capacity",
-    "fixed_cost",
-    "unit_cost",
-    "length",
-    "demand",
-    "direct_cost",
-    "cost",
-)
-_AMOUNTS += ("transit_time", "wait_time", "lead_time", "handling_time")
-_AMOUNTS += ("handling_cost", "max_throughput", "opening_cost")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[$€£¥]$")
 _ASCII = {0x2212: "-"} | {ord(narrow) + 0xFEE0: narrow for narrow in "0123456789.,-"}
 """The minus sign, and the full-width forms that East Asian keyboards type."""
+_NIL = re.compile(r"[$€£¥]\s*-|-\s*[$€£¥]")
+"""Zero in a spreadsheet's accounting format."""
+_NOISE = Decimal("1e-12")
+"""What floating-point arithmetic may add to a count."""
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -53,11 +47,11 @@ _SIMPLE = re.compile(r"[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")
 
 
 def _bare(cell: str) -> str:
-    return _CURRENCY.sub(r"\1", cell.translate(_ASCII))
+    return "0" if _NIL.fullmatch(cell) else _CURRENCY.sub(r"\1", cell.translate(_ASCII))
 
 
 def settle_decimal_marks(
-    tables: Collection[Table], given: str | None, columns: Collection[str] = _AMOUNTS
+    tables: Collection[Table], given: str | None, columns: Collection[str]
 ) -> None:
     """Set each table's `decimal`, where anything shows it."""
     shown = [{given} if given else _marks_shown(table, columns) for table in tables]
@@ -74,7 +68,7 @@ def settle_decimal_marks(
 def _marks_shown(table: Table, columns: Collection[str]) -> set[str]:
     marks = set()
     for column in columns:
-        for cell in {cell for cell in table.columns.get(column, ()) if type(cell) is not Plain}:
+        for cell in {cell for cell in table.columns.get(column, ()) if not isinstance(cell, Plain)}:
             if cell.isdigit():
                 continue
             if _SIMPLE.fullmatch(cell):
@@ -89,7 +83,7 @@ def plain(cell: str, decimal: str | None) -> str:
     if _SIMPLE.fullmatch(cell):
         return cell
     text = _bare(cell)
-    if type(cell) is Plain:
+    if isinstance(cell, Plain):
         decimal = "."
     if decimal is None and _EITHER.fullmatch(text):
         whole, fraction = re.split("[.,]", text)
@@ -116,16 +110,22 @@ def volume(cell: str, decimal: str | None) -> Decimal:
     """An exact amount, whose exponent is minus its number of decimal places."""
     amount(cell, decimal)
     whole, _, fraction = f"{Decimal(plain(cell, decimal)):f}".lstrip("-").partition(".")
-    if len(fraction := fraction.rstrip("0")) > MAX_DECIMALS:
-        raise ValueError(f"has more than {MAX_DECIMALS} decimal places; round it")
-    return Decimal(f"{whole}.{fraction}")
+    return Decimal(f"{whole}.{fraction.rstrip('0')}")
+
+
+def values(cell: str, marks: str = ".,") -> list[Decimal]:
+    """What the cell could be with each of these decimal marks; nothing if it is no number."""
+    try:
+        return [Decimal(plain(cell, mark)) for mark in marks]
+    except ValueError:
+        return []
 
 
 def count(cell: str, decimal: str | None) -> int:
     value = volume(cell, decimal)
-    if value != int(value):
+    if abs(value - round(value)) > _NOISE:
         raise ValueError("is not a whole number")
-    return int(value)
+    return round(value)
 
 
 def degrees(limit: int) -> Callable[[str, str | None], float]:

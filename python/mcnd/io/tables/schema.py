@@ -1,130 +1,241 @@
-"""The four tables, their columns, and the other names that people give them."""
+"""A table's columns, and how headings are matched to them."""
 
 from __future__ import annotations
 
 import difflib
+import functools
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import string
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from mcnd.errors import InputError
-from mcnd.io.problems import Problems, quoted
+from mcnd.io.tables import units
+from mcnd.io.tables.measures import COUNTS, TRUCK, is_volume
 
-_FROM = "from origin source tail src fromnode fromid originid"
-_TO = "to destination target head dest dst sink tonode toid destinationid"
+GIVEN, OWN_NAME, SYNONYM, WITH_UNIT, USUAL = range(5)
+"""How well a heading matches, the best first. A column's usual names rank from `USUAL` on."""
+
+MAX_WORDS = 8
+"""Words of a heading among which a name and a unit are looked for."""
+
+_BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
+_LETTER = re.compile(r"column ([A-Z]{1,3})(?: *\(.*\))?")
 
 
+@functools.lru_cache(maxsize=4096)
 def simplify(heading: str) -> str:
     """`Fixed Cost ($)` and `fixed_cost` both become `fixedcost`."""
-    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", heading[:200].casefold())
+    folded = unicodedata.normalize("NFKC", heading[:200]).casefold()
+    return re.sub(r"[\W_]", "", _BRACKETS.sub("", folded))
+
+
+def column_letter(position: int) -> str:
+    rest, last = divmod(position, 26)
+    return (column_letter(rest - 1) if rest else "") + string.ascii_uppercase[last]
+
+
+class Heading(NamedTuple):
+    """`unit` is the text that may state one, and `rank` tells how well the heading matched."""
+
+    text: str
+    position: int
+    unit: str = ""
+    rank: int = OWN_NAME
+
+
+@dataclass(frozen=True)
+class Column:
+    """Names are simplified, and separated by spaces. One that ends in `+` needs a unit beside it.
+
+    The `usual` names are groups, each tried only if those before it found nothing. `hints` are
+    never read unasked, but are pointed out. `none` has more words for an empty cell.
+    """
+
+    synonyms: str = ""
+    kind: units.Kind | None = None
+    usual: tuple[str, ...] = ()
+    hints: str = ""
+    none: str = ""
 
 
 @dataclass(frozen=True)
 class Schema:
-    """Each column maps to its synonyms, simplified and separated by spaces."""
+    """A column may be given by its synonyms alone.
+
+    `titles` are words that suggest this table in the name of a file or sheet. Which heading is a
+    `contested` column depends on the cells, or on another table. The rest is what the user asked
+    for: the file or sheet, the headings of columns, and what to ignore.
+    """
 
     name: str
-    required: dict[str, str]
-    optional: dict[str, str]
+    required: Mapping[str, Column | str]
+    optional: Mapping[str, Column | str]
     other_name: str | None = None
+    titles: str = ""
+    contested: tuple[str, ...] = ()
+    takes_options: bool = False
+    source: str | None = None
+    given: Mapping[str, str] = field(default_factory=dict)
+    ignored: frozenset[str] = frozenset()
 
-    def candidates(self, header: Sequence[str]) -> dict[str, list[int]]:
-        """Per column, the headings that may be it. Its own name goes before any synonym."""
-        simple = [simplify(heading) for heading in header]
+    @functools.cached_property
+    def columns(self) -> dict[str, Column]:
+        both = {**self.required, **self.optional}
+        return {name: Column(c) if isinstance(c, str) else c for name, c in both.items()}
+
+    def candidates(self, header: Sequence[str]) -> dict[str, list[Heading]]:
+        """Per column, the headings that may be it, the best first."""
+        found = {column: self._asked_for(column, header) for column in self.given}
+        taken = {heading.position for headings in found.values() for heading in headings}
+        for position, text in enumerate(header):
+            if text and position not in taken and simplify(text) not in self._ignored_headings:
+                for column, (rank, unit) in self._matches(text).items():
+                    if column not in self.given:
+                        found.setdefault(column, []).append(Heading(text, position, unit, rank))
+        return {
+            column: sorted(headings, key=lambda heading: heading.rank)
+            for column, headings in found.items()
+            if headings
+        }
+
+    def score(self, header: Sequence[str]) -> tuple[int, int]:
+        """How many of the required columns the row names, and how many of all."""
+        found = self.candidates(header)
+        # A column's letter fits any row.
+        letters = {c for c, text in self.given.items() if _LETTER.fullmatch(text)}
+        named = found.keys() - letters
+        return len(named & self.required.keys()), len(named)
+
+    def meant_by(self, heading: str, absent: Sequence[str]) -> str | None:
+        """The absent column that a heading may be meant as."""
+        simple, own = simplify(heading), units.words(heading)
+        for column in absent:
+            for hint in self.columns[column].hints.split():
+                if hint in own or simple.startswith(hint):
+                    return column
+        names = {simplify(column): column for column in absent}
+        close = difflib.get_close_matches(simple, names, n=1, cutoff=0.8)
+        return names[close[0]] if close else None
+
+    def _asked_for(self, column: str, header: Sequence[str]) -> list[Heading]:
+        """By its text; else by its name, with the unit that was asked for; else by its letter."""
+        asked, kind = self.given[column], self.columns[column].kind
+        tests: list[Callable[[str], bool]] = [
+            lambda text: text.strip() == asked,
+            lambda text: units.words(text) == units.words(asked),
+            lambda text: simplify(text) == simplify(asked),
+        ]
+        for test in tests:
+            if found := [(i, text) for i, text in enumerate(header) if text and test(text)]:
+                break
+        else:
+            letter = _LETTER.fullmatch(asked)
+            found = [
+                (i, t) for i, t in enumerate(header) if letter and column_letter(i) == letter[1]
+            ]
+        return [
+            Heading(text, i, _bracketed(asked), GIVEN)
+            if _bracketed(asked) not in ("", _bracketed(text))
+            else Heading(text, i, _unit_text(text, kind), GIVEN)
+            for i, text in found
+        ]
+
+    @functools.cached_property
+    def _ignored_headings(self) -> set[str]:
+        return {simplify(name) for name in self.ignored - self.columns.keys()}
+
+    @functools.cached_property
+    def _names(self) -> dict[str, list[tuple[str, int]]]:
+        """Per name, the columns that have it, with its rank."""
+        names: dict[str, list[tuple[str, int]]] = {}
+        for name, column in self.columns.items():
+            groups = {OWN_NAME: simplify(name), SYNONYM: column.synonyms}
+            groups |= dict(enumerate(column.usual, USUAL))
+            best = {word: rank for rank in sorted(groups)[::-1] for word in groups[rank].split()}
+            for word, rank in best.items():
+                names.setdefault(word, []).append((name, rank))
+        return names
+
+    def _matches(self, heading: str) -> dict[str, tuple[int, str]]:
+        """The columns that a heading may be, each with its rank and the text of its unit."""
         found = {}
-        for column, synonyms in (self.required | self.optional).items():
-            for names in ([simplify(column)], synonyms.split()):
-                if positions := [i for i, name in enumerate(simple) if name in names]:
-                    found[column] = positions
-                    break
+        bracketed = _bracketed(heading)
+        for name, rank in self._names.get(simplify(heading), ()):
+            unit, kind = _unit_text(heading, self.columns[name].kind), self.columns[name].kind
+            if rank < USUAL or kind != "cost" or _fits(unit or "$", name, kind, named=True):
+                found[name] = rank, unit
+        for simple, beside in _readings(heading):
+            unit = ", ".join(filter(None, (beside, bracketed)))
+            for name, rank in (*self._names.get(simple, ()), *self._names.get(f"{simple}+", ())):
+                kind = self.columns[name].kind
+                if (
+                    kind
+                    and name not in found
+                    and units.is_known(beside or bracketed, kind)
+                    and _fits(unit, name, kind, named=bool(simple), usual=rank >= USUAL)
+                ):
+                    found[name] = max(rank, WITH_UNIT), unit
         return found
 
-    def score(self, header: Sequence[str]) -> int:
-        """How many of the required columns the row names."""
-        return len(self.candidates(header).keys() & self.required.keys())
 
-    def locate(self, header: Sequence[str], place: str, problems: Problems) -> dict[str, int]:
-        """Each column's position in the header."""
-        found = self.candidates(header)
-        taken = {position for positions in found.values() for position in positions}
-        spare = {simplify(name): name for i, name in enumerate(header) if i not in taken}
-        faults = []
-        for column, positions in found.items():
-            if len(positions) > 1:
-                names = " and ".join(quoted(header[i]) for i in positions[:3])
-                faults.append(f"{names} could each be the column '{column}'; rename all but one")
-        for column in (self.required | self.optional).keys() - found.keys():
-            close = difflib.get_close_matches(simplify(column), spare, n=1, cutoff=0.8)
-            hint = f"; is {quoted(spare[close[0]])} meant to be it?" if close else ""
-            if column in self.required:
-                faults.append(f"the column '{column}' is missing{hint}")
-            elif close:
-                problems.warn("near misses", place, None, f"there is no column '{column}'{hint}")
-        if faults:
-            raise InputError("\n".join(f"{place}: {fault}" for fault in sorted(faults)))
-        return {column: positions[0] for column, positions in found.items()}
-
-    def pick(self, names: Iterable[tuple[str, str]], place: str) -> str | None:
-        """This table among `(title, name)` pairs of files or sheets."""
-        simple = [(re.sub(r"\s", "", title.casefold()), name) for title, name in names]
-        for wanted in (self.name, self.other_name):
-            matches = sorted(name for title, name in simple if title == wanted)
-            if len(matches) > 1:
-                both = " and ".join(map(quoted, matches))
-                raise InputError(f"{place}: {both} could each be the {self.name} table; keep one")
-            if matches:
-                return matches[0]
-        return None
+def _bracketed(heading: str) -> str:
+    text = unicodedata.normalize("NFKC", heading[:200])
+    return ", ".join(round_ or square for round_, square in _BRACKETS.findall(text))
 
 
-ARCS = Schema(
-    "arcs",
-    {
-        "from": _FROM,
-        "to": _TO,
-        "capacity": "cap truckcapacity unitcapacity",
-        "fixed_cost": "fixed fixedcharge truckcost costpertruck",
-    },
-    {
-        "unit_cost": "variablecost flowcost",
-        "max_units": "maxtrucks",
-        "length": "distance miles km",
-        "id": "arcid laneid",
-        "transit_time": "",
-        "wait_time": "",
-        "min_units": "mintrucks",
-    },
-    other_name="lanes",
-)
-COMMODITIES = Schema(
-    "commodities",
-    {
-        "id": "commodity commodityid shipment shipmentid name",
-        "origin": _FROM,
-        "destination": _TO,
-        "demand": "volume weight quantity qty",
-    },
-    {"direct_cost": "directprice", "lead_time": "", "fixed_route": ""},
-    other_name="shipments",
-)
-PATHS = Schema(
-    "paths",
-    {"commodity": "commodityid shipment shipmentid", "route": "path nodes"},
-    {"cost": "pathcost routecost", "arc_ids": "laneids"},
-)
-NODES = Schema(
-    "nodes",
-    {"id": "node nodeid location locationid name"},
-    {
-        "latitude": "lat",
-        "longitude": "lon lng long",
-        "transfer": "cantransfer",
-        "handling_cost": "",
-        "handling_time": "",
-        "max_throughput": "",
-        "opening_cost": "",
-    },
-    other_name="locations",
-)
-SCHEMAS = (ARCS, COMMODITIES, PATHS, NODES)
-REQUIRED_TABLES = ("arcs", "commodities")
+@functools.lru_cache(maxsize=4096)
+def _readings(heading: str) -> tuple[tuple[str, str], ...]:
+    """Each run of the heading's words as a name, with the words beside it; the longest first."""
+    own = units.words(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", heading[:200])))
+    if len(own) > MAX_WORDS:
+        return ()
+    runs = [(i, i + n) for n in range(len(own), 0, -1) for i in range(len(own) - n + 1)]
+    return tuple(
+        ("".join(own[i:j]), ", ".join(filter(None, map(" ".join, (own[:i], own[j:])))))
+        for i, j in [*runs, (0, 0)]
+        if not {"total", "avg", "average", "max", "min"} & {*own[:i], *own[j : j + 1]}
+        or own[j:] == ["min"]
+    )
+
+
+def _unit_text(heading: str, kind: units.Kind | None) -> str:
+    """What a heading that is known to be a column of this kind says of its unit."""
+    bracketed = _bracketed(heading)
+    if kind is None:
+        return ""
+    own = units.words(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", heading[:200])))
+    tails = (" ".join(own[i:]) for i in range(len(own)))
+    heads = (" ".join(own[:i]) for i in range(len(own) - 1, 0, -1))
+    beside = [
+        next((text for text in texts if _says_a_unit(text, kind)), "") for texts in (heads, tails)
+    ]
+    if beside[1] == " ".join(own):
+        beside[0] = ""
+    return ", ".join(filter(None, (*beside, bracketed)))
+
+
+def _says_a_unit(text: str, kind: units.Kind) -> bool:
+    """`Truck` in `Truck capacity` is no unit, and nor is `Unit` in `Unit cost`."""
+    unit = units.parse(text, kind)
+    if unit.fault and text.startswith("per "):
+        return True
+    counted = unit.measure and unit.measure.dimension in COUNTS
+    return units.is_known(text, kind) and not counted
+
+
+def _fits(text: str, column: str, kind: units.Kind, *, named: bool, usual: bool = True) -> bool:
+    """Whether a unit shows that a heading which merely resembles the column is that column."""
+    unit = units.parse(text, kind)
+    if kind in units.MONEY:
+        return not (usual and column == "fixed_cost" and any(map(is_volume, unit.per)))
+    if unit.currency or (unit.measure is None and not (named and kind in ("volume", "count"))):
+        return False
+    if kind == "volume" and not named:
+        return bool(unit.measure and is_volume(unit.measure)) and (
+            (TRUCK in unit.per) == (column == "capacity")
+        )
+    if unit.measure is None:
+        return not usual
+    return is_volume(unit.measure) if kind == "volume" else unit.measure.dimension == kind

@@ -1,0 +1,79 @@
+"""The account of a reading: what became what, and what was not read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from mcnd.data.inspection import TableRead
+from mcnd.io.problems import Problems, listed, quoted, suggestion
+from mcnd.io.tables.header import named
+from mcnd.io.tables.schema import Heading, Schema, column_letter, simplify
+from mcnd.io.tables.table import Table
+
+
+def tables_read(tables: Mapping[str, Table]) -> dict[str, TableRead]:
+    def text(heading: Heading) -> str:
+        return heading.text or named(heading)
+
+    def described(table: Table) -> TableRead:
+        in_order = sorted(table.headings.items(), key=lambda entry: entry[1].position)
+        columns: dict[str, str | None] = {column: text(heading) for column, heading in in_order}
+        columns |= {column: None for column in table.columns if column not in columns}
+        unread = tuple(map(text, _unread(table)))
+        file = Path(re.sub(r", sheet ['\"].*", "", table.source))
+        return TableRead(file, table.source, len(table), columns, unread)
+
+    return {name: described(table) for name, table in tables.items()}
+
+
+def name_unread(
+    tables: Mapping[str, Table], schemas: Sequence[Schema], place: str, problems: Problems
+) -> None:
+    """One warning for all the headings, sheets and files that were not read."""
+    parts = []
+    for schema in schemas:
+        if (table := tables.get(schema.name)) is not None and table.unread:
+            names = listed(_with_hint(heading, table, schema) for heading in _unread(table))
+            parts.append(f"in {_short(table.source, place)} {names}")
+    if problems.passed_over:
+        parts.append(listed(problems.passed_over))
+    if parts:
+        hinted = any("(meant as" in part for part in parts)
+        way = '. To read a heading, use --column "TABLE.COLUMN=HEADING"' * hinted
+        problems.warn("unread", place, None, f"not read: {'; '.join(parts)}{way}")
+
+
+def check_ignored(tables: Mapping[str, Table], schemas: Sequence[Schema]) -> None:
+    """A misspelt name would leave in force the column that it was to switch off."""
+    for schema in schemas:
+        if (table := tables.get(schema.name)) is not None:
+            headings = {simplify(heading.text) for heading in table.unread}
+            for name in sorted(schema.ignored - schema.columns.keys()):
+                if simplify(name) not in headings:
+                    hint = suggestion(name, list(schema.optional))
+                    cause = f"there is no column or heading {quoted(name)} to ignore{hint}"
+                    table.problems.error(table.place or table.source, None, cause)
+
+
+def _unread(table: Table) -> list[Heading]:
+    return sorted(table.unread, key=lambda heading: heading.position)
+
+
+def _with_hint(heading: Heading, table: Table, schema: Schema) -> str:
+    asked = schema.ignored & schema.candidates([heading.text]).keys()
+    if asked or simplify(heading.text) in map(simplify, schema.ignored):
+        return f"{named(heading)} (ignored)"
+    if any(heading.text == other.text for other in table.headings.values()):
+        return f"{named(heading)} (column {column_letter(heading.position)})"
+    absent = [c for c in schema.optional if c not in table.headings and c not in schema.ignored]
+    meant = schema.meant_by(heading.text, absent)
+    return named(heading) + (f" (meant as {schema.name}.{meant}?)" if meant else "")
+
+
+def _short(source: str, place: str) -> str:
+    """A file or sheet, without the folder or workbook that the message has named."""
+    if source.startswith(f"{place}, "):
+        return source.removeprefix(f"{place}, ")
+    return Path(source).name if place else source

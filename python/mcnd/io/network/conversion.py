@@ -1,0 +1,123 @@
+"""Brings volumes, lengths and times each to one unit, and refuses what has none in common.
+
+Numbers change only where their stated units differ. Volumes take the demand's unit, and times the
+lead time's.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+
+from mcnd.io.network.quantities import Quantity, quantities
+from mcnd.io.network.rates import convert_rates
+from mcnd.io.problems import quoted
+from mcnd.io.tables import numerals
+from mcnd.io.tables.measures import COUNTS, UNIT, WORKING_DAY, Measure, is_volume, ratio, times
+from mcnd.io.tables.table import Table
+from mcnd.io.tables.units import MONEY
+from mcnd.io.tables.vocabulary import SCHEMAS
+
+_AMOUNTS = {n for s in SCHEMAS for n, c in s.columns.items() if c.kind not in (None, "count")}
+_FIRST = ("demand", "lead_time", "capacity")
+"""The columns whose unit the others take, in this order."""
+
+
+def convert_units(tables: Mapping[str, Table], decimal: str | None) -> None:
+    found = [q for s in SCHEMAS if s.name in tables for q in quantities(tables[s.name], s)]
+    found.sort(key=lambda q: _FIRST.index(q.column) if q.column in _FIRST else len(_FIRST))
+    numerals.settle_decimal_marks(tables.values(), decimal, _AMOUNTS)
+    for quantity in found:
+        if cause := quantity.unit.fault or _misfit(quantity):
+            quantity.refuse(cause)
+    _check_periods(found)
+    volumes = [q for q in found if q.kind == "volume"]
+    _drop_generic_units(volumes)
+    volume, mixed = _align(volumes)
+    length, _ = _align([q for q in found if q.kind == "length"])
+    _align([q for q in found if q.kind == "time"])
+    convert_rates([q for q in found if q.kind in MONEY], tables, volume, mixed, length)
+
+
+def _misfit(quantity: Quantity) -> str:
+    """Why the unit cannot be that of the column, if it cannot."""
+    kind, unit, measure = quantity.kind, quantity.unit, quantity.unit.measure
+    if kind in MONEY:
+        return ""
+    if unit.currency and not quantity.sign_only:
+        return f"is money, not a {kind}"
+    if kind in ("length", "time") and measure and measure.dimension != kind:
+        return f"is not a {kind}"
+    if kind == "count" and (unit.multiple != 1 or (measure and not _counts_units(measure))):
+        return "is not a number of trucks"
+    for divisor in unit.per:
+        by_period = divisor.dimension == "time" and kind in ("volume", "count")
+        per_unit = quantity.column == "capacity" and divisor.dimension != "length"
+        if not (by_period or per_unit or divisor.dimension in COUNTS):
+            return f"is per {divisor.name}, which {quantity.column} cannot be"
+    return ""
+
+
+def _counts_units(measure: Measure) -> bool:
+    return measure.dimension in ("trucks", "units", "shipments", "containers", "TEU")
+
+
+def _check_periods(found: Sequence[Quantity]) -> None:
+    """A week may have five working days or seven, so periods are never converted."""
+    stated = [(q, per) for q in found for per in q.unit.per if per.dimension == "time"]
+    if not stated:
+        return
+    first, period = stated[0]
+    for quantity, own in stated:
+        if own.size < WORKING_DAY.size and (quantity.kind in MONEY or first.column != "demand"):
+            quantity.refuse("is by the hour or less, and must be for the whole plan")
+        elif own.size != period.size:
+            quantity.refuse(f"is for another period than {first}; give both for the same one")
+        elif first.column != "demand" and quantity is first:
+            quantity.note("periods", "names a period, and the demand is taken to be for the same")
+
+
+def _drop_generic_units(volumes: Sequence[Quantity]) -> None:
+    """`(units)` may be pallets or cases, but is no weight."""
+    measures = [q.unit.measure for q in volumes if q.unit.measure]
+    if not any(measure.dimension in ("weight", "space") for measure in measures):
+        for quantity in volumes:
+            if quantity.unit.measure == UNIT:
+                quantity.unit = dataclasses.replace(quantity.unit, measure=None)
+
+
+def _align(group: Sequence[Quantity]) -> tuple[Measure | None, bool]:
+    """The unit that all now have, if any is stated, and whether they had several."""
+    stated = [(q, times(q.unit.measure, q.unit.multiple)) for q in group if q.unit.measure]
+    bare = [q for q in group if not q.unit.measure]
+    if stated or len({q.unit.multiple for q in bare}) > 1:
+        for quantity in bare:
+            if quantity.unit.multiple != 1:
+                quantity.scale(quantity.unit.multiple)
+                quantity.note("conversions", f"is multiplied by {quantity.unit.multiple}")
+    if not stated:
+        if len(remarks := {q.unit.remark for q in bare} - {""}) > 1:
+            both = " and ".join(map(quoted, sorted(remarks)))
+            bare[0].table.note("unknown units", f"{both} are no known units; nothing is converted")
+        return None, False
+    leader, target = stated[0]
+    mixed = False
+    for quantity, own in stated:
+        if own.dimension != target.dimension:
+            quantity.refuse(f"cannot be converted to the unit of {leader}")
+            continue
+        factor, assumed = ratio(own, target)
+        if factor != 1:
+            quantity.scale(factor)
+            quantity.note("conversions", f"is converted to {target.name}{assumed}")
+            mixed |= quantity.column != "max_throughput"
+        elif assumed:
+            quantity.note("conversions", f"is read as {target.name}{assumed}")
+    for quantity in bare:
+        paired = is_volume(target) and quantity.column in _FIRST and not quantity.unit.remark
+        if mixed:
+            quantity.refuse(f"states no unit, and the other {quantity.kind}s are in several")
+        elif not paired or any(q.column == quantity.column for q, _ in stated):
+            cause = f"states no known unit, and is taken to be in {target.name}"
+            quantity.note("assumed units", cause)
+    return target, mixed

@@ -1,0 +1,80 @@
+"""One spelling for each node and shipment, across the tables."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from itertools import chain
+
+from mcnd.io.problems import quoted
+from mcnd.io.tables.cells import Formatted, squeezed
+from mcnd.io.tables.screening import says_none
+from mcnd.io.tables.table import Table
+
+_NODES = ("arcs.from", "arcs.to", "commodities.origin", "commodities.destination", "nodes.id")
+_SHIPMENTS = ("commodities.id", "paths.commodity")
+
+_WRAPPED = re.compile("[\\t\\n\\r]")
+
+_Columns = list[tuple[Table, str]]
+
+
+class Names(frozenset[str]):
+    """Known names, among which one can be found whatever its white space."""
+
+    def find(self, text: str) -> str | None:
+        return text if text in self else self._by_letters.get(squeezed(text))
+
+    @cached_property
+    def _by_letters(self) -> dict[str, str]:
+        return {squeezed(name): name for name in sorted(self)}
+
+
+def unify_names(tables: Mapping[str, Table]) -> None:
+    def present(names: Iterable[str]) -> _Columns:
+        pairs = (name.split(".") for name in names)
+        return [(tables[t], c) for t, c in pairs if t in tables and c in tables[t].headings]
+
+    for group in (_NODES, _SHIPMENTS, ["arcs.id"]):
+        _show_formats(present(group))
+    _join_spellings(present(_NODES))
+    for table, column in present(["arcs.id"]):
+        cells = table.columns[column]
+        if blanks := {c for c in set(cells) if c and says_none(c) and cells.count(c) > 1}:
+            table.columns[column] = ["" if cell in blanks else cell for cell in cells]
+
+
+def _show_formats(columns: _Columns) -> None:
+    """The number 7030 shown as `07030` is that text, unless it only occurs as `7030` elsewhere."""
+    sheets = [(table, column) for table, column in columns if not table.separator]
+    if not any(Formatted in map(type, table.columns[column]) for table, column in sheets):
+        return
+    cells = chain.from_iterable(table.columns[column] for table, column in columns)
+    unformatted = {cell for cell in cells if not getattr(cell, "look", "")}
+
+    def shown(cell: str) -> str:
+        look: str = getattr(cell, "look", "")
+        return look if look and (look in unformatted or cell not in unformatted) else cell
+
+    for table, column in sheets:
+        table.columns[column] = list(map(shown, table.columns[column]))
+
+
+def _join_spellings(columns: _Columns) -> None:
+    """Names that differ only in white space take the spelling with most words, singly spaced."""
+    spellings: dict[str, list[str]] = {}
+    for name in dict.fromkeys(chain.from_iterable(table.columns[c] for table, c in columns)):
+        spellings.setdefault(squeezed(name), []).append(name)
+    joined = {}
+    for names in spellings.values():
+        if len(names) > 1 or _WRAPPED.search(names[0]):
+            own = " ".join(max(map(str.split, names), key=len))
+            joined |= {name: own for name in names if name != own}
+    for table, column in columns if joined else ():
+        cells = table.columns[column]
+        table.columns[column] = [joined.get(cell, cell) for cell in cells]
+        first_rows = {cell: i for i, cell in reversed(list(enumerate(cells))) if cell in joined}
+        for name, index in first_rows.items():
+            cause = f"{quoted(name)} is read as {quoted(joined[name])}; only white space differs"
+            table.warn("names that differ in white space", index, cause)

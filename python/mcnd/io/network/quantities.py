@@ -1,0 +1,138 @@
+"""A column of numbers, split by the unit that its heading, rows or cells give them."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from fractions import Fraction
+
+from mcnd.io.problems import quoted
+from mcnd.io.tables import numerals, units
+from mcnd.io.tables.cells import Computed, Formatted
+from mcnd.io.tables.header import named, option
+from mcnd.io.tables.schema import Schema
+from mcnd.io.tables.table import Table
+from mcnd.io.tables.units import Kind, Unit
+
+EXACT = Context(prec=40)
+"""Enough digits for the product of a typed number and a unit's size."""
+
+_BEYOND_NUMBERS = re.compile(r"[^0-9., ]")
+_WITH_UNIT = re.compile(
+    r"([A-Z]{3}|(?:US)?[$€£¥₹])?\s*([+-]?[0-9.,'\u2019\s]*[0-9](?:[eE][+-]?[0-9]+)?)"
+    r"\s*((?:[^\W\d_]|[$€£¥₹¢/])(?:[\w$€£¥₹¢/. ]|\xa0)*)?"
+)
+_CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
+_SIGNS = frozenset("$€£¥")
+
+
+@dataclass
+class Quantity:
+    """The cells at `indices` share a `unit`. `own_text` is how they state it, if they do."""
+
+    table: Table
+    schema: Schema
+    column: str
+    kind: Kind
+    unit: Unit
+    indices: Sequence[int]
+    own_text: str = ""
+
+    def __str__(self) -> str:
+        heading = self.table.headings[self.column]
+        seen = units.words(heading.text)
+        unseen = "" if all(word in seen for word in units.words(heading.unit)) else heading.unit
+        text = self.own_text or unseen
+        return named(heading) + (f" in {quoted(text)}" if text else "")
+
+    @property
+    def sign_only(self) -> bool:
+        """Whether the currency is known from a sign in the cells alone."""
+        return self.own_text in _SIGNS
+
+    def refuse(self, cause: str) -> None:
+        name = re.sub(r"\s*[(\[].*", "", self.table.headings[self.column].text, flags=re.DOTALL)
+        way = option(self.schema, self.column, f"{name[:40]} (UNIT)")
+        if self.own_text:
+            self.table.error(self.indices[0], f"{self} {cause}")
+        else:
+            cause = f"{self} {cause}; to state its unit, use {way}"
+            self.table.problems.error(self.table.place, None, cause)
+
+    def note(self, kind: str, text: str) -> None:
+        self.table.note(f"{kind} of {self.column}", f"{self} {text}")
+
+    def scale(self, factor: Fraction, by: Sequence[Decimal | None] | None = None) -> None:
+        """Multiply by `factor` and by each row's entry of `by`. Faulty cells stay as they are."""
+        cells = self.table.columns[self.column]
+        for index in self.indices:
+            value, own = number(cells[index], self.table), Decimal(1) if by is None else by[index]
+            if value and own is not None:
+                product = EXACT.multiply(EXACT.multiply(value, own), factor.numerator)
+                cells[index] = Computed(f"{EXACT.divide(product, factor.denominator):f}")
+
+
+def number(cell: str, table: Table) -> Decimal | None:
+    """Nothing for a cell that is empty, or that validation will refuse."""
+    try:
+        return numerals.volume(cell, table.decimal)
+    except ValueError:
+        return None
+
+
+def quantities(table: Table, schema: Schema) -> Iterator[Quantity]:
+    """Takes the units out of the cells. Zeros are the same in any unit, and so do not count."""
+    for column, heading in table.headings.items():
+        if not (kind := schema.columns[column].kind):
+            continue
+        cells, common = table.columns[column], units.parse(heading.unit, kind)
+        beside = table.row_units.get(heading.position)
+        groups: dict[str, Sequence[int]] = {"": range(len(cells))}
+        if beside or _BEYOND_NUMBERS.search("".join(cells)) or Formatted in map(type, cells):
+            groups = dict(_by_unit(cells, beside or [""] * len(cells), kind))
+        for text, indices in groups.items():
+            if any(cells[index].strip("0.,") for index in indices):
+                unit = _overlaid(common, units.parse(text, kind)) if text else common
+                yield Quantity(table, schema, column, kind, unit, indices, text)
+
+
+def _by_unit(cells: list[str], beside: list[str], kind: Kind) -> dict[str, list[int]]:
+    groups: dict[str, list[int]] = {}
+    split = functools.cache(_split)
+    for index, cell in enumerate(cells):
+        if isinstance(cell, Formatted):
+            text = cell.unit if units.is_known(cell.unit, kind) else ""
+        elif parts := split(cell, kind):
+            cells[index], text = parts
+        else:
+            text = ""
+        groups.setdefault(", ".join(filter(None, (text, beside[index]))), []).append(index)
+    return groups
+
+
+def _split(cell: str, kind: Kind) -> tuple[str, str] | None:
+    """`24 t` as its number and unit."""
+    if kind == "time" and (clock := _CLOCK.fullmatch(cell)):
+        hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+        return Computed(repr(hours + minutes / 60 + seconds / 3600)), "h"
+    if len(cell) < 100 and (match := _WITH_UNIT.fullmatch(cell)):
+        text = " ".join(filter(None, (match[1], match[3])))
+        if units.is_known(text, kind) and not re.search(r"\b000|(?<![/r] )(?<!/)\b100", text):
+            return match[2].strip(), text
+    return None
+
+
+def _overlaid(common: Unit, own: Unit) -> Unit:
+    """What a cell says goes before what its heading says."""
+    return dataclasses.replace(
+        own,
+        measure=own.measure or common.measure,
+        currency=own.currency or common.currency,
+        multiple=own.multiple if own.measure or own.multiple != 1 else common.multiple,
+        per=own.per or common.per,
+        fault=own.fault or common.fault or ("is no known unit" if own.remark else ""),
+    )

@@ -1,0 +1,109 @@
+"""From a header and the cells under it to a table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+from mcnd.errors import InputError
+from mcnd.io.problems import listed, quoted
+from mcnd.io.tables import stated_units
+from mcnd.io.tables.asides import drop_asides
+from mcnd.io.tables.schema import GIVEN, OWN_NAME, SYNONYM, Heading, Schema, column_letter
+from mcnd.io.tables.table import Table
+
+
+def fill(
+    table: Table,
+    schema: Schema,
+    header: Sequence[str],
+    cells_at: Callable[[int], list[str]],
+    hidden: Collection[int] = (),
+) -> Table:
+    """Give an empty table its columns. `cells_at` is asked only for those that matter."""
+    found = _locate(schema, header, table.place, hidden)
+    table.headings = {column: headings[0] for column, headings in found.items()}
+    table.columns = {column: cells_at(own.position) for column, own in table.headings.items()}
+    table.rivals = {column: found[column] for column in schema.contested if column in found}
+    read = {heading.position for heading in table.headings.values()}
+    rivals = {heading.position for headings in table.rivals.values() for heading in headings}
+    for position, text in enumerate(header):
+        if position not in read and (text or any(cells_at(position))):
+            table.unread.append(Heading(text, position))
+            if position in rivals or stated_units.may_hold_units(text):
+                table.spare[position] = cells_at(position)
+    stated_units.take_row_of_units(table, schema)
+    drop_asides(table, schema)
+    stated_units.take_columns_of_units(table, schema)
+    return table
+
+
+def named(heading: Heading) -> str:
+    return quoted(heading.text) if heading.text else f"column {column_letter(heading.position)}"
+
+
+def option(schema: Schema, column: str, heading: str = "HEADING") -> str:
+    """The option that maps a heading, as it is typed."""
+    text = re.sub(r"\s+", " ", heading)[:60]
+    return f'--column "{schema.name}.{column}={text}"'
+
+
+def ambiguity(schema: Schema, column: str, headings: Sequence[Heading]) -> str:
+    names = " and ".join(map(named, headings[:3]))
+    first = headings[0]
+    alike = sum(heading.text == first.text for heading in headings) > 1
+    choice = option(
+        schema, column, f"column {column_letter(first.position)}" if alike else first.text
+    )
+    way = f"choose one, as with {choice}" if schema.takes_options else "rename all but one"
+    return f"{names} could each be the column '{column}'; {way}"
+
+
+def no_header(schema: Schema, source: str, rows: Iterable[Sequence[str]]) -> InputError:
+    """`rows` are the first of the file or sheet. The widest is most likely its header."""
+    widest = max(([cell for cell in row if cell.strip()] for row in rows), key=len, default=[])
+    text = f"{source}: found no header with the columns {', '.join(schema.required)}"
+    if widest:
+        text += f"; the headings seem to be {listed(map(quoted, widest))}"
+        text += f"; map each with {option(schema, 'COLUMN')}" * schema.takes_options
+    return InputError(text)
+
+
+def _locate(
+    schema: Schema, header: Sequence[str], place: str, hidden: Collection[int]
+) -> dict[str, list[Heading]]:
+    """Per column its candidates, of which the first is read."""
+    found = {c: own for c, own in schema.candidates(header).items() if c not in schema.ignored}
+    faults = []
+    for column, headings in found.items():
+        shown = [heading for heading in headings if heading.position not in hidden]
+        if shown and shown[0].rank <= max(headings[0].rank, SYNONYM):
+            found[column] = headings = shown
+        best = [heading for heading in headings if heading.rank == headings[0].rank]
+        # A length or a time is the same thing in any unit.
+        restated = schema.columns[column].kind in ("length", "time") and (
+            len({heading.unit for heading in best if heading.unit}) == len(best)
+        )
+        open_to_contest = column in schema.contested and (
+            best[0].rank > OWN_NAME or schema.columns[column].kind
+        )
+        if len(best) > 1 and (best[0].rank == GIVEN or not (restated or open_to_contest)):
+            faults.append(ambiguity(schema, column, best))
+    taken = {heading.position for headings in found.values() for heading in headings}
+    spare = [text for position, text in enumerate(header) if text and position not in taken]
+    absent = [c for c in (*schema.required, *schema.given) if c not in found]
+    for column in dict.fromkeys(absent):
+        if column in schema.given:
+            faults.append(f"there is no heading {quoted(schema.given[column])} for '{column}'")
+            continue
+        close = next((text for text in spare if schema.meant_by(text, [column])), None)
+        fault = f"the column '{column}' is missing"
+        fault += f"; is {quoted(close)} meant to be it?" if close else "."
+        if schema.takes_options:
+            fault += f" Name its heading with {option(schema, column, close or 'HEADING')}"
+        faults.append(fault.removesuffix("."))
+    if absent:
+        faults.append(f"the headings are {listed(quoted(text) for text in header if text)}")
+    if faults:
+        raise InputError("\n".join(f"{place}: {fault}" for fault in faults))
+    return found

@@ -1,0 +1,85 @@
+"""Units that stand in a row under the header, or in a column of their own."""
+
+from __future__ import annotations
+
+import re
+
+from mcnd.io.tables import units
+from mcnd.io.tables.cells import Plain
+from mcnd.io.tables.measures import is_volume
+from mcnd.io.tables.schema import GIVEN, Heading, Schema, simplify
+from mcnd.io.tables.table import Table
+
+_UNIT_HEADING = re.compile(r"(.*?)(?:uom|um|units?|unitofmeasure|einheit|(currency|ccy))(?:code)?")
+_DEGREES = re.compile(r"[(\[]?(?:°[NE]?|deg|degrees|decimal degrees)[)\]]?", re.IGNORECASE)
+_BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")
+
+
+def may_hold_units(heading: str) -> bool:
+    return bool(_UNIT_HEADING.fullmatch(simplify(heading)))
+
+
+def take_row_of_units(table: Table, schema: Schema) -> None:
+    """The first row is one if it names a unit, and has no number where numbers belong."""
+    if not len(table):
+        return
+    first = {column: cells[0] for column, cells in table.columns.items() if cells[0]}
+    known = any(_DEGREES.fullmatch(first.get(c, "")) for c in ("latitude", "longitude"))
+    for column, cell in first.items():
+        if kind := schema.columns[column].kind:
+            if isinstance(cell, Plain) or re.match(r"\W*(?!000|1,?000 |100 )[0-9]", cell):
+                return
+            known |= units.parse(cell, kind).stated or bool(_BRACKETED.fullmatch(cell))
+    if not known or any(cell.isdigit() and int(cell) for cell in first.values() if cell.isascii()):
+        return
+
+    def with_unit(heading: Heading) -> Heading:
+        cell = table.under(heading)[0]
+        unit = re.sub(r"[()\[\]]", ",", cell).strip(", ")
+        overruled = heading.rank == GIVEN and heading.unit and heading.unit not in heading.text
+        if overruled or cell == heading.text:
+            return heading
+        return heading._replace(unit=", ".join(filter(None, (heading.unit, unit))))
+
+    table.rivals = {column: list(map(with_unit, own)) for column, own in table.rivals.items()}
+    table.headings = {column: with_unit(own) for column, own in table.headings.items()}
+    table.keep(range(1, len(table)))
+
+
+def take_columns_of_units(table: Table, schema: Schema) -> None:
+    """`Weight UOM` belongs to `Weight`, `UOM` to the nearest volume, `Currency` to all costs."""
+    pairs = [(c, h) for c, own in table.rivals.items() for h in own] + [*table.headings.items()]
+    kinds = {heading: kind for column, heading in pairs if (kind := schema.columns[column].kind)}
+    for holder in list(table.unread):
+        match = _UNIT_HEADING.fullmatch(simplify(holder.text))
+        ignored = simplify(holder.text) in map(simplify, schema.ignored)
+        if not match or ignored or not (texts := set(table.spare[holder.position]) - {""}):
+            continue
+        owners = [
+            heading
+            for heading, kind in kinds.items()
+            if match[1] in simplify(heading.text)
+            and any(_suits(text, kind, currency=bool(match[2])) for text in texts)
+        ]
+        if not match[2]:
+            owners.sort(
+                key=lambda h: (h.position > holder.position, abs(h.position - holder.position))
+            )
+            del owners[1:]
+        for heading in owners:
+            earlier = table.row_units.get(heading.position, [""] * len(table))
+            both = zip(earlier, table.spare[holder.position], strict=True)
+            table.row_units[heading.position] = [", ".join(filter(None, pair)) for pair in both]
+        if owners:
+            table.unread.remove(holder)
+
+
+def _suits(text: str, kind: units.Kind, *, currency: bool) -> bool:
+    unit = units.parse(text, kind)
+    if not units.is_known(text, kind) or (currency and not unit.currency):
+        return False
+    if kind in units.MONEY:
+        return bool(unit.currency) or (bool(unit.per) and bool(re.match(r"(?i)per |/", text)))
+    if unit.measure is None:
+        return False
+    return is_volume(unit.measure) if kind == "volume" else unit.measure.dimension == kind

@@ -1,0 +1,139 @@
+"""A unit as a heading or cell writes it: `kg`, `$/mile`, `k€ per year`, `USD per 100 lb`."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import re
+import unicodedata
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from mcnd.io.tables.measures import CURRENCIES, MEASURES, PERIODS, Measure, times
+
+Kind = Literal["volume", "length", "time", "count", "cost", "price"]
+"""What a column of numbers holds. A price is a cost per unit of volume."""
+
+MONEY = ("cost", "price")
+
+_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_WORD = re.compile(r"[^\W\d_]+(?:3(?![0-9]))?|[0-9]+|[$€£¥₹¢/]")
+_REWRITES = (
+    (re.compile(r"(?<![0-9])1[,. ']000"), "1000"),
+    (re.compile(r"000'?s\b"), "000"),
+    (re.compile(r"\^3"), "3"),
+    (re.compile(r"\bus ?\$"), "usd "),
+    (re.compile(r"\b(?:k|t)(eur|usd|gbp|chf)\b"), r"k \1"),
+    (re.compile(r"\btkm\b"), "t km"),
+)
+_ONE = Fraction(1)
+_PER = ("/", "per", "pro", "je", "par", "por")
+_MULTIPLES = {
+    **dict.fromkeys(("k", "000", "1000", "thousand", "thousands", "tsd"), Fraction(1000)),
+    **dict.fromkeys(("million", "millions", "mio", "mn"), Fraction(10**6)),
+    **dict.fromkeys(("100", "hundred", "hundreds"), Fraction(100)),
+    **dict.fromkeys(("¢", "ct", "cent", "cents", "pence"), Fraction(1, 100)),
+}
+_FILLERS = {"in", "of", "and", "no", "number", "max", "avg", "average", "approx", "est", "total"}
+_FILLERS |= {"gross", "net", "euro", "standard", "full", "one", "way"}
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`multiple` times the `measure` or `currency`, divided by each of `per`.
+
+    `remark` is text that is no known unit, and `fault` says why the unit cannot be used.
+    """
+
+    measure: Measure | None = None
+    currency: frozenset[str] = frozenset()
+    multiple: Fraction = Fraction(1)
+    per: frozenset[Measure] = frozenset()
+    remark: str = ""
+    fault: str = ""
+
+    @property
+    def stated(self) -> bool:
+        return bool(self.measure or self.currency or self.per or self.multiple != 1)
+
+
+def words(text: str) -> list[str]:
+    text = _CAMEL.sub(" ", unicodedata.normalize("NFKC", text[:200])).casefold().replace("_", " ")
+    for pattern, plain in _REWRITES:
+        text = pattern.sub(plain, text)
+    return _WORD.findall(text)
+
+
+@functools.lru_cache(maxsize=4096)
+def parse(text: str, kind: Kind) -> Unit:
+    """Commas and semicolons separate parts, each a unit or a remark."""
+    unit = Unit()
+    for part in re.split(r";|,(?!000)", text):
+        own = _part(part.strip(), kind)
+        clash = unit.measure and own.measure and unit.measure != own.measure
+        if clash or (unit.currency and own.currency and not unit.currency & own.currency):
+            own = dataclasses.replace(own, fault="names two units")
+        unit = Unit(
+            unit.measure or own.measure,
+            unit.currency or own.currency,
+            own.multiple if unit.multiple == 1 else unit.multiple,
+            unit.per | own.per,
+            unit.remark or own.remark,
+            unit.fault or own.fault,
+        )
+    return unit
+
+
+def is_known(text: str, kind: Kind) -> bool:
+    """Whether the text is a unit and nothing else."""
+    unit = parse(text, kind)
+    return unit.stated and not unit.remark
+
+
+def _part(text: str, kind: Kind) -> Unit:
+    measure, currency, multiple = None, frozenset[str](), _ONE
+    per: set[Measure] = set()
+    below = strange = False
+    fault = previous = ""
+    tokens = _joined(words(text))
+    for word, following in zip(tokens, [*tokens[1:], ""], strict=False):
+        if word in _PER:
+            below = True
+        elif word in CURRENCIES and (kind in MONEY or word != "euro"):
+            currency = CURRENCIES[word]
+        elif word in PERIODS:
+            per.add(PERIODS[word])
+        elif word in _MULTIPLES and below and following in MEASURES:
+            pass
+        elif word in _MULTIPLES and not below and not strange:
+            multiple *= _MULTIPLES[word]
+        elif word in ("m", "mm") and kind in MONEY and not below and not strange:
+            multiple *= 10**6
+        elif word in _FILLERS or (word == "min" and kind != "time" and not below):
+            continue
+        elif word in MEASURES and (below or (kind == "price" and not strange)):
+            per.add(times(MEASURES[word], _MULTIPLES.get(previous, _ONE) if below else _ONE))
+        elif word in MEASURES and kind not in MONEY and measure is None:
+            measure = MEASURES[word]
+        else:
+            if previous in _PER and (currency or tokens[0] in _PER) and not strange:
+                fault = f"is per {word!r}, which is no known unit"
+            below, strange = False, True
+        previous = word
+    if strange and kind not in MONEY:
+        return Unit(remark=text)
+    if strange and not currency:
+        multiple = _ONE
+    return Unit(measure, currency, multiple, frozenset(per), text * strange, fault)
+
+
+def _joined(tokens: list[str]) -> list[str]:
+    """`short`, `tons` as the one word `shorttons`."""
+    joined: list[str] = []
+    for word in tokens:
+        if joined and (joined[-1] + word in MEASURES or joined[-1] + word in PERIODS):
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return joined

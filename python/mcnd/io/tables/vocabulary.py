@@ -1,0 +1,197 @@
+"""An instance's four tables, their columns, and the other names that people give them.
+
+A loose name is read unasked only for a required column, where the alternative is a refusal. For an
+optional one it is a hint: `cost_per_unit` may be per truck, or a figure worked out from the others.
+"""
+
+from __future__ import annotations
+
+from mcnd.io.tables.schema import Column, Schema
+
+_PLACES = "name code location loc node site facility terminal hub dc depot plant port point city"
+_AREAS = "zip zipcode zip3 zip5 postcode postalcode"
+_NO_LIMIT = "inf +inf infinity infinite ∞ unlimited nolimit unrestricted any"
+
+
+def _end(synonyms: str, sides: str, others: str, roles: str) -> Column:
+    """`Ship From` goes before `Origin City`, `Origin ZIP` and `Supplier`, in that order."""
+
+    def combined(firsts: str, seconds: str) -> str:
+        return " ".join(first + second for first in firsts.split() for second in seconds.split())
+
+    groups = (f"{sides} {others}", combined(sides, f"id {_PLACES}"), combined(sides, _AREAS), roles)
+    return Column(synonyms, usual=(*groups, combined(roles, "id name code")))
+
+
+_FROM = _end(
+    "from origin source tail src fromnode fromid originid",
+    "from origin orig source shipfrom pickup start",
+    "von origen origine pol",
+    "shipper supplier vendor sender plant",
+)
+_TO = _end(
+    "to destination target head dest dst sink tonode toid destinationid",
+    "to destination dest shipto deliverto delivery dropoff end",
+    "nach destino pod",
+    "consignee customer receiver store",
+)
+_VEHICLES = ("truck", "vehicle", "trailer", "equipment", "container")
+
+ARCS = Schema(
+    "arcs",
+    {
+        "from": _FROM,
+        "to": _TO,
+        "capacity": Column(
+            "cap truckcapacity unitcapacity",
+            "volume",
+            usual=(
+                " ".join(f"{v}capacity {v}cap {v}size {v}payload" for v in _VEHICLES)
+                + " maxcapacity loadcapacity weightcapacity volumecapacity cubecapacity kapazität"
+                " payload maxpayload maxload maxweight maxvolume maxcube weightlimit max+ +",
+            ),
+            hints="capacity size limit",
+        ),
+        "fixed_cost": Column(
+            "fixed fixedcharge truckcost costpertruck",
+            "cost",
+            usual=(
+                " ".join(
+                    f"{what}cost {what}rate {what}price {what}charge"
+                    for what in (*_VEHICLES, "trip", "load", "truckload", "ftl", "tl", "linehaul")
+                )
+                + " linehaul flatrate fixedrate fixedcosts fixkosten",
+                "rate cost price lanerate lanecost freightrate freightcost transportcost",
+            ),
+            hints="cost rate price charge tariff",
+        ),
+    },
+    {
+        "unit_cost": Column(
+            "variablecost flowcost", "price", hints="costperunit variable unit", none="nan"
+        ),
+        "length_cost": Column(
+            "",
+            "cost",
+            hints="ratepermile rateperkm costpermile costperkm permile perkm rpm",
+            none="nan",
+        ),
+        "max_units": Column(
+            "maxtrucks",
+            "count",
+            hints="maxveh maxload maxtrip maxtrail maximum trucksavail available",
+            none=f"{_NO_LIMIT} nan",
+        ),
+        "min_units": Column("mintrucks", "count", hints="min minimum committed contracted"),
+        "length": Column("distance miles km", "length", usual=("dist mileage +",), none="nan"),
+        "transit_time": Column(
+            "traveltime drivetime drivingtime transit+ travel+ drive+ driving+",
+            "time",
+            hints="transit leadtime duration time hours days",
+        ),
+        "wait_time": Column("waitingtime wait+ waiting+", "time", hints="wait headway"),
+        "id": Column("arcid laneid", hints="lane"),
+    },
+    other_name="lanes",
+    titles="arc arcs lane lanes link links leg legs edges rate rates tariff tariffs network sheet",
+    contested=("capacity",),
+    takes_options=True,
+)
+COMMODITIES = Schema(
+    "commodities",
+    {
+        "origin": _FROM,
+        "destination": _TO,
+        "demand": Column(
+            "volume weight quantity qty",
+            "volume",
+            usual=(
+                " ".join(
+                    f"{which}{what}"
+                    for which in ("total", "gross", "shipment", "order", "ship")
+                    for what in ("weight", "volume", "quantity", "qty", "demand")
+                )
+                + " wgt wt vol cube tonnage gewicht menge total+ +",
+                "units flow",
+            ),
+            hints="demand volume weight quantity qty pallet kg lbs amount size",
+        ),
+    },
+    {
+        "id": Column(
+            "commodity commodityid shipment shipmentid name",
+            usual=(
+                " ".join(
+                    f"{what}{suffix}"
+                    for what in ("shipment", "order", "load", "consignment", "po", "demand", "flow")
+                    for suffix in ("id", "no", "nr", "num", "number", "ref")
+                )
+                + " order consignment po reference ref",
+            ),
+        ),
+        "direct_cost": Column(
+            "directprice",
+            "cost",
+            hints="direct ltl spot parcel courier",
+            none=f"{_NO_LIMIT} nan no",
+        ),
+        "lead_time": Column(
+            "maxleadtime lead+",
+            "time",
+            hints="lead deadline due promise sla transit service maxdays maxhours maxtime",
+            none=_NO_LIMIT,
+        ),
+        "fixed_route": Column("", hints="route routing path via", none="free any no nan"),
+    },
+    other_name="shipments",
+    titles="commodity commodities shipment shipments order orders demand demands flow flows sheet",
+    contested=("id", "demand"),
+    takes_options=True,
+)
+PATHS = Schema(
+    "paths",
+    {
+        "commodity": Column(
+            "commodityid shipment shipmentid",
+            usual=("order orderid orderno ordernumber shipmentno shipmentnumber loadid",),
+            hints="id",
+        ),
+        "route": Column("path nodes", usual=("routing itinerary",), hints="route stops via"),
+    },
+    {
+        "cost": Column("pathcost routecost", "cost", hints="cost price", none="nan"),
+        "arc_ids": "laneids",
+    },
+    titles="path paths route routes routing routings itineraries",
+    takes_options=True,
+)
+NODES = Schema(
+    "nodes",
+    {
+        "id": Column(
+            "node nodeid location locationid name",
+            usual=(
+                "site facility terminal hub dc depot code siteid facilityid terminalid hubid "
+                "sitecode facilitycode locationcode",
+                "sitename facilityname locationname nodename hubname",
+                "city",
+            ),
+        )
+    },
+    {
+        "latitude": Column("lat", none="nan"),
+        "longitude": Column("lon lng long", none="nan"),
+        "transfer": Column("cantransfer", hints="crossdock ishub transship", none="nan"),
+        "handling_time": Column("handling+", "time", hints="dwell transfertime processingtime"),
+        "handling_cost": Column("", "price", hints="handling transfercost"),
+        "max_throughput": Column(
+            "throughputlimit", "volume", hints="throughput capacity", none=_NO_LIMIT
+        ),
+        "opening_cost": Column("", "cost", hints="open fixed rent setup"),
+    },
+    other_name="locations",
+    titles="node nodes location locations site sites hub hubs facilities terminals depots dcs",
+    takes_options=True,
+)
+SCHEMAS = (ARCS, COMMODITIES, PATHS, NODES)
+REQUIRED_TABLES = ("arcs", "commodities")
