@@ -2,7 +2,7 @@
 
 import mcnd
 import pytest
-from samples import DOW, FILES, write_folder
+from samples import DOW, FILES, line, write_folder
 
 
 def read_changed(folder, table, old, new, **others):
@@ -63,6 +63,13 @@ def test_all_faults_come_at_once_up_to_a_cap(tmp_path):
 def test_an_unroutable_commodity_is_named(paths, tmp_path):
     with pytest.raises(mcnd.InputError, match=r"row 5: commodity 'back' has no .*route"):
         read_changed(tmp_path, "commodities", "310\n", "310\nback,Zürich,Hub,1,\n", paths=paths)
+
+
+@pytest.mark.parametrize("paths", [None, {"commodity": ["K1"], "route": ["A>B>C>D"]}])
+def test_the_node_that_bars_the_only_route_is_named(paths):
+    nodes = {"id": [*"ABCD"], "transfer": ["no", "yes", "no", "no"]}
+    with pytest.raises(mcnd.InputError, match=r"'K1' has no .*; 'C' allows no transfer"):
+        mcnd.Instance.from_tables(**line(names=[*"ABCD"]), paths=paths, nodes=nodes)
 
 
 def test_a_route_through_a_closed_node_is_left_out_with_a_warning(tmp_path):

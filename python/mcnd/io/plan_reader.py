@@ -124,7 +124,7 @@ def _arc_ids(text: str, known: Names) -> tuple[str, ...]:
     return tuple(map(str.strip, text.split("|")) if "|" in text else split_names(text, known))
 
 
-def _rejoined(pieces: list[str], known: set[str]) -> tuple[str, ...]:
+def _rejoined(pieces: list[str], known: Names) -> tuple[str, ...]:
     """An id may itself hold the separator."""
     ids, start = [], 0
     while start < len(pieces):

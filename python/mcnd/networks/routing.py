@@ -15,7 +15,7 @@ from mcnd.data.arrays import Floats, Ints, NetworkData, PathData, RouteLimits
 from mcnd.data.instance import Instance, RouteSet
 from mcnd.errors import InputError
 from mcnd.io.limits import MAX_LEGS
-from mcnd.io.network.validate import no_route, without_route
+from mcnd.io.network.reach import no_route, without_route
 from mcnd.io.problems import Problems, quoted
 
 

@@ -36,8 +36,11 @@ class _Fault(Exception):
         self.cause = cause
 
 
-def read_paths(table: Table, data: NetworkData, labels: Labels) -> PathData:
-    """Faulty rows are reported and left out. Of two equal paths the cheaper is kept."""
+def read_paths(table: Table, data: NetworkData, labels: Labels) -> tuple[PathData, dict[int, str]]:
+    """The paths, and by commodity a no-transfer node for which one was left out.
+
+    Faulty rows are reported and left out. Of two equal paths the cheaper is kept.
+    """
     reader = _RouteReader(data, labels)
     commodity_index = {name: k for k, name in enumerate(labels.commodities)}
     ids = Names(labels.commodities)
@@ -45,6 +48,7 @@ def read_paths(table: Table, data: NetworkData, labels: Labels) -> PathData:
     found: list[dict[tuple[int, ...], float]] = [{} for _ in labels.commodities]
     costs = numerals.amounts(table, "cost", 0.0).tolist()
     rows = zip(*map(table.cells, ("commodity", "route", "arc_ids")), costs, strict=True)
+    barred: dict[int, str] = {}
     total = 0
     for index, (name, route, arc_ids, cost) in enumerate(rows):
         try:
@@ -56,8 +60,8 @@ def read_paths(table: Table, data: NetworkData, labels: Labels) -> PathData:
             table.error(index, fault.cause)
             continue
         if not closed.isdisjoint(nodes[1:-1]):
-            node = quoted(next(node for node in nodes[1:-1] if node in closed))
-            cause = f"the route is left out, as {node} allows no transfer"
+            barred[k] = next(node for node in nodes[1:-1] if node in closed)
+            cause = f"the route is left out, as {quoted(barred[k])} allows no transfer"
             table.warn("routes through no-transfer nodes", index, cause)
             continue
         if (total := total + len(variants)) > MAX_ROWS["paths"]:
@@ -70,7 +74,7 @@ def read_paths(table: Table, data: NetworkData, labels: Labels) -> PathData:
                 found[k][arcs] = min(earlier, cost)
     for local in np.flatnonzero(data.origin == data.destination):
         found[local].setdefault((), 0.0)
-    return _as_arrays(found)
+    return _as_arrays(found), barred
 
 
 def read_fixed_routes(commodities: Table, data: NetworkData, labels: Labels) -> PathData:

@@ -66,10 +66,10 @@ def _join_spellings(columns: _Columns) -> None:
     spellings: dict[str, list[str]] = {}
     for name in dict.fromkeys(chain.from_iterable(table.columns[c] for table, c in columns)):
         spellings.setdefault(squeezed(name), []).append(name)
-    joined = {}
+    joined: dict[str, str] = {}
     for names in spellings.values():
         if len(names) > 1 or _WRAPPED.search(names[0]):
-            own = " ".join(max(map(str.split, names), key=len))
+            own = " ".join(max(names, key=lambda name: len(name.split())).split())
             joined |= {name: own for name in names if name != own}
     for table, column in columns if joined else ():
         cells = table.columns[column]

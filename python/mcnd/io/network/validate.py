@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from mcnd import _core
 from mcnd.data.arrays import UNLIMITED, Floats, Ints, NetworkData, Rules
 from mcnd.data.labels import Labels, arc_label
 from mcnd.io.network.listed_paths import read_paths
+from mcnd.io.network.reach import why_no_route, without_route
 from mcnd.io.network.rules import read_rules
 from mcnd.io.network.volumes import read_volumes
 from mcnd.io.problems import Problems, quoted, suggestion
@@ -65,30 +65,17 @@ def validate(tables: Mapping[str, Table], problems: Problems) -> tuple[NetworkDa
         latitude=latitude,
         longitude=longitude,
     )
+    barred: dict[int, str] = {}
     if "paths" in tables:
-        data = dataclasses.replace(data, paths=read_paths(tables["paths"], data, labels))
+        paths, barred = read_paths(tables["paths"], data, labels)
+        data = dataclasses.replace(data, paths=paths)
     rules = read_rules(arcs, commodities, nodes, data, labels, volumes.max_throughput)
     data = dataclasses.replace(data, rules=rules)
     problems.raise_any()
     for k in without_route(data):
-        commodities.error(k, no_route(data, labels, k, "listed " if data.paths else ""))
+        commodities.error(k, partial(why_no_route, data, labels, k, barred))
     problems.raise_any()
     return data, labels
-
-
-def without_route(data: NetworkData) -> list[int]:
-    """Commodities with no direct option and no route, however wide or slow."""
-    if np.isfinite(data.direct_cost).all():
-        return []
-    rules = Rules.none(len(data.transfer), len(data.tail), len(data.demand))
-    weightless = dataclasses.replace(data, demand=np.zeros_like(data.demand), rules=rules)
-    return [k for k in _core.Network(weightless).unroutable(0) if not data.rules.is_fixed[k]]
-
-
-def no_route(data: NetworkData, labels: Labels, k: int, kind: str) -> str:
-    origin, destination = (quoted(labels.nodes[end[k]]) for end in (data.origin, data.destination))
-    name = quoted(labels.commodities[k])
-    return f"commodity {name} has no {kind}route from {origin} to {destination} and no direct_cost"
 
 
 def _drop_loops(arcs: Table) -> None:
