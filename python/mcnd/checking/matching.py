@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 from mcnd.checking.allowed import Way
 from mcnd.checking.parallel import choose_arcs
@@ -41,6 +41,7 @@ class _Matcher:
         self.legs = arcs_by_leg(data, nodes)
         ends = zip(data.origin.tolist(), data.destination.tolist(), strict=True)
         self.ends = [(nodes[origin], nodes[destination]) for origin, destination in ends]
+        self.only_arc = {leg: arcs[0] for leg, arcs in self.legs.items() if len(arcs) == 1}
         self.nodes = dict.fromkeys(nodes)
         self.violate = self.found.violations.append
 
@@ -69,6 +70,9 @@ class _Matcher:
             if (k := index.get(route.commodity)) is None:
                 self.violate(f"unknown shipment: {quoted(route.commodity)} is not in the instance")
                 continue
+            if k not in ways and k not in undecided and (arcs := self._plain(k, route)):
+                ways[k] = arcs
+                continue
             try:
                 choices = self._choices(k, route)
             except ValueError as cause:
@@ -88,6 +92,18 @@ class _Matcher:
                 f"parallel lanes were chosen by room, time and cost for "
                 f"{counted(len(undecided), 'route')}; name them in arc_ids to choose others"
             )
+
+    def _plain(self, k: int, route: Route) -> tuple[int, ...] | None:
+        """The quick way for most routes: sound, and over arcs that have no parallel."""
+        if route.direct or (route.nodes[0], route.nodes[-1]) != self.ends[k]:
+            return None
+        arcs = tuple(map(self.only_arc.get, pairwise(route.nodes), repeat(-1)))
+        names = self.instance.arc_ids.__getitem__
+        return (
+            None
+            if -1 in arcs or (self.exact and tuple(map(names, arcs)) != route.arc_ids)
+            else arcs
+        )
 
     def _named(self, leg: tuple[str, str], arc_id: str) -> list[int]:
         """The id of an arc that has no parallel may be left out."""

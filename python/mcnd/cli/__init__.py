@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import sys
 from typing import Any
@@ -50,6 +51,8 @@ def main() -> None:
     INSTANCE is a folder of CSV tables, an Excel workbook or a .dow file. Exit status: 0 done;
     1 infeasible, no plan found, a broken rule or a failed check; 2 bad input or usage.
     """
+    # A large plan is many small objects without cycles, which the collector would scan over again.
+    gc.set_threshold(100_000)
     # A name that the console's code page lacks must not end the program.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -8,7 +8,6 @@ import math
 import warnings
 from collections import defaultdict
 from collections.abc import Callable
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -93,7 +92,7 @@ def _whole(volume: float | None) -> float | None:
 
 
 def _implied_arcs(nodes: tuple[str, ...], direct: bool) -> tuple[str, ...]:
-    return () if direct else tuple(arc_label(*leg) for leg in pairwise(nodes))
+    return () if direct else tuple(map(arc_label, nodes, nodes[1:]))
 
 
 def _route_fields(route: Route) -> dict[str, Any]:
@@ -151,11 +150,13 @@ class _Fields:
 
     def optional(self, key: str, kind: type[T]) -> T | None:
         value: Any = self.values.get(key)
+        if value is None:
+            return None
         if kind is float and type(value) in (int, float):
             if abs(value) > 1e300:
                 raise ValueError(f"{quoted(key)} in {self.place} is too large")
             value = float(value)
-        if value is None or type(value) is kind:
+        if type(value) is kind:
             return value
         raise ValueError(f"{quoted(key)} in {self.place} is not of type {kind.__name__}")
 
@@ -167,7 +168,7 @@ class _Fields:
 
     def texts(self, key: str) -> tuple[str, ...]:
         values = tuple(self.optional(key, list) or ())
-        if not all(isinstance(value, str) for value in values):
+        if not {str}.issuperset(map(type, values)):
             raise ValueError(f"{quoted(key)} in {self.place} is not a list of text")
         return values
 
@@ -267,14 +268,14 @@ def _shortage(fields: _Fields) -> Shortage:
 def _route(fields: _Fields) -> Route:
     nodes, direct = fields.texts("nodes"), fields.required("direct", bool)
     implied = _implied_arcs(nodes, direct)
-    arc_ids = fields.texts("arc_ids") or implied
+    arc_ids = ("arc_ids" in fields.values and fields.texts("arc_ids")) or implied
     if not nodes or len(arc_ids) != len(implied):
         raise ValueError(f"{fields.place} has no nodes, or arc_ids that do not match them")
     commodity = fields.required("commodity", str)
-    demand, *figures = (
-        fields.optional(key, float) for key in ("demand", "time", "lead_time", "cost")
+    number = fields.optional
+    return Route(commodity, nodes, direct, arc_ids, number("demand", float))._with(
+        number("time", float), number("lead_time", float), number("cost", float)
     )
-    return Route(commodity, nodes, direct, arc_ids, demand)._with(*figures)
 
 
 def _lane(fields: _Fields) -> Lane:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import re
+import io
 import warnings
-from collections.abc import Iterable, Sequence
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
 from mcnd.data.labels import arc_label
@@ -30,12 +29,12 @@ _FORMATS = {
     **dict.fromkeys(("commodity", "route", "arc_ids", "id", "from", "to"), "@"),
     "fill": "0%",
 }
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_HEADING = {"bold": True, "bg_color": "#DDE2E8"}
 
 
 def write_workbook(result: Result, path: atomic.PathLike) -> None:
     """Write the sheets Summary, Routes, Lanes and Hubs, and Violations if there are any."""
-    import openpyxl
+    import xlsxwriter
 
     if not isinstance(result, Result):
         raise InputError("write_workbook takes a Result and a path")
@@ -49,12 +48,13 @@ def write_workbook(result: Result, path: atomic.PathLike) -> None:
         tables["Left behind"] = {"commodity": list(result.left_behind)}
     if any(len(cells) > MAX_ROWS for table in tables.values() for cells in table.values()):
         raise InputError(f"{path}: a sheet holds at most {MAX_ROWS:,} rows; write CSV files")
-    with atomic.replacing(path) as file:
-        book = openpyxl.Workbook(write_only=True)
-        _write_summary(book.create_sheet("Summary"), result)
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        _write_summary(book, result)
         for title, table in tables.items():
-            _write_table(book.create_sheet(title), table)
-        book.save(file)
+            _write_table(book, title, table)
+    with atomic.replacing(path) as file:
+        file.write_bytes(content.getvalue())
 
 
 def _tables(plan: Plan) -> dict[str, Columns]:
@@ -72,9 +72,7 @@ def _tables(plan: Plan) -> dict[str, Columns]:
     return {"Routes": routes, "Lanes": lanes, "Hubs": columns(plan, "hubs")}
 
 
-def _write_summary(sheet: Any, result: Result) -> None:
-    from openpyxl.styles import Alignment
-
+def _write_summary(book: Any, result: Result) -> None:
     figures = {
         "Cost": (result.cost, MONEY),
         "Lower bound": (result.lower_bound, MONEY),
@@ -92,49 +90,39 @@ def _write_summary(sheet: Any, result: Result) -> None:
         *(("Warning", warning) for warning in result.warnings),
     ]
     rows = [(label, *figure) for label, figure in figures.items() if figure[0] is not None]
-    _start_sheet(sheet, ["item", "value"], [20, 100])
-    alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
-    for label, value, style in [*rows, *((*text, None) for text in texts)]:
-        cells = [_cell(sheet, label, None), _cell(sheet, value, style)]
-        cells[0].alignment = cells[1].alignment = alignment
-        sheet.append(cells)
+    sheet = _add_sheet(book, "Summary", ["item", "value"])
+    plain = {"align": "left", "valign": "top", "text_wrap": True}
+    sheet.set_column(0, 0, 20, book.add_format(plain))
+    sheet.set_column(1, 1, 100)
+    for row, (label, value, style) in enumerate(
+        [*rows, *((*text, "General") for text in texts)], 1
+    ):
+        sheet.write_string(row, 0, label)
+        cell = book.add_format(plain | {"num_format": style})
+        if isinstance(value, str):
+            sheet.write_string(row, 1, value.encode(errors="backslashreplace").decode(), cell)
+        else:
+            sheet.write_number(row, 1, value, cell)
 
 
-def _write_table(sheet: Any, table: Columns) -> None:
-    from openpyxl.utils import get_column_letter
-
-    def width(heading: str, cells: Iterable[Any]) -> int:
-        longest = max((len(c) for c in islice(cells, 1000) if isinstance(c, str)), default=10)
-        return min(max(longest + 2, len(heading) + 5), 70)
-
-    count, styles = len(next(iter(table.values()))), [*map(_FORMATS.get, table)]
-    _start_sheet(sheet, list(table), [width(*column) for column in table.items()])
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(table))}{count + 1}"
-    for row in zip(*table.values(), strict=True):
-        sheet.append([_cell(sheet, *pair) for pair in zip(row, styles, strict=True)])
-
-
-def _start_sheet(sheet: Any, headings: Sequence[str], widths: Sequence[int]) -> None:
-    from openpyxl.styles import Font, PatternFill
-    from openpyxl.utils import get_column_letter
-
-    sheet.freeze_panes = "A2"
-    for column, width in enumerate(widths, 1):
-        sheet.column_dimensions[get_column_letter(column)].width = width
-    cells = [_cell(sheet, heading, None) for heading in headings]
-    for cell in cells:
-        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE2E8")
-    sheet.append(cells)
+def _write_table(book: Any, title: str, table: Columns) -> None:
+    sheet = _add_sheet(book, title, list(table))
+    for column, (heading, cells) in enumerate(table.items()):
+        longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=10)
+        style = book.add_format({"num_format": _FORMATS.get(heading, "General")})
+        sheet.set_column(column, column, min(max(longest + 2, len(heading) + 5), 70), style)
+        for row, cell in enumerate(cells, 1):
+            # The general `write` would make a formula of "=..." and a link of an address.
+            if isinstance(cell, str):
+                sheet.write_string(row, column, cell)
+            elif cell is not None:
+                sheet.write_number(row, column, cell)
+    sheet.autofilter(0, 0, len(cells), len(table) - 1)
 
 
-def _cell(sheet: Any, value: Any, style: str | None) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value))
-        cell.data_type = "s"  # Or "=..." would be a formula, and "#N/A" an error.
-    else:
-        cell = WriteOnlyCell(sheet, value)
-    if style and value is not None:
-        cell.number_format = style
-    return cell
+def _add_sheet(book: Any, title: str, headings: list[str]) -> Any:
+    sheet = book.add_worksheet(title)
+    sheet.write_row(0, 0, headings, book.add_format(_HEADING))
+    sheet.freeze_panes(1, 0)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    return sheet
