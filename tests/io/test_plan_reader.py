@@ -36,6 +36,11 @@ def test_a_typed_table(tmp_path):
     assert mcnd.evaluate(depot(), tmp_path / "today.txt").cost == TODAY_COST
 
 
+def test_names_are_found_whatever_their_white_space():
+    instance = depot(commodities__id=["order a", "b", "c"])
+    assert mcnd.evaluate(instance, TODAY | {"commodity": ["order\xa0 a", "b", "c"]}).feasible
+
+
 def test_routes_beside_the_instance_in_one_workbook(tmp_path):
     book, tables = openpyxl.Workbook(), depot().to_tables() | {"routes": TODAY}
     book.remove(book.active)

@@ -98,12 +98,10 @@ class _Matcher:
         if route.direct or (route.nodes[0], route.nodes[-1]) != self.ends[k]:
             return None
         arcs = tuple(map(self.only_arc.get, pairwise(route.nodes), repeat(-1)))
-        names = self.instance.arc_ids.__getitem__
-        return (
-            None
-            if -1 in arcs or (self.exact and tuple(map(names, arcs)) != route.arc_ids)
-            else arcs
-        )
+        if -1 in arcs:
+            return None
+        names = map(self.instance.arc_ids.__getitem__, arcs)
+        return None if self.exact and tuple(names) != route.arc_ids else arcs
 
     def _named(self, leg: tuple[str, str], arc_id: str) -> list[int]:
         """The id of an arc that has no parallel may be left out."""

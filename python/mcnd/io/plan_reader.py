@@ -67,7 +67,7 @@ def read_plan(source: Any, instance: Instance) -> Proposal:
             f"route, not {type(source).__name__}"
         )
     routes = _routes(tables["routes"], instance)
-    units = _units(tables["loads"]) if "loads" in tables else []
+    units = _units(tables["loads"], instance) if "loads" in tables else []
     problems.raise_any()
     return Proposal(routes, units, exact=False, warnings=problems.warnings)
 
@@ -92,13 +92,14 @@ def _routes(table: Table, instance: Instance) -> list[Route]:
     """A row with an empty route states nothing, so its shipment is missing."""
     known, arcs = Names(instance.node_ids), Names(instance.arc_ids)
     marks = numerals.parse_column(table, "direct", flag, False)
-    rows = zip(*map(table.cells, ("commodity", "route", "arc_ids")), marks, strict=True)
+    names = _spelled(table, "commodity", Names(instance.commodity_ids))
+    rows = zip(names, table.cells("route"), table.cells("arc_ids"), marks, strict=True)
     routes = []
     for index, (name, text, arc_text, direct) in enumerate(rows):
         if not name:
             table.error(index, "the commodity is missing")
         elif text.casefold() == DIRECT or (direct and not text):
-            routes.append(Route(str(name), (), True, (), None))
+            routes.append(Route(name, (), True, (), None))
         elif text:
             nodes, arc_ids = tuple(split_names(text, known)), _arc_ids(arc_text, arcs)
             if direct and (len(nodes) > 2 or arc_ids):
@@ -111,7 +112,7 @@ def _routes(table: Table, instance: Instance) -> list[Route]:
                 if arc_id not in [arc_label(*leg) for leg in pairwise(nodes)]:
                     cause = f"arc_ids names the unknown lane {quoted(arc_id)}; the route counts"
                     table.warn("unknown arc ids", index, cause)
-            routes.append(Route(str(name), nodes, direct, arc_ids, None))
+            routes.append(Route(name, nodes, direct, arc_ids, None))
     return routes
 
 
@@ -135,7 +136,19 @@ def _rejoined(pieces: list[str], known: Names) -> tuple[str, ...]:
     return tuple(ids)
 
 
-def _units(table: Table) -> list[StatedUnits]:
+def _units(table: Table, instance: Instance) -> list[StatedUnits]:
+    if "units" not in table.columns:
+        cause = "there is no column 'units', so enough are bought"
+        table.problems.warn("tables without units", table.source, None, cause)
     units = numerals.parse_column(table, "units", numerals.count, -1)
-    rows = zip(*map(table.cells, ("id", "from", "to")), units, strict=True)
+    ends = (_spelled(table, column, Names(instance.node_ids)) for column in ("from", "to"))
+    rows = zip(_spelled(table, "id", Names(instance.arc_ids)), *ends, units, strict=True)
     return [StatedUnits(*row) for row in rows if row[-1] >= 0]
+
+
+def _spelled(table: Table, column: str, known: Names) -> list[str]:
+    """The names as the instance spells them. A number in a sheet may count as it is shown."""
+    return [
+        str(cell and (known.find(getattr(cell, "look", "") or cell) or known.find(cell) or cell))
+        for cell in table.cells(column)
+    ]

@@ -72,7 +72,7 @@ def plot_network(instance: Instance, result: Result, ax: Axes | None = None) -> 
     origin = ~hub & (np.isin(nodes, data.origin) | ~np.isin(nodes, data.head))
     chart.draw_nodes("Origin", origin, "^", GREEN)
     chart.draw_nodes("Destination", ~hub & ~origin, "o", "white")
-    chart.draw_nodes("No transfers" if result.plan else "Hub", hub & (volume == 0), "s", "white")
+    chart.draw_nodes("Unused hub" if result.plan else "Hub", hub & (volume == 0), "s", "white")
     chart.draw_nodes("Hub, by volume", volume > 0, "s", INK, volume)
     if lanes:
         bar: dict[str, Any] = {"shrink": 0.45, "pad": 0.01, "format": "%d%%", "label": "Truck fill"}

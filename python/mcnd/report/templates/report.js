@@ -51,7 +51,7 @@ function setUpTable(section, rows) {
     const counts = [Math.min(limit, found.length), found.length].map(formats.number);
     section.querySelector("[role=status]").textContent = `Showing ${counts[0]} of ${counts[1]}.`;
     more.hidden = found.length <= limit;
-    pickOut(words.length ? found : null);
+    pickOut(words.length && rows.some((row) => row.at(-1).length) ? found : null);
   }
 
   const byName = new Intl.Collator("en", { numeric: true }).compare;
