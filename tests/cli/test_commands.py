@@ -140,3 +140,11 @@ def test_evaluate_start_and_compare(run, tmp_path):
     assert len(list(tmp_path.glob("changes/*_changes.csv"))) == 4
     run("compare", "a.json", "today.csv", status=2)
     run("check", "good", "a.json", "--strict")
+
+
+def test_the_code_page_holds_for_the_plan_too(run, tmp_path):
+    mcnd.Instance.from_tables(**line(names=["Łódź", "Brno"])).write("net")
+    (tmp_path / "today.csv").write_text("commodity,route\nK1,Łódź>Brno\n", "cp1250")
+    run("evaluate", "net", "today.csv", "--encoding", "cp1250")
+    solved = run("solve", "net", "--start", "today.csv", "--encoding", "cp1250")
+    assert "1 of its 1 route kept" in solved.stdout

@@ -70,6 +70,12 @@ def test_where_only_the_packing_fails_the_room_that_would_help_is_named():
     assert "it is not true that lane 'A>B' must carry 48" in str(mcnd.check(instance, forged))
 
 
+def test_a_cut_through_the_middle_of_the_network_is_found():
+    legs, limits = "AB BA AC BD CD DC", [None, None, 1, 1, None, None]
+    passages = Passages(network(legs, "AC BD", [26, 27], limits))
+    assert passages.shortage(passages.tight_cut(0)) == Shortage(("A>C", "B>D"), (), 53, 52)
+
+
 def test_a_feasible_instance_has_no_shortage():
     found = 0
     for seed in range(200):

@@ -21,16 +21,17 @@ from mcnd.io.plan_reader import read_plan
 from mcnd.io.problems import quoted
 
 
-def evaluate(instance: Instance, plan: Any) -> Result:
+def evaluate(instance: Instance, plan: Any, *, encoding: str | None = None) -> Result:
     """Price a plan, feasible or not. The result has its `cost`, `plan` and `violations`.
 
     `plan` is a `Result` or `Plan`; a dict of columns or a data frame with `commodity` and `route`;
     or the path of such a table, a result file, or what `write_csv` or `write_workbook` wrote.
     Where it gives no units, enough are bought for the loads and, if possible, the lead times.
+    `encoding` names the code page of a table that is not Unicode.
     """
     if not isinstance(instance, Instance):
         raise InputError("the instance must be an mcnd.Instance; read files with mcnd.read")
-    proposal = read_plan(plan, instance)
+    proposal = read_plan(plan, instance, encoding)
     matched = match(instance, proposal)
     units = units_of(instance, proposal, matched)
     priced = price_matched(instance, matched, units)

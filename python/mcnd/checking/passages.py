@@ -17,6 +17,8 @@ from mcnd.data.arrays import UNLIMITED, Flags, Floats, PathData
 from mcnd.data.instance import Instance
 from mcnd.data.result import Shortage
 
+MAX_CUT_STEPS = 200
+
 
 class Passages:
     def __init__(self, instance: Instance) -> None:
@@ -70,6 +72,28 @@ class Passages:
         onward[data.origin[k]], onward[data.destination[k]] = False, True
         matters = np.concatenate([onward[data.head], data.transfer])
         return tuple(np.flatnonzero(arrives & full & matters).tolist())
+
+    def tight_cut(self, k: int) -> tuple[int, ...]:
+        """The arcs out of a set of nodes, grown from the commodity's origin or shrunk from all but
+        its destination, for as long as that adds more to the crossing volume than to its room."""
+        data, nodes = self._data, len(self._data.transfer)
+        start, end = np.append(data.origin, data.tail), np.append(data.destination, data.head)
+        room = np.minimum(self.room[: self.arcs], data.demand.sum() + 1.0)
+        excess = np.append(data.demand * self.captive, -room) * (start != end)
+        best: tuple[float, tuple[int, ...]] = (0.0, ())
+        for inside in (np.arange(nodes) == data.origin[k], np.arange(nodes) != data.destination[k]):
+            for _ in range(MAX_CUT_STEPS):
+                joining = np.bincount(start, excess * ~inside[end], nodes)
+                joining -= np.bincount(end, excess * inside[start], nodes)
+                gain = np.where(inside, -joining, joining)
+                gain[[data.origin[k], data.destination[k]]] = 0
+                if gain.max() <= 0:
+                    break
+                inside[gain.argmax()] ^= True
+            leaves = inside[start] & ~inside[end]
+            cut = tuple(np.flatnonzero(leaves[len(data.demand) :]).tolist())
+            best = max(best, (float(excess[leaves].sum()), cut))
+        return best[1]
 
     @cached_property
     def _leaving(self) -> list[list[tuple[int, int]]]:

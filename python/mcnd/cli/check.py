@@ -44,7 +44,7 @@ def evaluate(instance: mcnd.Instance, plan: Path, **outputs: Path | None) -> Non
         atomic.require_writable_folder(folder, CSV_FILES)
         written += [folder / name for name in CSV_FILES]
     spare_input([plan], written)
-    result = mcnd.evaluate(instance, plan)
+    result = mcnd.evaluate(instance, plan, encoding=options.encoding())
     deliver(instance, result, **outputs)
     if not result.feasible:
         sys.exit(FAILED)

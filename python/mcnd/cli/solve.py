@@ -15,6 +15,7 @@ from mcnd.cli.options import PATH
 from mcnd.cli.output import FAILED, deliver
 from mcnd.data import choices
 from mcnd.io import atomic
+from mcnd.io.plan_reader import read_plan
 from mcnd.io.plan_tables import CSV_FILES
 from mcnd.report.terminal import live_progress
 
@@ -45,8 +46,9 @@ def solve(
     """Find a plan and a lower bound. Ctrl-C stops early and keeps both."""
     if csv is not None:
         atomic.require_writable_folder(csv, CSV_FILES)
+    plan = start and read_plan(start, instance, options.encoding())
     with live_progress(settings["time_limit"], quiet) as progress:
-        result = mcnd.solve(instance, start=start, progress=progress, **settings)
+        result = mcnd.solve(instance, start=plan, progress=progress, **settings)
     deliver(instance, result, out, report, csv, xlsx)
     if result.plan is None:
         if result.status != "infeasible":

@@ -44,18 +44,20 @@ LOADS = Schema(
 )
 
 
-def read_plan(source: Any, instance: Instance) -> Proposal:
+def read_plan(source: Any, instance: Instance, encoding: str | None = None) -> Proposal:
     """The instance's names tell where a route's text is cut. Unknown names are kept."""
     problems = Problems()
     if isinstance(source, str | os.PathLike):
         if _is_json(path := Path(source)):
             return _from_result(result_file.load(path), f"{path}: the result")
         try:
-            tables = read_tables(path, [ROUTES, LOADS], problems)
+            tables = read_tables(path, [ROUTES, LOADS], problems, encoding)
         except OSError as error:
             raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     elif isinstance(source, Result):
         return _from_result(source, "the result")
+    elif isinstance(source, Proposal):
+        return source
     elif isinstance(source, Plan):
         return Proposal.of(source)
     elif isinstance(source, Mapping) or hasattr(source, "columns"):

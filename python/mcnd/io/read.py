@@ -101,18 +101,20 @@ def from_frames(
     return _instance(read_frames(frames, problems, schemas), schemas, name, "", None, problems)
 
 
-def read_tables(path: Path, schemas: Sequence[Schema], problems: Problems) -> dict[str, Table]:
+def read_tables(
+    path: Path, schemas: Sequence[Schema], problems: Problems, encoding: str | None = None
+) -> dict[str, Table]:
     """Tables other than an instance's, from a file, a folder or a workbook.
 
     The first is required, and is what a lone text file holds. InputError if it cannot be read.
     """
     first = schemas[0]
     if path.is_dir():
-        tables = folder.read_folder(path, schemas, [first.name], None, problems)
+        tables = folder.read_folder(path, schemas, [first.name], encoding, problems)
     elif workbook.is_workbook(path):
         tables = workbook.read_workbook(path, schemas, [first.name], problems)
     else:
-        tables = {first.name: folder.load(path, None, first, problems)}
+        tables = {first.name: folder.load(path, encoding, first, problems)}
     _screen(tables, schemas)
     problems.raise_any()
     return tables

@@ -25,8 +25,8 @@ from mcnd.io.problems import quoted
 MAX_PLACED = 200
 """The most shipments for which room is sought."""
 
-MAX_TRIED = 12
-"""The most sets of lanes and hubs that are tested for a shortage."""
+MAX_TRIED = 6
+"""The most suspects of each kind that are tested for a shortage."""
 
 DETOUR_COST = 1e-3
 """What a leg costs in the partial plan, where leaving the shipment behind costs 1."""
@@ -168,13 +168,13 @@ def _excess(passages: Passages, free: Floats, commodities: list[int]) -> dict[in
 def _shortages(
     passages: Passages, free: Floats, commodities: list[int], excess: dict[int, float]
 ) -> list[Shortage]:
-    """The suspects are each overloaded passage, and the full ones that hem in a shipment."""
-    data = passages.instance._data
-    suspects: list[tuple[int, ...]] = [(p,) for p in list(excess)[: MAX_TRIED // 2]]
-    for k in commodities[:MAX_TRIED]:
-        suspects.append(passages.barrier(k, free < data.demand[k]))
+    """The suspects are each overloaded passage, and what hems in a shipment that is left behind."""
+    demand, first = passages.instance._data.demand, commodities[:MAX_TRIED]
+    suspects: list[tuple[int, ...]] = [(p,) for p in list(excess)[:MAX_TRIED]]
+    suspects += [passages.barrier(k, free < demand[k]) for k in first]
+    suspects += map(passages.tight_cut, first)
     shortages, blamed = [], set[int]()
-    for suspect in list(dict.fromkeys(suspects))[:MAX_TRIED]:
+    for suspect in dict.fromkeys(suspects):
         if suspect and blamed.isdisjoint(suspect) and (shortage := passages.shortage(suspect)):
             shortages.append(shortage)
             blamed.update(suspect)
