@@ -1,10 +1,12 @@
 """Each layer uses only earlier ones, and no modules import each other in a circle.
 
-Imports inside functions and under `TYPE_CHECKING` count like any other.
+Imports inside functions and under `TYPE_CHECKING` count like any other. Rust's unit tests may use
+any folder.
 """
 
 import ast
 import graphlib
+import re
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,10 @@ ROOT = Path(__file__).parents[1]
 PYTHON_LAYERS = [
     *["_core", "errors", "arguments", "extras", "data", "io", "networks", "checking", "mip"],
     *["solving", "report", "wiring", "moved", "__init__", "cli", "__main__"],
+]
+RUST_LAYERS = [
+    *["threads", "network", "progress", "generate", "knapsack", "mip", "cuts", "lagrangian"],
+    *["certificate", "search", "tree", "session", "bindings"],
 ]
 
 
@@ -42,6 +48,31 @@ def python_imports(package):
         name: {owner(target) for target in targets(file) if target.split(".")[0] == package.name}
         for name, file in files.items()
     }
+
+
+def rust_imports(crate):
+    """The modules at the crate's top, and which of them each names in a path."""
+    files = [file for file in crate.rglob("*.rs") if file.stem not in ("lib", "testing", "tests")]
+    uses = {file.relative_to(crate).parts[0].removesuffix(".rs"): set() for file in files}
+    for file in files:
+        place = [part for part in file.relative_to(crate).with_suffix("").parts if part != "mod"]
+        code = re.sub(r"//.*", "", file.read_text("utf-8"))
+        code = re.sub(r"(?ms)^#\[cfg\(test\)\]\s*(pub\S* )?mod \w+ \{.*?^\}", "", code)
+        for root in re.finditer(rf"\bcrate::|\b(super::){{{len(place)}}}", code):
+            uses[place[0]].update(first_names(code[root.end() :]))
+    return uses
+
+
+def first_names(path):
+    """Of `a::x` it is `a`, and of `{a::{x, y}, b}` they are `a` and `b`."""
+    depth, expected = 0, True
+    for token in re.finditer(r"\w+|[{},]", path):
+        depth += {"{": 1, "}": -1}.get(token[0], 0)
+        if expected and token[0] not in "{},":
+            yield token[0]
+        if depth == 0:
+            return
+        expected = depth == 1 and token[0] in "{,"
 
 
 def faults(uses, layers):
@@ -81,3 +112,23 @@ def test_the_python_package_keeps_its_layers():
 def test_python_faults_are_seen(code, fault, tmp_path):
     files = {"data/a.py": code, "data/b.py": "import mcnd.data.a", "io/c.py": ""}
     assert faults(python_imports(write_tree(tmp_path / "mcnd", files)), PYTHON_LAYERS) == [fault]
+
+
+def test_the_rust_crate_keeps_its_layers():
+    assert faults(rust_imports(ROOT / "rust"), RUST_LAYERS) == []
+
+
+@pytest.mark.parametrize(
+    ("code", "found"),
+    [
+        ("use crate::search::Move;", True),
+        ("use crate::{threads::{a, b}, search};", True),
+        ("fn f() { super::super::search::run() }", True),
+        ("use crate::{threads::{a, search}}; use super::search; // crate::search", False),
+        ("#[cfg(test)]\nmod tests {\n    use crate::search;\n}", False),
+    ],
+)
+def test_rust_faults_are_seen(code, found, tmp_path):
+    files = {"network/arc.rs": code, "search/mod.rs": "use crate::network;", "threads.rs": ""}
+    expected = ["circle of network, search", "network uses search"] * found
+    assert faults(rust_imports(write_tree(tmp_path, files)), RUST_LAYERS) == expected
