@@ -124,6 +124,7 @@ def test_no_output_replaces_a_file_that_was_read(tmp_path):
         ({"arcs": f"{ARCS}|A,\uff24\uff23\uff11,1,1|DC1,B,1,1"}, "are read as two nodes"),
         ({"arcs": f"{ARCS}|A,07030,1,1|7030,B,1,1"}, "'7030' and '07030' are"),
         ({"arcs": f"{ARCS}|A,Hub,1,1"}, "row 3: freight can enter 'Hub' and never leave"),
+        ({"arcs": "from,to,capacity,Rate,miles|A,B,26,2.5,900"}, "is it a rate by distance?"),
         ({"commodities": COMMODITIES.replace("10", "8000")}, "in the same unit?"),
         ({"commodities": "from,to,demand,lead_time|A,B,1,2"}, "lead_time has no effect"),
         (
@@ -149,3 +150,8 @@ def test_a_likely_mistake_is_pointed_out(tables, doubt, tmp_path):
 def test_numbered_names_raise_no_doubt(tmp_path):
     arcs = f"{ARCS}|1-12,B,1,1|11-2,B,1,1|H10,B,1,1|H1,B,1,1|H100,B,1,1"
     assert mcnd.read(folder(tmp_path, arcs=arcs)).warnings == ()
+
+
+def test_warnings_that_may_explain_an_error_come_with_it(tmp_path):
+    outcome = run("solve", folder(tmp_path, arcs=ARCS.replace("A,B", "A,Hub,1,1|HUB,B")))
+    assert "row 3: 'HUB' and 'Hub' are read as two nodes\nerror: " in outcome.stderr

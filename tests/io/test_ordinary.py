@@ -98,6 +98,11 @@ def test_an_unfinished_row_is_no_note(form, row, tmp_path):
         mcnd.read(form(tmp_path, commodities=f"{COMMODITIES}|{row}"))
 
 
+def test_notes_under_the_nodes(tmp_path):
+    nodes = "id,latitude,longitude|A,50,8|B,51,9|Total,101,17||Source: an atlas"
+    assert mcnd.read(folder(tmp_path, nodes=nodes)).node_ids == ("A", "B")
+
+
 @pytest.mark.parametrize("rows", ["demand|A,B,1,200", "demand,note|A,B,1,200,fragile"])
 def test_a_split_number_is_no_note(rows, tmp_path):
     with pytest.raises(mcnd.InputError, match="more cells than"):

@@ -48,6 +48,13 @@ def volumes(path, capacity, demand, form=folder):
         ("capacity (pallets)=26", "demand,Weight (kg)=10,8000", [26, 10]),
         ("capacity (53 ft trailer)=26", "demand (pallets)=10", [26, 10]),
         ("capacity (units)=26", "demand (cases)=10", [26, 10]),
+        ("capacity (kg)=900", "demand (forecast tonnes)=2", [0.9, 2]),
+        ("capacity (kg)=900", "demand (x1000 kg)=2", [0.9, 2]),
+        ("capacity (kg)=900", "demand (base case)=2", [900, 2]),
+        ("capacity (kg)=900", '"Weight\n(t)"=2', [0.9, 2]),
+        ("capacity (kg)=900", "Weight,Unit=2,pallets", [900, 2]),
+        ("capacity (40 m3 trailer)=26", "demand (pallets; week)=10", [26, 10]),
+        ("capacity (bales)=26", "demand (Bales)=10", [26, 10]),
         ("Unit capacity=26", "demand (kg)=10", [26, 10]),
         ("Truck capacity (min)=26", "demand (2025 forecast)=10", [26, 10]),
     ],
@@ -64,6 +71,7 @@ def test_volumes(capacity, demand, expected, tmp_path):
         ("capacity (m3)=90", "Weight=8000", "cannot be converted"),
         ("capacity (lb)=900", "demand (units)=8", "cannot be converted"),
         ("capacity (pallets)=26", "demand=8 kg", "cannot be converted"),
+        ("capacity (kg)=26", "demand (bales)=8", "cannot be converted"),
         ("capacity (kg)=26", "demand ($)=8", "is money"),
         ("capacity=26", "demand (kg/pallet)=8", "is per pallets"),
         ("capacity (t/day)=26", "demand (t per week)=8", "another period"),
@@ -125,6 +133,8 @@ def costs(path, arcs, commodities="demand (kg)=500"):
         ("fixed_cost,unit_cost (€/tkm),km=900,0.1,200", 900, 0.02),
         ("fixed_cost (USD incl. fuel/tolls),unit_cost ($/unit)=900,2", 900, 2),
         ("fixed_cost (w/o fuel; 24 t truck),Rate per mile=900,2", 900, None),
+        ("$/mile,Lane miles=2,100", 200, None),
+        ("RPM,miles=2,100", 200, None),
         ("Cost per load,Cost per kg=900,2", 900, None),
         ("fixed_cost ($/container)=900", 900, None),
     ],
@@ -148,6 +158,17 @@ def test_rates(arcs, fixed, unit, tmp_path):
 def test_a_price_per_unit_of_demand(columns, price, tmp_path):
     instance = mcnd.read(costs(tmp_path, "fixed_cost=900", columns))
     assert values(instance, "commodities.direct_cost") == [price]
+
+
+def test_each_rate_may_have_its_own_basis(tmp_path):
+    path = costs(tmp_path, "Rate,Rate type,miles=2.5,Per Mile,100|B,A,900,700,Flat,100")
+    assert values(mcnd.read(path), "arcs.fixed_cost") == [250, 700]
+
+
+@pytest.mark.parametrize("cell", ["$ -", "USD 0", "(blank)", "1000 EUR"])
+def test_a_first_entry_is_no_row_of_units(cell, tmp_path):
+    path = folder(tmp_path, nodes=f"id,transfer,opening_cost|A,no,{cell}|B,yes,")
+    assert values(mcnd.read(path), "nodes.transfer") == ["no", "yes"]
 
 
 def test_a_path_may_be_priced_per_unit_of_demand(tmp_path):

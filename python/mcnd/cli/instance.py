@@ -83,10 +83,10 @@ def reads_instance(command: Command) -> Command:
         outputs = [options.get(name) for name in ("out", "report", "xlsx", "model")]
         check_outputs(path, outputs)
         found = mcnd.inspect(path, **reading)
+        warn(found.warnings)
         if found.instance is None:
             raise InputError("\n".join(found.errors))
         spare_input((table.file for table in found.tables.values()), filter(None, outputs))
-        warn(found.warnings)
         limited = mcnd.limit_routes(found.instance, **limits, threads=options.get("threads"))
         return command(limited, **options)
 

@@ -8,14 +8,15 @@ from pathlib import Path
 
 from mcnd.data.inspection import TableRead
 from mcnd.io.problems import Problems, listed, quoted, suggestion
-from mcnd.io.tables.header import named
+from mcnd.io.tables.header import named, unseen_unit
 from mcnd.io.tables.schema import Heading, Schema, column_letter, simplify
 from mcnd.io.tables.table import Table
 
 
 def tables_read(tables: Mapping[str, Table]) -> dict[str, TableRead]:
     def text(heading: Heading) -> str:
-        return heading.text or named(heading)
+        unit = unseen_unit(heading)
+        return (heading.text or named(heading)) + (f" ({unit})" if unit else "")
 
     def described(table: Table) -> TableRead:
         in_order = sorted(table.headings.items(), key=lambda entry: entry[1].position)

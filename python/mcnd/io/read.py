@@ -13,7 +13,7 @@ from mcnd.errors import InputError
 from mcnd.io import account
 from mcnd.io.network.choosing import choose_columns
 from mcnd.io.network.conversion import convert_units
-from mcnd.io.network.doubts import raise_doubts
+from mcnd.io.network.doubts import doubt_names, raise_doubts
 from mcnd.io.network.names import unify_names
 from mcnd.io.network.validate import validate
 from mcnd.io.problems import Problems
@@ -176,6 +176,7 @@ def _instance(
         choose_columns(tables)
         _screen(tables, schemas)
     unify_names(tables)
+    doubt_names(tables)
     with problems.stopping():
         convert_units(tables, decimal)
     data, labels = validate(tables, problems)

@@ -14,9 +14,6 @@ from mcnd.io.tables.schema import OWN_NAME, SYNONYM, Heading, simplify
 from mcnd.io.tables.table import Table
 from mcnd.io.tables.vocabulary import ARCS, COMMODITIES
 
-_IMPLIED = dict.fromkeys(("weight", "wgt", "wt", "gewicht", "tonnage"), "weight")
-_IMPLIED |= {"cube": "space"}
-
 _GOODS = ("name", "commodity")
 """Headings of an id that may as well name the goods, the likelier last."""
 
@@ -41,7 +38,7 @@ def dimension(table: Table, heading: Heading) -> str | None:
         and units.parse(heading.unit, "volume").stated
     ):
         return None
-    return next((_IMPLIED[word] for word in units.words(heading.text) if word in _IMPLIED), None)
+    return units.implied_dimension(heading.text)
 
 
 def _choose_volumes(arcs: Table, commodities: Table) -> None:

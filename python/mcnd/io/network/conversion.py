@@ -7,6 +7,7 @@ lead time's.
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Mapping, Sequence
 
 from mcnd.io.network.quantities import Quantity, quantities
@@ -19,6 +20,7 @@ from mcnd.io.tables.units import MONEY
 from mcnd.io.tables.vocabulary import SCHEMAS
 
 _AMOUNTS = {n for s in SCHEMAS for n, c in s.columns.items() if c.kind not in (None, "count")}
+_PLURAL = re.compile(r"(?!actuals|sales|values|estimates|forecasts)[a-z]{2,}[^\Wsu]s")
 _FIRST = ("demand", "lead_time", "capacity")
 """The columns whose unit the others take, in this order."""
 
@@ -31,6 +33,8 @@ def convert_units(tables: Mapping[str, Table], decimal: str | None) -> None:
         if cause := quantity.unit.fault or _misfit(quantity):
             quantity.refuse(cause)
     _check_periods(found)
+    for quantity in found:
+        _take_remark_as_unit(quantity)
     volumes = [q for q in found if q.kind == "volume"]
     _drop_generic_units(volumes)
     volume, mixed = _align(volumes)
@@ -75,6 +79,17 @@ def _check_periods(found: Sequence[Quantity]) -> None:
             quantity.refuse(f"is for another period than {first}; give both for the same one")
         elif first.column != "demand" and quantity is first:
             quantity.note("periods", "names a period, and the demand is taken to be for the same")
+
+
+def _take_remark_as_unit(quantity: Quantity) -> None:
+    """A lone plural such as `(bales)` or `(shifts)` is a unit that matches only itself."""
+    word = quantity.unit.remark.casefold()
+    if (
+        quantity.kind in ("volume", "time")
+        and not quantity.unit.measure
+        and _PLURAL.fullmatch(word)
+    ):
+        quantity.unit = dataclasses.replace(quantity.unit, measure=Measure(word, word))
 
 
 def _drop_generic_units(volumes: Sequence[Quantity]) -> None:

@@ -11,39 +11,53 @@ import numpy as np
 from mcnd.data.arrays import NetworkData
 from mcnd.data.labels import Labels
 from mcnd.io.problems import quoted
+from mcnd.io.tables.schema import USUAL
 from mcnd.io.tables.table import Table
 
 MANY_TRUCKS = 100
 """If most shipments fill more of the largest truck than this, the units probably differ."""
 
+LEAST_RATE = 0.05
+"""A truck that costs less than this per mile or km was probably priced by distance."""
+
+_ENDS = {"arcs": ("from", "to"), "commodities": ("origin", "destination")}
 _BETWEEN_DIGITS = re.compile(r"(?<=[0-9])[\W_]+(?=[0-9])")
 _IMMATERIAL = re.compile(r"[^\w\0]|_|(?<![0-9])0+(?=[0-9])")
 
 
+def doubt_names(tables: Mapping[str, Table]) -> None:
+    """Two names that the nodes table lists both are meant to be two."""
+    listed = set(tables["nodes"].cells("id")) if "nodes" in tables else set()
+    first: dict[str, str] = {}
+    seen = {""}
+    for name, columns in _ENDS.items():
+        table = tables[name]
+        for index, ends in enumerate(zip(*map(table.cells, columns), strict=True)):
+            for node in ends:
+                if node in seen:
+                    continue
+                seen.add(node)
+                twin = first.setdefault(_likeness(node), node)
+                if twin != node and not {twin, node} <= listed:
+                    cause = f"{quoted(node)} and {quoted(twin)} are read as two nodes"
+                    table.warn("pairs of similar names", index, cause)
+
+
+def _likeness(name: str) -> str:
+    folded = _BETWEEN_DIGITS.sub("\0", unicodedata.normalize("NFKD", name).casefold())
+    return _IMMATERIAL.sub("", folded) or name
+
+
 def raise_doubts(tables: Mapping[str, Table], data: NetworkData, labels: Labels) -> None:
     arcs, commodities = tables["arcs"], tables["commodities"]
-    listed = set(tables["nodes"].cells("id")) if "nodes" in tables else set()
-    _similar_names(arcs, data, labels, listed)
     # The benchmark formats number their nodes, and have no headings that could be misread.
     if arcs.headings and len(commodities):
         _dead_ends(arcs, data, labels)
         _oversized(commodities, data)
+        _bare_rates(arcs, data, labels)
         _promises(commodities, data)
         if "paths" in tables:
             _unlisted(tables["paths"], data)
-
-
-def _similar_names(arcs: Table, data: NetworkData, labels: Labels, listed: set[str]) -> None:
-    """Two names that the nodes table lists both are meant to be two."""
-    first: dict[str, str] = {}
-    for node, name in enumerate(labels.nodes):
-        folded = _BETWEEN_DIGITS.sub("\0", unicodedata.normalize("NFKD", name).casefold())
-        twin = first.setdefault(_IMMATERIAL.sub("", folded) or name, name)
-        if twin != name and not {twin, name} <= listed:
-            on = np.flatnonzero((data.tail == node) | (data.head == node))
-            cause = f"{quoted(name)} and {quoted(twin)} are read as two nodes"
-            row = arcs.rows[on[0]] if len(on) else None
-            arcs.problems.warn("pairs of similar names", arcs.source, row, cause)
 
 
 def _dead_ends(arcs: Table, data: NetworkData, labels: Labels) -> None:
@@ -61,6 +75,14 @@ def _oversized(commodities: Table, data: NetworkData) -> None:
     if len(data.capacity) and np.median(data.demand) > MANY_TRUCKS * float(data.capacity.max()):
         cause = f"most shipments fill over {MANY_TRUCKS} of the largest trucks"
         commodities.note("sizes", f"{cause}; are demand and capacity in the same unit?")
+
+
+def _bare_rates(arcs: Table, data: NetworkData, labels: Labels) -> None:
+    heading = arcs.headings["fixed_cost"]
+    cheap = (data.fixed_cost > 0) & (data.fixed_cost < LEAST_RATE * labels.length)
+    if heading.rank >= USUAL and 2 * cheap.sum() > len(cheap):
+        cause = f"{quoted(heading.text)} is read as the price of a truck; is it a rate by distance?"
+        arcs.note("rates", cause)
 
 
 def _promises(commodities: Table, data: NetworkData) -> None:

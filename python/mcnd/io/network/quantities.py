@@ -13,7 +13,7 @@ from fractions import Fraction
 from mcnd.io.problems import quoted
 from mcnd.io.tables import numerals, units
 from mcnd.io.tables.cells import Computed, Formatted
-from mcnd.io.tables.header import named, option
+from mcnd.io.tables.header import named, option, unseen_unit
 from mcnd.io.tables.schema import Schema
 from mcnd.io.tables.table import Table
 from mcnd.io.tables.units import Kind, Unit
@@ -44,9 +44,7 @@ class Quantity:
 
     def __str__(self) -> str:
         heading = self.table.headings[self.column]
-        seen = units.words(heading.text)
-        unseen = "" if all(word in seen for word in units.words(heading.unit)) else heading.unit
-        text = self.own_text or unseen
+        text = self.own_text or unseen_unit(heading)
         return named(heading) + (f" in {quoted(text)}" if text else "")
 
     @property
@@ -60,8 +58,8 @@ class Quantity:
         if self.own_text:
             self.table.error(self.indices[0], f"{self} {cause}")
         else:
-            cause = f"{self} {cause}; to state its unit, use {way}"
-            self.table.problems.error(self.table.place, None, cause)
+            advice = "" if "--column" in cause else f"; to state its unit, use {way}"
+            self.table.problems.error(self.table.place, None, f"{self} {cause}{advice}")
 
     def note(self, kind: str, text: str) -> None:
         self.table.note(f"{kind} of {self.column}", f"{self} {text}")

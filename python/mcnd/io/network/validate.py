@@ -18,6 +18,7 @@ from mcnd.io.network.rules import read_rules
 from mcnd.io.network.volumes import read_volumes
 from mcnd.io.problems import Problems, quoted, suggestion
 from mcnd.io.tables import numerals
+from mcnd.io.tables.asides import drop_unused_asides
 from mcnd.io.tables.table import Table
 
 _CONTROL = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
@@ -30,6 +31,8 @@ def validate(tables: Mapping[str, Table], problems: Problems) -> tuple[NetworkDa
     arcs, commodities = tables["arcs"], tables["commodities"]
     _drop_loops(arcs)
     nodes = tables.get("nodes", Table("nodes", {}, [], problems))
+    ends_of = (*map(arcs.cells, ("from", "to")), *map(commodities.cells, ("origin", "destination")))
+    drop_unused_asides(nodes, "id", set().union(*ends_of))
     node_index = _index_nodes(arcs, commodities, nodes)
 
     def ends(table: Table, column: str) -> Ints:

@@ -117,7 +117,8 @@ def _round(column: _Column, places: int, fine_enough: bool) -> None:
     if changed:
         first = changed[0]
         others = f", and {len(changed) - 1:,} more likewise" * (len(changed) > 1)
-        cause = f"{column.name} {quoted(cells[first])} is rounded to {column.values[first]:f}"
+        given = "" if isinstance(cells[first], Computed) else f" {quoted(cells[first])}"
+        cause = f"{column.name}{given} is rounded to {column.values[first]:f}"
         table.warn("columns of rounded volumes", first, cause + others)
 
 

@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from mcnd.errors import InputError
@@ -66,10 +67,17 @@ def find_header(text: str, schema: Schema) -> tuple[int, int, str, list[str]]:
 
 
 def _top_rows(text: str) -> Iterator[tuple[int, str, list[str]]]:
-    """Each line that may be the header, split at each separator."""
-    for index, line in enumerate(text[: 2**16].split("\n")[:HEADER_SEARCH]):
+    """Each row that may be the header, split at each separator, with its last line's index."""
+    lines = [f"{line}\n" for line in text[: 2**16].split("\n")[:HEADER_SEARCH]]
+    for index, line in enumerate(lines):
+        # A heading that is wrapped in its cell goes on in the next line.
+        for separator in SEPARATORS if line.count('"') % 2 else "":
+            reader = csv.reader(lines[index:], delimiter=separator, strict=True)
+            with suppress(csv.Error):
+                cells = next(reader)
+                yield index + reader.line_num - 1, separator, cells
         for separator in [mark for mark in SEPARATORS if mark in line] or ",":
-            reader = csv.reader([line], delimiter=separator, skipinitialspace=True)
+            reader = csv.reader([line[:-1]], delimiter=separator, skipinitialspace=True)
             yield index, separator, next(reader, [])
 
 

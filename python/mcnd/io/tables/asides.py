@@ -1,12 +1,13 @@
 """Rows that are no entries: totals, footnotes and the titles of sections.
 
-Only a row that lacks a required cell can be one. Any such row that might be an unfinished entry
+A row can be one if it lacks a required cell. Any such row that might be an unfinished entry
 stays, and so becomes an error.
 """
 
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from decimal import Decimal
 
 from mcnd.io.problems import quoted
@@ -19,6 +20,7 @@ _SUMS = r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt"
 _SUMMARY = re.compile(rf"(?:{_SUMS}|average|avg|mean|count):?", re.IGNORECASE)
 _SUM_WORD = re.compile(rf"\b(?:{_SUMS})\b", re.IGNORECASE)
 _SUM_FORMULA = re.compile(r"=\+?(?:SUM|SUBTOTAL)\(", re.IGNORECASE)
+_NOTE = re.compile(r": |^\*")
 _PROSE = re.compile(r"\S\s+\S+\s+\S|:|^[*(]")
 
 
@@ -30,6 +32,18 @@ def drop_asides(table: Table, schema: Schema) -> None:
     judge = _Judge(table, schema, whole)
     dropped = {index for index in range(len(table)) if not whole[index] and judge.drops(index)}
     table.keep([index for index in range(len(table)) if index not in dropped])
+
+
+def drop_unused_asides(table: Table, column: str, used: Collection[str]) -> None:
+    """Where a name is all that a row needs, an aside is one by its wording, if nothing uses it."""
+    kept = []
+    for index, name in enumerate(table.cells(column)):
+        if name not in used and (_SUMMARY.fullmatch(name) or _NOTE.search(name)):
+            table.warn("notes in a table", index, f"the row {quoted(name)} is left out")
+        else:
+            kept.append(index)
+    if len(kept) < len(table):
+        table.keep(kept)
 
 
 class _Judge:
@@ -53,7 +67,8 @@ class _Judge:
             return True
         figures = {c: cell for c, cell in filled.items() if c in self._numeric and _is_figure(cell)}
         texts = [cell for column, cell in filled.items() if column not in figures]
-        if any(text in self._names and not _SUM_WORD.search(text) for text in texts):
+        names = (text for text in texts if text in self._names and not _SUM_WORD.search(text))
+        if any(names) and not _SUMMARY.fullmatch(texts[0]):
             return False
         if self._is_total(index, texts, figures):
             self._last_total = index

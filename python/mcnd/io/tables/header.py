@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 
 from mcnd.errors import InputError
 from mcnd.io.problems import listed, quoted
-from mcnd.io.tables import stated_units
+from mcnd.io.tables import stated_units, units
 from mcnd.io.tables.asides import drop_asides
 from mcnd.io.tables.schema import GIVEN, OWN_NAME, SYNONYM, Heading, Schema, column_letter
 from mcnd.io.tables.table import Table
@@ -40,6 +40,11 @@ def fill(
 
 def named(heading: Heading) -> str:
     return quoted(heading.text) if heading.text else f"column {column_letter(heading.position)}"
+
+
+def unseen_unit(heading: Heading) -> str:
+    """The heading's unit, if it came from the row below or from an option."""
+    return "" if set(units.words(heading.unit)) <= set(units.words(heading.text)) else heading.unit
 
 
 def option(schema: Schema, column: str, heading: str = "HEADING") -> str:

@@ -9,6 +9,7 @@ import string
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from mcnd.io.tables import units
@@ -110,7 +111,8 @@ class Schema:
 
     def meant_by(self, heading: str, absent: Sequence[str]) -> str | None:
         """The absent column that a heading may be meant as."""
-        simple, own = simplify(heading), units.words(heading)
+        simple, own = simplify(heading), units.words(heading.replace("/", " per "))
+        own += map("".join, pairwise(list(own)))
         for column in absent:
             for hint in self.columns[column].hints.split():
                 if hint in own or simple.startswith(hint):
@@ -228,6 +230,10 @@ def _says_a_unit(text: str, kind: units.Kind) -> bool:
 def _fits(text: str, column: str, kind: units.Kind, *, named: bool, usual: bool = True) -> bool:
     """Whether a unit shows that a heading which merely resembles the column is that column."""
     unit = units.parse(text, kind)
+    if kind in units.MONEY and not named:
+        return any(per.dimension == "length" for per in unit.per) and not any(
+            map(is_volume, unit.per)
+        )
     if kind in units.MONEY:
         return not (usual and column == "fixed_cost" and any(map(is_volume, unit.per)))
     if unit.currency or (unit.measure is None and not (named and kind in ("volume", "count"))):

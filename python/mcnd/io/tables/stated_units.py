@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 
-from mcnd.io.tables import units
-from mcnd.io.tables.cells import Plain
+from mcnd.io.tables import numerals, units
 from mcnd.io.tables.measures import is_volume
 from mcnd.io.tables.schema import GIVEN, Heading, Schema, simplify
 from mcnd.io.tables.table import Table
 
-_UNIT_HEADING = re.compile(r"(.*?)(?:uom|um|units?|unitofmeasure|einheit|(currency|ccy))(?:code)?")
+_UNIT_HEADING = re.compile(
+    r"(?P<of>.*?)(?:uom|um|units?|unitofmeasure|einheit|(?P<currency>currency|ccy)(?:code)?"
+    r"|(?P<basis>basis|(?<=rate)type|(?<=cost)type))"
+)
+_VALUE = re.compile(r"(?<![a-z³^/0-9,])(?<!per )(?<!/ )(?!000|'000)[0-9]", re.IGNORECASE)
+"""A digit that is no part of a unit such as `m3`, `$000` or `per 100 kg`."""
 _DEGREES = re.compile(r"[(\[]?(?:°[NE]?|deg|degrees|decimal degrees)[)\]]?", re.IGNORECASE)
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")
 
@@ -25,12 +29,15 @@ def take_row_of_units(table: Table, schema: Schema) -> None:
         return
     first = {column: cells[0] for column, cells in table.columns.items() if cells[0]}
     known = any(_DEGREES.fullmatch(first.get(c, "")) for c in ("latitude", "longitude"))
+    known |= len(first) > 1 and all(map(_BRACKETED.fullmatch, first.values()))
     for column, cell in first.items():
         if kind := schema.columns[column].kind:
-            if isinstance(cell, Plain) or re.match(r"\W*(?!000|1,?000 |100 )[0-9]", cell):
+            if _VALUE.search(cell) or numerals.values(cell):
                 return
-            known |= units.parse(cell, kind).stated or bool(_BRACKETED.fullmatch(cell))
-    if not known or any(cell.isdigit() and int(cell) for cell in first.values() if cell.isascii()):
+            known |= units.parse(cell, kind).stated
+        elif column in ("latitude", "longitude") and numerals.values(cell):
+            return
+    if not known:
         return
 
     def with_unit(heading: Heading) -> Heading:
@@ -58,10 +65,11 @@ def take_columns_of_units(table: Table, schema: Schema) -> None:
         owners = [
             heading
             for heading, kind in kinds.items()
-            if match[1] in simplify(heading.text)
-            and any(_suits(text, kind, currency=bool(match[2])) for text in texts)
+            if (match["of"] in simplify(heading.text) or match["basis"])
+            and (kind in units.MONEY or not (match["basis"] or match["currency"]))
+            and any(_suits(text, heading, kind, bool(match["currency"])) for text in texts)
         ]
-        if not match[2]:
+        if not match["currency"]:
             owners.sort(
                 key=lambda h: (h.position > holder.position, abs(h.position - holder.position))
             )
@@ -74,12 +82,17 @@ def take_columns_of_units(table: Table, schema: Schema) -> None:
             table.unread.remove(holder)
 
 
-def _suits(text: str, kind: units.Kind, *, currency: bool) -> bool:
+def _suits(text: str, heading: Heading, kind: units.Kind, currency: bool) -> bool:
     unit = units.parse(text, kind)
     if not units.is_known(text, kind) or (currency and not unit.currency):
         return False
     if kind in units.MONEY:
-        return bool(unit.currency) or (bool(unit.per) and bool(re.match(r"(?i)per |/", text)))
+        return bool(unit.currency or re.match(r"(?i)per |/", text))
     if unit.measure is None:
         return False
-    return is_volume(unit.measure) if kind == "volume" else unit.measure.dimension == kind
+    if kind != "volume":
+        return unit.measure.dimension == kind
+    # Beside `Weight`, a unit of `pallets` tells how the goods are packed.
+    own = units.parse(heading.unit, kind).measure
+    expected = own.dimension if own else units.implied_dimension(heading.text)
+    return is_volume(unit.measure) and expected in (None, unit.measure.dimension)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from mcnd.io.tables.measures import CURRENCIES, MEASURES, PERIODS, Measure, times
+from mcnd.io.tables.measures import CURRENCIES, MEASURES, PERIODS, SHIPMENT, Measure, times
 
 Kind = Literal["volume", "length", "time", "count", "cost", "price"]
 """What a column of numbers holds. A price is a cost per unit of volume."""
@@ -26,6 +26,9 @@ _REWRITES = (
     (re.compile(r"\bus ?\$"), "usd "),
     (re.compile(r"\b(?:k|t)(eur|usd|gbp|chf)\b"), r"k \1"),
     (re.compile(r"\btkm\b"), "t km"),
+    (re.compile(r"\b[cr]pm\b"), "per mile"),
+    (re.compile(r"^p ?/"), "pence /"),
+    (re.compile(r"\bx ?(?=100)"), ""),
 )
 _ONE = Fraction(1)
 _PER = ("/", "per", "pro", "je", "par", "por")
@@ -37,6 +40,11 @@ _MULTIPLES = {
 }
 _FILLERS = {"in", "of", "and", "no", "number", "max", "avg", "average", "approx", "est", "total"}
 _FILLERS |= {"gross", "net", "euro", "standard", "full", "one", "way"}
+_EVERYDAY = {*"dglms", "min", "second", "day", "week", "month", "quarter", "year", "cum", "cf"}
+"""Units that are as likely to be something else among other words."""
+_IMPLIED = dict.fromkeys(("weight", "wgt", "wt", "gewicht", "tonnage"), "weight") | {
+    "cube": "space"
+}
 
 
 @dataclass(frozen=True)
@@ -114,6 +122,10 @@ def _part(text: str, kind: Kind) -> Unit:
             continue
         elif word in MEASURES and (below or (kind == "price" and not strange)):
             per.add(times(MEASURES[word], _MULTIPLES.get(previous, _ONE) if below else _ONE))
+        elif word == "flat" and kind in MONEY:
+            per.add(SHIPMENT)
+        elif word in MEASURES and kind in ("volume", "count") and _is_time(word):
+            per.add(MEASURES[word])
         elif word in MEASURES and kind not in MONEY and measure is None:
             measure = MEASURES[word]
         else:
@@ -122,10 +134,34 @@ def _part(text: str, kind: Kind) -> Unit:
             below, strange = False, True
         previous = word
     if strange and kind not in MONEY:
-        return Unit(remark=text)
+        return Unit(_mentioned(tokens, kind), remark=text)
     if strange and not currency:
         multiple = _ONE
     return Unit(measure, currency, multiple, frozenset(per), text * strange, fault)
+
+
+def _is_time(word: str) -> bool:
+    return MEASURES[word].dimension == "time"
+
+
+def _mentioned(tokens: list[str], kind: Kind) -> Measure | None:
+    """The one unit within a remark such as `forecast tonnes`. `40 m3 trailer` states none."""
+    dimensions = ("weight", "space", "pallets", "TEU") if kind == "volume" else (kind,)
+    found = {
+        MEASURES[word]
+        for before, word in zip(["", *tokens], tokens, strict=False)
+        if word in MEASURES
+        and word not in _EVERYDAY
+        and not before.isdigit()
+        and before not in _PER
+    }
+    fitting = [measure for measure in found if measure.dimension in dimensions]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def implied_dimension(heading: str) -> str | None:
+    """`Weight` is in some unit of weight. `Volume` may be in any."""
+    return next((_IMPLIED[word] for word in words(heading) if word in _IMPLIED), None)
 
 
 def _joined(tokens: list[str]) -> list[str]:

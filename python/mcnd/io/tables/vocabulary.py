@@ -61,19 +61,22 @@ ARCS = Schema(
                     for what in (*_VEHICLES, "trip", "load", "truckload", "ftl", "tl", "linehaul")
                 )
                 + " linehaul flatrate fixedrate fixedcosts fixkosten",
-                "rate cost price lanerate lanecost freightrate freightcost transportcost",
+                "rate cost price lanerate lanecost freightrate freightcost transportcost +",
             ),
             hints="cost rate price charge tariff",
         ),
     },
     {
         "unit_cost": Column(
-            "variablecost flowcost", "price", hints="costperunit variable unit", none="nan"
+            "variablecost flowcost",
+            "price",
+            hints="variable unit perkg perlb pert pertonne perton percwt perpallet",
+            none="nan",
         ),
         "length_cost": Column(
             "",
             "cost",
-            hints="ratepermile rateperkm costpermile costperkm permile perkm rpm",
+            hints="permile permi perkm",
             none="nan",
         ),
         "max_units": Column(
@@ -83,14 +86,19 @@ ARCS = Schema(
             none=f"{_NO_LIMIT} nan",
         ),
         "min_units": Column("mintrucks", "count", hints="min minimum committed contracted"),
-        "length": Column("distance miles km", "length", usual=("dist mileage +",), none="nan"),
+        "length": Column(
+            "distance miles km",
+            "length",
+            usual=("dist mileage lane+ total+ route+ trip+ loaded+ +",),
+            none="nan",
+        ),
         "transit_time": Column(
             "traveltime drivetime drivingtime transit+ travel+ drive+ driving+",
             "time",
             hints="transit leadtime duration time hours days",
         ),
         "wait_time": Column("waitingtime wait+ waiting+", "time", hints="wait headway"),
-        "id": Column("arcid laneid", hints="lane"),
+        "id": Column("arcid laneid", hints="lanename lanecode laneno lanenumber"),
     },
     other_name="lanes",
     titles="arc arcs lane lanes link links leg legs edges rate rates tariff tariffs network sheet",
