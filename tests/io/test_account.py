@@ -147,6 +147,10 @@ def test_a_likely_mistake_is_pointed_out(tables, doubt, tmp_path):
     assert any(doubt in warning for warning in mcnd.read(folder(tmp_path, **tables)).warnings)
 
 
+def test_lead_times_that_are_asked_for_in_vain(tmp_path):
+    assert "no lead_time is read" in said(folder(tmp_path), lead_times=True)
+
+
 def test_numbered_names_raise_no_doubt(tmp_path):
     arcs = f"{ARCS}|1-12,B,1,1|11-2,B,1,1|H10,B,1,1|H1,B,1,1|H100,B,1,1"
     assert mcnd.read(folder(tmp_path, arcs=arcs)).warnings == ()

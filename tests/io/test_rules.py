@@ -48,6 +48,7 @@ def test_columns_of_defaults_change_nothing():
         ("transit_time", [1, -1], "arcs, row 2: transit_time '-1' is negative"),
         ("wait_time", [float("inf"), 1], "arcs, row 1: wait_time 'inf' is not a number"),
         ("lead_time", [1, "nan"], "commodities, row 2: lead_time 'nan' is not a number"),
+        ("lead_time", ["2025-03-01", None], "not a date; .*--ignore commodities.lead_time"),
         ("max_throughput", [1, 1, -2], "nodes, row 3: max_throughput '-2' is negative"),
         ("min_units", [4, 4], "arcs, row 1: min_units 4 is above max_units 3$"),
         ("fixed_route", ["direct", None], "row 1: fixed_route: 'direct' needs a direct_cost"),

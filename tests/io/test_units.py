@@ -72,7 +72,7 @@ def test_volumes(capacity, demand, expected, tmp_path):
         ("capacity (lb)=900", "demand (units)=8", "cannot be converted"),
         ("capacity (pallets)=26", "demand=8 kg", "cannot be converted"),
         ("capacity (kg)=26", "demand (bales)=8", "cannot be converted"),
-        ("capacity (kg)=26", "demand ($)=8", "is money"),
+        ("capacity (kg)=26", "demand ($)=8", "cannot be converted"),
         ("capacity=26", "demand (kg/pallet)=8", "is per pallets"),
         ("capacity (t/day)=26", "demand (t per week)=8", "another period"),
         ("capacity (kg),capacity (pallets)=900,26", "Weight (kg),Volume (pallets)=8,1", "each be"),
@@ -180,6 +180,7 @@ def test_a_path_may_be_priced_per_unit_of_demand(tmp_path):
     ("arcs", "commodities", "message"),
     [
         ("fixed_cost ($/mile)=2", "demand=5", "no length is read"),
+        ("fixed_cost ($/mile),length (h)=2,5", "demand=5", "no length is read"),
         ("fixed_cost ($/mile),miles=2,", "demand=5", "row 2: .* length is empty"),
         ("fixed_cost ($/mile),miles=-2,5", "demand=5", "'-2' is negative"),
         ("fixed_cost ($/pallet)=2", "demand=5", "arcs.unit_cost=fixed_cost"),

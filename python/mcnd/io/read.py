@@ -142,6 +142,9 @@ def _tables(
         for schema in schemas:
             for column in schema.ignored if schema.name in tables else ():
                 tables[schema.name].columns.pop(column, None)
+    if lead_times and "commodities" in tables and "lead_time" not in tables["commodities"].columns:
+        cause = "--lead-times is for middle-mile route files, and no lead_time is read here"
+        problems.warn("options", str(path), None, cause)
     for schema in schemas:
         if schema.given and schema.name not in (*tables, *REQUIRED_TABLES):
             cause = f"--column names the {schema.name} table, and none is read"

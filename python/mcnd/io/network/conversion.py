@@ -48,9 +48,10 @@ def _misfit(quantity: Quantity) -> str:
     kind, unit, measure = quantity.kind, quantity.unit, quantity.unit.measure
     if kind in MONEY:
         return ""
-    if unit.currency and not quantity.sign_only:
+    if unit.currency and kind != "volume" and not quantity.sign_only:
         return f"is money, not a {kind}"
-    if kind in ("length", "time") and measure and measure.dimension != kind:
+    # A detour may as well be measured in hours.
+    if kind in ("length", "time") and measure and measure.dimension not in (kind, "time"):
         return f"is not a {kind}"
     if kind == "count" and (unit.multiple != 1 or (measure and not _counts_units(measure))):
         return "is not a number of trucks"
@@ -82,14 +83,12 @@ def _check_periods(found: Sequence[Quantity]) -> None:
 
 
 def _take_remark_as_unit(quantity: Quantity) -> None:
-    """A lone plural such as `(bales)` or `(shifts)` is a unit that matches only itself."""
-    word = quantity.unit.remark.casefold()
-    if (
-        quantity.kind in ("volume", "time")
-        and not quantity.unit.measure
-        and _PLURAL.fullmatch(word)
-    ):
-        quantity.unit = dataclasses.replace(quantity.unit, measure=Measure(word, word))
+    """A lone plural such as `(bales)` or `(shifts)` is a unit that matches only itself, as is money."""
+    unit, word = quantity.unit, quantity.unit.remark.casefold()
+    if quantity.kind == "volume" and unit.currency and not quantity.sign_only:
+        quantity.unit = dataclasses.replace(unit, measure=Measure("money", "money"))
+    elif quantity.kind in ("volume", "time") and not unit.measure and _PLURAL.fullmatch(word):
+        quantity.unit = dataclasses.replace(unit, measure=Measure(word, word))
 
 
 def _drop_generic_units(volumes: Sequence[Quantity]) -> None:

@@ -157,7 +157,7 @@ class _Rates:
 
     def _lengths(self, cost: Quantity) -> list[Decimal | None]:
         arcs = self._arcs
-        if "length" not in arcs.columns:
+        if "length" not in arcs.columns or (self._length and self._length.dimension != "length"):
             way = option(ARCS, "length")
             raise _Refusal(f"is a rate by distance, but no length is read; name it with {way}")
         rates, lengths = arcs.columns[cost.column], arcs.columns["length"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from mcnd.data.labels import Labels
 from mcnd.io.network.listed_paths import read_fixed_routes
 from mcnd.io.tables import numerals
 from mcnd.io.tables.table import Table
+
+_DATE = re.compile(r"[0-9]{1,4}([-/])[0-9]{1,2}\1[0-9]{1,4}|[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{4}")
 
 
 def read_rules(
@@ -25,6 +28,10 @@ def read_rules(
     min_units = np.array(numerals.parse_column(arcs, "min_units", numerals.count, 0), np.int64)
     for arc in np.flatnonzero(min_units > data.max_units).tolist():
         arcs.error(arc, f"min_units {min_units[arc]} is above max_units {data.max_units[arc]}")
+    promises = [cell for cell in commodities.cells("lead_time") if cell]
+    if promises and _DATE.match(promises[0]):
+        cause = "lead_time is a duration, not a date; to do without, --ignore commodities.lead_time"
+        commodities.problems.error(commodities.place, None, cause)
     return Rules(
         min_units=min_units,
         transit_time=numerals.amounts(arcs, "transit_time", 0.0),
