@@ -82,6 +82,14 @@ def test_a_required_table_is_found_by_its_header_only_under_a_likely_name(tmp_pa
     assert "--table arcs=Draft" in said(path)
 
 
+def test_a_table_may_come_from_outside_the_folder(tmp_path):
+    (tmp_path / "next").mkdir()
+    other = folder(tmp_path / "next", commodities=COMMODITIES.replace("10", "12"))
+    instance = mcnd.read(folder(tmp_path), tables={"commodities": other / "commodities.csv"})
+    assert values(instance, "commodities.demand") == [12]
+    assert instance.warnings == (f"{tmp_path}: not read: the file 'commodities.csv'",)
+
+
 def test_ignoring(tmp_path):
     path = folder(tmp_path, paths="commodity,route|K1,broken")
     assert mcnd.read(path, ignore="paths").path_count is None

@@ -78,6 +78,7 @@ def test_a_name_that_reads_like_none_is_a_name(tmp_path):
         "K1,A,B,10|K2,A,B,5.5||Confidential",
         "K1,A,B,10|K2,A,B,5.5|* as of March",
         "K1,A,B,10|K2,A,B,5.5||Prepared by,Jo|Fuel surcharge:,,,0.12",
+        "K1,A,B,10|K2,A,B,5.5|Excludes returns||Growth assumed,,,0.12",
         "K1,A,B,10|K2,A,B,5.5|,,,15.5",
         "K1,A,B,10|K2,A,B,5.5||,,TOTAL,15.5|,,Average,7.75",
         "Orders of the north|K1,A,B,10|North total,,,10||South|K2,A,B,5.5|South total,,,5.5",

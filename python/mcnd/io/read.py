@@ -21,6 +21,7 @@ from mcnd.io.request import requested_schemas
 from mcnd.io.sources import delimited, dow, folder, route_file, workbook
 from mcnd.io.sources.memory import read_frames
 from mcnd.io.sources.text import read_text
+from mcnd.io.tables.cells import as_shown
 from mcnd.io.tables.schema import Schema
 from mcnd.io.tables.screening import screen
 from mcnd.io.tables.table import Table
@@ -117,6 +118,8 @@ def read_tables(
         tables = {first.name: folder.load(path, encoding, first, problems)}
     _screen(tables, schemas)
     problems.raise_any()
+    for table in tables.values():
+        table.columns = {c: [*map(as_shown, cells)] for c, cells in table.columns.items()}
     return tables
 
 

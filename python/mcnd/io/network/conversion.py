@@ -83,7 +83,7 @@ def _check_periods(found: Sequence[Quantity]) -> None:
 
 
 def _take_remark_as_unit(quantity: Quantity) -> None:
-    """A lone plural such as `(bales)` or `(shifts)` is a unit that matches only itself, as is money."""
+    """A lone plural such as `(bales)` or `(shifts)` matches only itself, and so does money."""
     unit, word = quantity.unit, quantity.unit.remark.casefold()
     if quantity.kind == "volume" and unit.currency and not quantity.sign_only:
         quantity.unit = dataclasses.replace(unit, measure=Measure("money", "money"))

@@ -26,8 +26,7 @@ _IMMATERIAL = re.compile(r"[^\w\0]|_|(?<![0-9])0+(?=[0-9])")
 
 
 def doubt_names(tables: Mapping[str, Table]) -> None:
-    """Two names that the nodes table lists both are meant to be two."""
-    listed = set(tables["nodes"].cells("id")) if "nodes" in tables else set()
+    """Comes before validation, whose errors a split name may explain."""
     first: dict[str, str] = {}
     seen = {""}
     for name, columns in _ENDS.items():
@@ -38,13 +37,15 @@ def doubt_names(tables: Mapping[str, Table]) -> None:
                     continue
                 seen.add(node)
                 twin = first.setdefault(_likeness(node), node)
-                if twin != node and not {twin, node} <= listed:
+                if twin != node:
                     cause = f"{quoted(node)} and {quoted(twin)} are read as two nodes"
                     table.warn("pairs of similar names", index, cause)
 
 
 def _likeness(name: str) -> str:
-    folded = _BETWEEN_DIGITS.sub("\0", unicodedata.normalize("NFKD", name).casefold())
+    folded = _BETWEEN_DIGITS.sub(
+        "\0", unicodedata.normalize("NFKD", name).casefold().removesuffix(".0")
+    )
     return _IMMATERIAL.sub("", folded) or name
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import chain
 
 from mcnd.io.problems import quoted
-from mcnd.io.tables.cells import Formatted, squeezed
+from mcnd.io.tables.cells import Formatted, as_shown, squeezed
 from mcnd.io.tables.screening import says_none
 from mcnd.io.tables.table import Table
 
@@ -51,11 +51,11 @@ def _show_formats(columns: _Columns) -> None:
     if not any(Formatted in map(type, table.columns[column]) for table, column in sheets):
         return
     cells = chain.from_iterable(table.columns[column] for table, column in columns)
-    unformatted = {cell for cell in cells if not getattr(cell, "look", "")}
+    unformatted = {cell for cell in cells if as_shown(cell) == cell}
 
     def shown(cell: str) -> str:
-        look: str = getattr(cell, "look", "")
-        return look if look and (look in unformatted or cell not in unformatted) else cell
+        look = as_shown(cell)
+        return look if look in unformatted or cell not in unformatted else cell
 
     for table, column in sheets:
         table.columns[column] = list(map(shown, table.columns[column]))

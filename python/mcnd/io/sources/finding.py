@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from pathlib import PurePath
 from typing import NamedTuple
 
 from mcnd.errors import InputError
@@ -85,7 +84,7 @@ def by_name(schema: Schema, sources: Sequence[Source], place: str) -> Source | N
 
 def _asked_for(schema: Schema, sources: Sequence[Source], place: str, kind: str) -> Source:
     asked = str(schema.source)
-    folded = squeezed(PurePath(asked).name if kind == "file" else asked).casefold()
+    folded = squeezed(asked).casefold()
     for matches in (
         [source for source in sources if source.name == asked],
         [source for source in sources if squeezed(source.name).casefold() == folded],

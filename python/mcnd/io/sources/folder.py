@@ -27,15 +27,22 @@ def read_folder(
     encoding: str | None,
     problems: Problems,
 ) -> dict[str, Table]:
-    """A workbook in the folder is read for a required table, or on request."""
-    asked = {Path(schema.source).stem.casefold() for schema in schemas if schema.source}
+    """A workbook in the folder is read for a required table. On request, any file is read."""
+    asked = [schema.source for schema in schemas if schema.source]
+    paths = {name: file for name in asked if (file := _located(name, folder))}
+    sources = [Source(name, "", partial(load, file, encoding)) for name, file in paths.items()]
     needed = {name for s in schemas if s.name in required for name in (s.name, s.other_name)}
+    needed |= {Path(name).stem.casefold() for name in asked}
     names = {name for schema in schemas for name in (schema.name, schema.other_name)}
-    sources = []
     for file in _files(folder):
-        stem, suffix = file.stem.casefold(), file.suffix.lower()
-        is_workbook = workbook.is_workbook(file)
-        if suffix in SUFFIXES or (is_workbook and stem in asked | needed):
+        stem, suffix, is_workbook = (
+            file.stem.casefold(),
+            file.suffix.lower(),
+            workbook.is_workbook(file),
+        )
+        if file.is_file() and any(map(file.samefile, paths.values())):
+            continue
+        if suffix in SUFFIXES or (is_workbook and stem in needed):
             sources.append(Source(file.name, file.stem, partial(load, file, encoding), is_workbook))
         elif is_workbook or suffix in _OTHER_TABLES or stem in names:
             problems.passed_over.append(f"the file {file.name!r}")
@@ -59,6 +66,12 @@ def table_files(folder: Path) -> list[Path]:
     sources = [Source(file.name, file.stem, partial(load, file, None)) for file in files]
     found = (by_name(schema, sources, str(folder)) for schema in SCHEMAS)
     return [folder / source.name for source in found if source]
+
+
+def _located(name: str, folder: Path) -> Path | None:
+    """A bare name is one of the folder's files. A path may also start from where the user is."""
+    places = [folder / name] if Path(name).name == name else [Path(name), folder / name]
+    return next((file for file in places if file.is_file()), None)
 
 
 def _files(folder: Path) -> list[Path]:

@@ -21,6 +21,7 @@ _SUMMARY = re.compile(rf"(?:{_SUMS}|average|avg|mean|count):?", re.IGNORECASE)
 _SUM_WORD = re.compile(rf"\b(?:{_SUMS})\b", re.IGNORECASE)
 _SUM_FORMULA = re.compile(r"=\+?(?:SUM|SUBTOTAL)\(", re.IGNORECASE)
 _NOTE = re.compile(r": |^\*")
+_WORDS = re.compile(r"[^0-9]+ [^0-9]+")
 _PROSE = re.compile(r"\S\s+\S+\s+\S|:|^[*(]")
 
 
@@ -91,9 +92,14 @@ class _Judge:
         if not texts or any(map(ERRORS.fullmatch, texts)):
             return False
         if index >= self._footer:
-            return figures.keys().isdisjoint(self._required) or texts[0].endswith(":")
+            labelled = texts[0].endswith(":") or (
+                len(texts) == 1 and bool(_WORDS.fullmatch(texts[0]))
+            )
+            return labelled or figures.keys().isdisjoint(self._required)
         if len(texts) > 1 or figures or self._last_entry < 0:
             return False
+        if index > self._last_entry and _WORDS.fullmatch(texts[0]):
+            return True
         return bool(_PROSE.search(texts[0])) or (index > 0 and self._follows_gap(index))
 
     def _follows_gap(self, index: int) -> bool:

@@ -43,6 +43,10 @@ class Uncalculated(str):
     __slots__ = ()
 
 
+def as_shown(cell: str) -> str:
+    return cell.look or cell if isinstance(cell, Formatted) else cell
+
+
 def tidy(text: str) -> str:
     """Text without the differences that nobody can see."""
     return text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
