@@ -20,6 +20,9 @@ EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 WITHOUT_A_SOLVER = [
     "solve regional.xlsx --time-limit 2 --out plan.json --report plan.html --csv plan --quiet",
     "check regional plan.json",
+    "inspect regional.xlsx",
+    "evaluate regional plan --out same.json --xlsx plan.xlsx",
+    "compare plan.json same.json --report changes.html",
     "solve tiny --out tiny.json --quiet",
     "generate made --group 1 --seed 1",
     "bound made --time-limit 1 --out bound.json --quiet",
