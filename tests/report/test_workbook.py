@@ -22,7 +22,7 @@ def test_figures_are_numbers_and_shares_add_up(tmp_path):
 
 
 def test_names_stay_text(tmp_path):
-    names = ["=1+1", "#N/A", "007"]
+    names = ["=1+1", "{=A1}", "007"]
     instance = mcnd.Instance.from_tables(**line(names=names), name="=cmd()\x07")
     book = book_of(result_of(instance, [[0, 1]]), tmp_path)
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}

@@ -65,7 +65,8 @@ def plot_costs(instance: Instance, result: Result, ax: Axes | None = None) -> Fi
         bars.append(("The start", result.start.cost, GREY))
     if result.feasible:
         bars.append(("All direct", shipping_direct(instance, plan).cost, GREY))
-    labels, costs, colours = zip(*bars, strict=True)
+    # Matplotlib 3.8 would take a tuple of two colours for a colour and its opacity.
+    labels, costs, colours = map(list, zip(*bars, strict=True))
     ax.bar_label(ax.barh(labels, costs, color=colours, height=0.6), [*map(money, costs)], padding=4)
     ax.invert_yaxis()
     ax.set_xlim(0, 1.3 * max(costs) or 1)
