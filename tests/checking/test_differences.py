@@ -70,3 +70,11 @@ def test_parallel_lanes_differ_and_a_new_id_alone_does_not():
     plain, named = (Instance.from_tables(**line(**ids)) for ids in ({}, {"id": ["x", "y"]}))
     same = mcnd.compare(result_of(plain, [[0, 1]]), result_of(named, [[0, 1]]))
     assert (same.difference, same.lanes, same.routes) == (0, (), ())
+
+
+def test_a_move_to_a_new_parallel_lane_is_a_change():
+    before, after = line(), parallel_arcs() | {"commodities": line()["commodities"]}
+    after["arcs"]["id"][0] = None
+    sides = zip((before, after), ([0, 1], [1, 2]), strict=True)
+    found = mcnd.compare(*(result_of(Instance.from_tables(**t), [arcs]) for t, arcs in sides))
+    assert {(x.id, x.change) for x in found.lanes} == {("A>B", "closed"), ("truck", "opened")}

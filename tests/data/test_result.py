@@ -8,6 +8,7 @@ import pytest
 from mcnd import Instance, Result
 from mcnd.data.run_state import Run
 from mcnd.solving.outcome import HISTORY_POINTS, build_result
+from planning import TODAY, depot
 from samples import COST, ROUTES, line, parallel_arcs, result_of, write_folder
 
 
@@ -89,3 +90,21 @@ def test_names_stay_text_in_spreadsheets_and_notebooks(tmp_path):
         assert row[column].startswith("'=cmd()")
     assert "&lt;script&gt;" in instance._repr_html_()
     assert "1 truck on 1 lane" in result._repr_html_()
+
+
+def test_times_hubs_and_frequency_survive_the_file_and_a_pickle(tmp_path):
+    result = mcnd.evaluate(depot(), TODAY)
+    file = saved(result, tmp_path)
+    assert (file["routes"][0]["time"], file["arcs"][2]["frequency_units"]) == (4.5, 1)
+    assert [(hub["id"], hub["volume"], hub["cost"]) for hub in file["hubs"]] == [("H", 9, 48)]
+    assert sum(file["costs"].values()) == sum(file["cost_by_kind"].values()) == file["cost"]
+    for copy in (Result.load(tmp_path / "result.json"), pickle.loads(pickle.dumps(result))):
+        for table in ("routes_frame", "lanes_frame", "hubs_frame"):
+            assert getattr(copy.plan, table)().equals(getattr(result.plan, table)())
+
+
+def test_an_earlier_plans_hubs_do_not_stay_behind(instance, tmp_path):
+    mcnd.evaluate(depot(), TODAY).plan.write_csv(tmp_path)
+    assert (tmp_path / "hubs.csv").read_text().splitlines()[1] == "H,9,,18,30,48"
+    result_of(instance, ROUTES).plan.write_csv(tmp_path)
+    assert (tmp_path / "hubs.csv").read_text().splitlines()[1] == "Hub,12000,,0,0,0"

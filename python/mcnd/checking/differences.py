@@ -30,7 +30,7 @@ def compare(a: Result | PathLike, b: Result | PathLike) -> Comparison:
     figures = _minus(b.cost, a.cost), _minus(low_b, high_a), _minus(high_b, low_a)
     if a.plan is None or b.plan is None:
         return Comparison(a, b, *figures)
-    key = lane_key(a.plan, b.plan)
+    key = lane_key(a, b)
     return Comparison(
         a,
         b,
@@ -42,19 +42,20 @@ def compare(a: Result | PathLike, b: Result | PathLike) -> Comparison:
     )
 
 
-def lane_key(a: Plan, b: Plan) -> Callable[[str, str, str], LaneKey]:
-    """A lane's identity from its id and ends.
+def lane_key(a: Result, b: Result) -> Callable[[str, str, str], LaneKey]:
+    """A lane's identity, from its id and ends.
 
-    Where one plan has the only lane between two nodes under an id of its own and the other has it
-    under none, the id does not count.
+    Where one instance gives its lanes ids and the other gives none, only parallel lanes go by id.
     """
-    lanes = {(lane.id, lane.origin, lane.destination) for lane in (*a.lanes, *b.lanes)}
-    named = Counter(lane[1:] for lane in lanes if lane[0] != arc_label(*lane[1:]))
-    most = Counter[tuple[str, str]]()
-    for plan in (a, b):
-        most |= Counter((lane.origin, lane.destination) for lane in plan.lanes)
-    parallel = {leg for leg, count in (named | most).items() if count > 1}
-    return lambda name, tail, head: (name if (tail, head) in parallel else "", tail, head)
+    plans = [result.plan.lanes if result.plan else () for result in (a, b)]
+    has_id = [
+        {lane.id != arc_label(lane.origin, lane.destination) for lane in own} for own in plans
+    ]
+    if a.instance_fingerprint == b.instance_fingerprint or has_id[0] & has_id[1]:
+        return lambda name, tail, head: (name, tail, head)
+    first, second = (Counter((lane.origin, lane.destination) for lane in own) for own in plans)
+    most = first | second
+    return lambda name, tail, head: (name if most[tail, head] > 1 else "", tail, head)
 
 
 def _result(source: Result | PathLike) -> Result:

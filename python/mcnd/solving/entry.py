@@ -222,7 +222,7 @@ def _conclude(
             )
         status = "infeasible"
     engine.certify()
-    figures = start.finish(run) if start else None
+    figures = start.finish(run, interrupted=status == "interrupted") if start else None
     result = replace(build_result(instance, run, status), start=figures)
     return explained(instance, result, run, solve) if status == "infeasible" else result
 

@@ -19,8 +19,11 @@ from mcnd.errors import InputError
 from mcnd.io.plan_reader import read_plan
 from mcnd.solving.restoring import SAME_COST, put_back
 
+RESERVE = (1e-4, 0.1)
+"""The time held back for putting routes back: seconds per route, and the most as a share."""
+
 RESTORING_GRACE = 0.5
-"""Seconds past the time limit that may go into putting routes back."""
+"""Seconds past the time limit, or past Ctrl-C, that may go into it as well."""
 
 
 class Start:
@@ -45,12 +48,15 @@ class Start:
         self._violations = priced.violations
         self._warnings = [*proposal.warnings, *matched.warnings]
         self._feasible: Routes | None = None
+        self._time_limit: float | None = None
 
     def begin(self, run: Run) -> Routes:
         """Offer the run the plan if it is feasible, and give the routes from which to construct.
 
         A commodity that is new, or whose route is no longer allowed, has no arcs there.
         """
+        self._time_limit = run.time_limit
+        run.time_limit -= min(RESERVE[0] * len(self._ways), RESERVE[1] * run.time_limit)
         for warning in self._warnings:
             run.warn(warning)
         if self._violations:
@@ -65,11 +71,13 @@ class Start:
         self._feasible = run.routes
         return run.routes or as_arrays(self._ways, self._count)
 
-    def finish(self, run: Run) -> StartFigures:
+    def finish(self, run: Run, *, interrupted: bool) -> StartFigures:
         """Undo the changes that gain nothing, and say what became of the start."""
-        kept = 0
+        run.time_limit, kept = self._time_limit or run.time_limit, 0
         if run.routes is not None and run.cost is not None:
-            self._restore(run, run.routes, run.cost)
+            seconds = RESTORING_GRACE + (0 if interrupted else run.remaining())
+            with contextlib.suppress(KeyboardInterrupt):
+                self._restore(run, run.routes, run.cost, seconds)
             final = as_ways(run.routes)
             kept = sum(final[k] == way for k, way in self._ways.items())
         if self._count and not kept and (run.routes is not None or not self._ways):
@@ -77,10 +85,9 @@ class Start:
             run.warn(f"the plan keeps none of the start's {counted(self._stated, 'route')}{cause}")
         return StartFigures(self._cost, not self._violations, self._stated, len(self._ways), kept)
 
-    def _restore(self, run: Run, best: Routes, cost: float) -> None:
+    def _restore(self, run: Run, best: Routes, cost: float, seconds: float) -> None:
         routes = self._feasible
         if routes is None or sum(run.network.evaluate(routes)[2]) > cost * (1 + SAME_COST):
-            seconds = run.remaining() + RESTORING_GRACE
             ways, units = as_ways(best), run.network.evaluate(best)[1]
             units, complete = put_back(self._instance, ways, units, self._ways, seconds)
             routes = as_arrays(ways, self._count, units)
