@@ -224,7 +224,7 @@ def separation(bench: Bench) -> Table:
             recorder = Recorder(Run(instance._data, instance._network), "lp", "cbc")
             loop = CutLoop(Formulation(job), job, recorder)
             loop.converge(["linking"], job.deadline)
-            points = loop.relaxation.arc_points()
+            points = loop.lp.arc_points()
             points = points[:: max(1, round(1 / bench.options.scale))]
             started = time.perf_counter()
             by_dp = [_core.cuts.separate_arc(point, 1)[1] for point in points]

@@ -4,9 +4,8 @@ use std::hint::black_box;
 use std::sync::Arc as Shared;
 
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
-use mcnd::cuts::{
-    ArcPoint, Layout, Metrics, Point, Pool, Restrictions, Selection, most_violated, separate,
-};
+use mcnd::cuts::{CutPool, Metrics, Selection, most_violated, separate};
+use mcnd::mip::{ArcPoint, Layout, Point, Restrictions};
 use mcnd::network::{Arc, Commodity, Network};
 use mcnd::threads::with_threads;
 use rand::{RngExt, SeedableRng};
@@ -62,7 +61,7 @@ fn whole_round(criterion: &mut Criterion) {
     let ((layout, point), metrics) = (lanes(), Metrics::default());
     for family in ["sac-pack", "lifted", "c-strong"] {
         let selection = Selection::parse([family]).unwrap();
-        let round = || separate(&layout, &point, &selection, &metrics, &mut Pool::default());
+        let round = || separate(&layout, &point, &selection, &metrics, &mut CutPool::default());
         for threads in [1, 2] {
             group.bench_function(
                 BenchmarkId::new(family, format!("{threads} threads")),

@@ -4,6 +4,8 @@ mod arrays;
 mod cuts;
 mod engine;
 mod generate;
+mod matrix;
+mod mip;
 mod network;
 
 use pyo3::prelude::*;
@@ -15,8 +17,12 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     network::register(module)?;
     let py = module.py();
-    let parts: [(&str, Register); 3] =
-        [("cuts", cuts::register), ("engine", engine::register), ("generate", generate::register)];
+    let parts: [(&str, Register); 4] = [
+        ("cuts", cuts::register),
+        ("engine", engine::register),
+        ("generate", generate::register),
+        ("mip", mip::register),
+    ];
     for (name, register) in parts {
         let full_name = format!("mcnd._core.{name}");
         let part = PyModule::new(py, &full_name)?;

@@ -7,15 +7,14 @@
 //! fractional part, in which less waste and more value dominates, finds the best subset.
 
 use super::packing::ArcContext;
-use super::point::ArcPoint;
-use super::row::{Family, MIN_VIOLATION, Row};
 use super::sac_pack::{State, Trail};
+use crate::mip::{ArcPoint, Family, Inequality, MIN_VIOLATION};
 
 const MAX_SPLIT: i64 = 10;
 /// A longer list of states is thinned; the search is exact below it.
 const MAX_STATES: usize = 256;
 
-pub fn separate(at: &ArcContext) -> Vec<Row> {
+pub fn separate(at: &ArcContext) -> Vec<Inequality> {
     let row = |split: i64| {
         let (weights, constant) = best_row(at.point, split)?;
         let (weights, slope) = (weights.into_iter().enumerate(), split as f64);

@@ -9,10 +9,8 @@
 //! whose flow is above a threshold. All subsets of a few used arcs are tried as `C`; with more
 //! arcs, single arcs are added or removed while the violation rises.
 
-use super::layout::Layout;
-use super::point::{Point, ZERO};
 use super::rounding::{Rounding, divisors};
-use super::row::{Family, MIN_VIOLATION, Row};
+use crate::mip::{Family, Inequality, Layout, MIN_VIOLATION, Point, ZERO};
 use crate::network::Direction;
 
 /// Up to this many used arcs, every subset is tried.
@@ -38,7 +36,7 @@ pub fn stars(layout: &Layout) -> Vec<&[u32]> {
     stars
 }
 
-pub fn separate(layout: &Layout, point: &Point, arcs: &[u32]) -> Vec<Row> {
+pub fn separate(layout: &Layout, point: &Point, arcs: &[u32]) -> Vec<Inequality> {
     let star = Star::new(layout, point, arcs);
     let mut found = star.search();
     found.retain(|candidate| candidate.violation > MIN_VIOLATION);
@@ -148,7 +146,7 @@ impl Star {
         tried.flatten().max_by(|a, b| a.violation.total_cmp(&b.violation))
     }
 
-    fn row(&self, layout: &Layout, candidate: &Candidate) -> Row {
+    fn row(&self, layout: &Layout, candidate: &Candidate) -> Inequality {
         let Candidate { set, threshold, rounding, .. } = *candidate;
         let flows = self.flows(set);
         let inside = |k| self.commodities.binary_search(&k).is_ok_and(|at| flows[at] > threshold);
@@ -164,6 +162,6 @@ impl Star {
         });
         let members = self.commodities.iter().filter(|&&k| inside(k));
         let limit = members.map(|&k| weight(k)).sum::<f64>() - rounding.limit;
-        Row::new(Family::Cutset, arcs[0], terms, limit)
+        Inequality::new(Family::Cutset, arcs[0], terms, limit)
     }
 }

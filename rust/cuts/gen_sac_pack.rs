@@ -8,8 +8,7 @@
 
 use super::dual_simplex::DualSimplex;
 use super::packing::{Packing, ProfitTable};
-use super::point::ArcPoint;
-use super::row::MIN_VIOLATION;
+use crate::mip::{ArcPoint, MIN_VIOLATION};
 
 /// Supports up to this size get an effort that their search does not reach in practice.
 const SMALL_SUPPORT: usize = 6;

@@ -5,7 +5,7 @@
 //! is tried as well. Items are raised one after another, the greatest flow first.
 
 use super::packing::{Packing, ProfitTable};
-use super::point::ArcPoint;
+use crate::mip::ArcPoint;
 
 /// The most violated of the raised rows, or `None` if no profit can rise.
 pub fn raise(packing: &Packing, point: &ArcPoint) -> Option<Packing> {

@@ -3,9 +3,9 @@
 //! BIN: `z_k ≤ Σ y_t` over `t ≥ ⌈d_k/q⌉`. INT: `⌈d_k/q⌉·z_k ≤ τ`.
 
 use super::packing::ArcContext;
-use super::row::{Family, MIN_VIOLATION, Row};
+use crate::mip::{Family, Inequality, MIN_VIOLATION};
 
-pub fn separate(at: &ArcContext) -> Vec<Row> {
+pub fn separate(at: &ArcContext) -> Vec<Inequality> {
     let (point, units) = (at.point, at.columns());
     let row = |item: usize| {
         // A commodity too large for the arc gets the plain `z ≤ y`, as in the published bounds.

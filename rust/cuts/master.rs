@@ -6,14 +6,11 @@
 
 use std::sync::Arc;
 
-use super::capacity::base_rows;
-use super::layout::{Layout, SlotPath};
-use super::matrix::{Columns, Incidence, Rows};
-use super::point::{Point, ZERO};
-use super::pool::Pool;
-use super::prices::Prices;
-use super::pricing::shared_routes;
-use super::row::{Family, MIN_VIOLATION, Row};
+use super::pool::CutPool;
+use crate::mip::{
+    Columns, Family, Incidence, Inequality, Layout, MIN_VIOLATION, Point, Prices, Rows, SlotPath,
+    ZERO, base_rows, shared_routes,
+};
 use crate::network::Lists;
 
 /// Rounds for which a slack row, a tight row without a dual, and an unattractive route stay.
@@ -66,7 +63,7 @@ pub struct Master {
     /// Those with the highest bound so far.
     pub best_prices: Option<Prices>,
     routes: Vec<Aged<SlotPath>>,
-    rows: Vec<Aged<Row>>,
+    rows: Vec<Aged<Inequality>>,
     /// Per commodity, the cost of its direct option, real or penalised.
     direct_costs: Vec<f64>,
     /// Per direct share and unit column, what rows moved to the objective add to its cost.
@@ -116,7 +113,7 @@ impl Master {
         self.sent.map_or((0, 0), |(routes, rows)| (commodities + rows, first + routes))
     }
 
-    pub fn add_rows(&mut self, rows: Vec<Row>) {
+    pub fn add_rows(&mut self, rows: Vec<Inequality>) {
         self.rows.extend(rows.into_iter().map(Aged::new));
     }
 
@@ -128,7 +125,7 @@ impl Master {
     }
 
     /// The cuts that hold the last solution up. All others go back to the pool.
-    pub fn hand_over(&mut self, pool: &mut Pool) -> Vec<Row> {
+    pub fn hand_over(&mut self, pool: &mut CutPool) -> Vec<Inequality> {
         let rows = self.rows.iter().filter(|row| !row.value.family.is_base());
         let cuts = rows.filter(|row| row.binding).map(|row| row.value.clone()).collect();
         self.drop_rows(pool, |row| !row.value.family.is_base() && !row.binding);
@@ -179,10 +176,11 @@ impl Master {
     }
 
     /// Ends a round: rows that were idle for long go back to the pool, and idle routes leave.
-    pub fn age(&mut self, pool: &mut Pool) {
+    pub fn age(&mut self, pool: &mut CutPool) {
         self.rows.iter_mut().for_each(|row| row.idle += 1);
         self.routes.iter_mut().for_each(|route| route.idle += u32::from(route.loose));
-        let patience = |row: &Aged<Row>| if row.loose { SLACK_ROUNDS } else { DEGENERATE_ROUNDS };
+        let patience =
+            |row: &Aged<Inequality>| if row.loose { SLACK_ROUNDS } else { DEGENERATE_ROUNDS };
         self.drop_rows(pool, |row| !row.value.family.is_base() && row.idle > patience(row));
         let Some((sent, _)) = &mut self.sent else { return };
         let (first, stale) =
@@ -200,7 +198,7 @@ impl Master {
 
     /// The last step of Algorithm 1: the metric rows leave the LP, and enter its objective at the
     /// last solution's duals. The bound counts their constant, so it stays valid.
-    pub fn move_metric_rows_to_objective(&mut self, pool: &mut Pool) {
+    pub fn move_metric_rows_to_objective(&mut self, pool: &mut CutPool) {
         for (Aged { value: row, .. }, &multiplier) in self.rows.iter().zip(&self.multipliers) {
             if row.family == Family::Metric {
                 self.offset -= multiplier * row.limit;
@@ -219,7 +217,7 @@ impl Master {
         self.pending.costs = self.fixed_costs();
     }
 
-    fn drop_rows(&mut self, pool: &mut Pool, leaves: impl Fn(&Aged<Row>) -> bool) {
+    fn drop_rows(&mut self, pool: &mut CutPool, leaves: impl Fn(&Aged<Inequality>) -> bool) {
         let Some((_, sent)) = &mut self.sent else { return };
         let first = self.layout.commodity_count();
         let left = take_out(&mut self.rows, sent, first, &mut self.pending.dropped_rows, leaves);

@@ -9,10 +9,8 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use super::layout::{Layout, volume_scale};
-use super::point::{Point, ZERO};
 use super::rounding::{Rounding, divisors};
-use super::row::{Family, Row, most_effective};
+use crate::mip::{Family, Inequality, Layout, Point, ZERO, most_effective, volume_scale};
 use crate::network::Lists;
 
 /// A row is tight when its slack is below this share of its right-hand side.
@@ -70,15 +68,15 @@ impl Metric {
         cuts.flatten().collect()
     }
 
-    fn helper(&self, layout: &Layout) -> Row {
+    fn helper(&self, layout: &Layout) -> Inequality {
         let scale = -volume_scale(self.arcs.iter().map(|arc| arc.1).fold(0.0, f64::max));
         let units = self.arcs.iter().flat_map(|&(a, room)| layout.units[a].times(room * scale));
         let directs = self.directs.iter().map(|&(k, volume)| (k, volume * scale));
-        Row::new(Family::Helper, self.arcs[0].0, units.chain(directs), self.volume * scale)
+        Inequality::new(Family::Helper, self.arcs[0].0, units.chain(directs), self.volume * scale)
     }
 
     /// The most effective rounding at the point, if one is violated.
-    fn rounded(&self, layout: &Layout, point: &Point) -> Option<Row> {
+    fn rounded(&self, layout: &Layout, point: &Point) -> Option<Inequality> {
         let row = |divisor: f64, threshold: f64| {
             let shipped = |k: u32| point.at(k) > threshold;
             let taken: f64 = self.directs.iter().filter(|d| shipped(d.0)).map(|d| d.1).sum();
@@ -96,7 +94,7 @@ impl Metric {
             for &(a, room) in &self.arcs {
                 terms.extend(layout.units[a].times(-rounding.apply(room)));
             }
-            Some(Row::new(Family::Metric, self.arcs[0].0, terms.into_iter(), limit))
+            Some(Inequality::new(Family::Metric, self.arcs[0].0, terms.into_iter(), limit))
         };
         let used = self.arcs.iter().filter(|&&(a, _)| point.units(layout, a) > ZERO);
         let options = divisors(used.map(|&(_, room)| room), MAX_DIVISORS);
@@ -107,7 +105,7 @@ impl Metric {
 
 struct Known {
     metric: Metric,
-    helper: Row,
+    helper: Inequality,
     /// Whether it has been tight at a point of Algorithm 1, which makes it a helper.
     selected: bool,
 }
@@ -144,11 +142,11 @@ impl Metrics {
         (0..covered.len()).filter(|&a| !covered[a] && active(a)).collect()
     }
 
-    pub fn helpers(&self) -> impl Iterator<Item = &Row> {
+    pub fn helpers(&self) -> impl Iterator<Item = &Inequality> {
         self.known.iter().filter(|known| known.selected).map(|known| &known.helper)
     }
 
-    pub fn separate(&self, layout: &Layout, point: &Point) -> Vec<Row> {
+    pub fn separate(&self, layout: &Layout, point: &Point) -> Vec<Inequality> {
         self.known.par_iter().filter_map(|known| known.metric.rounded(layout, point)).collect()
     }
 }

@@ -8,10 +8,8 @@
 
 use rayon::prelude::*;
 
-use super::layout::Layout;
-use super::matrix::{Columns, Rows};
 use super::metric::{Metric, is_full};
-use super::point::{Point, ZERO};
+use crate::mip::{Columns, Layout, Point, Rows, ZERO};
 use crate::network::{Direction, Lists, ShortestPaths};
 
 /// Every weight costs this share of a unit on top of `q̄`, so that the sparsest tight row wins.

@@ -3,9 +3,7 @@
 //! Separators choose only the profits. Every `α_t` comes from an exact knapsack here, so a row is
 //! valid however its profits were found.
 
-use super::layout::{Layout, Units};
-use super::point::ArcPoint;
-use super::row::{Family, Row};
+use crate::mip::{ArcPoint, Family, Inequality, Layout, Units};
 
 /// The knapsack DP indexed by profit. One table answers every unit count.
 #[derive(Clone, Debug)]
@@ -87,7 +85,7 @@ impl Packing {
     }
 
     /// The row on `arc`, whose unit count is `units` in the point.
-    pub fn row(&self, family: Family, at: &ArcContext) -> Row {
+    pub fn row(&self, family: Family, at: &ArcContext) -> Inequality {
         let (point, units) = (at.point, at.columns());
         let table = self.table(point, point.room(units.max));
         let profits = self.0.iter().map(|&(item, profit)| (item, f64::from(profit)));
@@ -122,9 +120,9 @@ impl ArcContext<'_> {
         family: Family,
         weights: impl Iterator<Item = (usize, f64)>,
         allowed: impl Fn(i64) -> f64,
-    ) -> Row {
+    ) -> Inequality {
         let levels = self.columns().columns().map(|(term, level)| (term, -allowed(level)));
-        Row::new(family, self.arc, levels.chain(self.slots(weights)), 0.0)
+        Inequality::new(family, self.arc, levels.chain(self.slots(weights)), 0.0)
     }
 
     /// `Σ weight·z ≤ slope·τ + constant`.
@@ -134,8 +132,8 @@ impl ArcContext<'_> {
         weights: impl Iterator<Item = (usize, f64)>,
         slope: f64,
         constant: f64,
-    ) -> Row {
-        Row::new(
+    ) -> Inequality {
+        Inequality::new(
             family,
             self.arc,
             self.columns().times(-slope).chain(self.slots(weights)),

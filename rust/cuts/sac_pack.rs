@@ -6,7 +6,7 @@
 //! more volume and more value dominates, and a DP over the undominated states is exact.
 
 use super::packing::Packing;
-use super::point::ArcPoint;
+use crate::mip::ArcPoint;
 
 /// A longer list is thinned, which bounds the time on contrived data. Lists hold at most one
 /// state per volume, and a few hundred on real arcs.

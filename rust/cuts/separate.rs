@@ -4,13 +4,11 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::layout::Layout;
 use super::metric::Metrics;
 use super::packing::{ArcContext, Packing};
-use super::point::{ArcPoint, Point};
-use super::pool::Pool;
-use super::row::{Family, MIN_VIOLATION, Row, most_effective};
+use super::pool::CutPool;
 use super::{c_strong, cutset, gen_sac_pack, lifted, linking, sac_pack};
+use crate::mip::{ArcPoint, Family, Inequality, Layout, MIN_VIOLATION, Point, most_effective};
 
 /// How many of the SAC-Pack DP's best subsets are offered, and post-processed.
 const SUBSETS: usize = 4;
@@ -52,12 +50,12 @@ impl Selection {
 /// The rows that a worker found, and the time that each family took.
 #[derive(Default)]
 struct Harvest {
-    rows: Vec<Row>,
+    rows: Vec<Inequality>,
     seconds: Vec<(Family, f64)>,
 }
 
 impl Harvest {
-    fn gather(&mut self, family: Family, separator: impl FnOnce() -> Vec<Row>) {
+    fn gather(&mut self, family: Family, separator: impl FnOnce() -> Vec<Inequality>) {
         let started = Instant::now();
         self.rows.extend(separator());
         self.seconds.push((family, started.elapsed().as_secs_f64()));
@@ -70,8 +68,8 @@ pub fn separate(
     point: &Point,
     selection: &Selection,
     metrics: &Metrics,
-    pool: &mut Pool,
-) -> Vec<Row> {
+    pool: &mut CutPool,
+) -> Vec<Inequality> {
     let mut rows = pool.revive(point, |family| selection.has(family) || family == Family::Block);
     let arcs = (0..layout.units.len()).into_par_iter();
     let mut harvests: Vec<_> = arcs.filter_map(|a| on_arc(layout, point, a, selection)).collect();

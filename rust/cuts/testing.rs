@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::point::ArcPoint;
+use crate::mip::ArcPoint;
 
 /// Points with up to `items` items, some larger than a unit, and up to three levels.
 pub fn arc_points(items: usize) -> impl Strategy<Value = ArcPoint> {

@@ -55,18 +55,18 @@ def test_rows_hold_at_every_feasible_point(kind):
 
         loop = CutLoop(formulation, job, Recorder(new_run(instance), "lp", "cbc"))
         find_helpers(loop, ["sac-pack"])
-        relaxation = loop.relaxation
+        lp = loop.lp
         # Any weights at all must be repaired into a valid row.
         for by_origin in (False, True):
-            relaxation.metric_dual(by_origin)
-            relaxation.add_metric(rng.choice([-1, 0, 0.3, 1, 1, 2], len(instance.arc_ids)))
+            lp.metric_dual(by_origin)
+            lp.add_metric(rng.choice([-1, 0, 0.3, 1, 1, 2], len(instance.arc_ids)))
         loop.converge(families, job.deadline)
         costs, used = points @ formulation.columns().cost, points > 0
-        assert np.all((relaxation.column_bounds() <= costs[:, None] + 1e-9)[used]), tables
-        found = [relaxation.hand_over(coarse=False), core.capacity_rows(coarse=True)]
+        assert np.all((lp.column_bounds() <= costs[:, None] + 1e-9)[used]), tables
+        found = [lp.hand_over(coarse=False), core.capacity_rows(coarse=True)]
         for family in ["linking", *families] * 3:
             point = fractional_point(points, labels, rng)
-            found.append(relaxation.separate_solution(point, [family]))
+            found.append(lp.separate_solution(point, [family]))
 
         for arrays, row_labels in found:
             rows = Rows(*arrays)

@@ -5,8 +5,9 @@ from mcnd.data.arrays import Ints, NetworkData, Routes
 from . import cuts as cuts
 from . import engine as engine
 from . import generate as generate
+from . import mip as mip
 
-__all__ = ["Network", "__version__", "cuts", "engine", "generate"]
+__all__ = ["Network", "__version__", "cuts", "engine", "generate", "mip"]
 __version__: str
 
 @final

@@ -21,7 +21,7 @@ class Formulation:
     def __init__(self, job: Job, *, fitting: bool = True) -> None:
         network, binary = _core.Network(job.data), job.formulation == "bin"
         try:
-            self.core = _core.cuts.Formulation(
+            self.core = _core.mip.Formulation(
                 network, binary, fitting, job.strengthening, job.threads
             )
         except ValueError as error:

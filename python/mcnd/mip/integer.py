@@ -41,11 +41,11 @@ def solve_icg(job: Job, listener: Listener) -> None:
 
     def separate(values: Floats) -> Rows:
         nonlocal sent
-        rows, labels = loop.relaxation.separate_solution(values, families)
+        rows, labels = loop.lp.separate_solution(values, families)
         sent += len(labels)
         loop.report()
         listener.statistics({"callback_rows": sent})
         return Rows(*rows)
 
-    branching = Branching(formulation, job, listener, loop.relaxation.column_bounds())
-    branching.run(Rows(*loop.relaxation.hand_over(coarse=True)[0]), separate)
+    branching = Branching(formulation, job, listener, loop.lp.column_bounds())
+    branching.run(Rows(*loop.lp.hand_over(coarse=True)[0]), separate)

@@ -40,7 +40,7 @@ class CutLoop:
     def __init__(self, formulation: Formulation, job: Job, listener: Listener) -> None:
         self.job = job
         self.listener = listener
-        self.relaxation = _core.cuts.Relaxation(formulation.core)
+        self.lp = _core.cuts.CutLp(formulation.core)
         self._bound = -math.inf
         self.infeasible = False
         self.metric_seconds = 0.0
@@ -77,14 +77,14 @@ class CutLoop:
             bound, value, unserved = self._solve(deadline)
             if not unserved and value - bound <= max(tolerance, EXACT * abs(value)):
                 return bound
-            if not self.relaxation.add_routes():
+            if not self.lp.add_routes():
                 if not unserved or self._penalty_rises == MAX_PENALTY_RISES:
                     return bound
                 self._penalty_rises += 1
-                self.relaxation.raise_penalty()
+                self.lp.raise_penalty()
 
     def report(self) -> None:
-        tallies = self.relaxation.tallies().items()
+        tallies = self.lp.tallies().items()
         families = {name: {"rows": rows, "seconds": seconds} for name, (rows, seconds) in tallies}
         if "helper" in families:
             families["helper"]["seconds"] = self.metric_seconds
@@ -97,15 +97,15 @@ class CutLoop:
         while len(history) <= STALL_ROUNDS or (
             history[-1] - history[-1 - STALL_ROUNDS] > gain * abs(history[-1])
         ):
-            found = self.relaxation.separate(families)
+            found = self.lp.separate(families)
             self._rounds += 1
             self.report()
             if found:
-                self.relaxation.age()
+                self.lp.age()
                 step = history[-1] - history[-2] if len(history) > 1 else 0.0
-                self.relaxation.add_routes()
+                self.lp.add_routes()
                 bound = self.optimize(deadline, PRICING_SHARE * step)
-            elif self.relaxation.add_routes():
+            elif self.lp.add_routes():
                 bound = self.optimize(deadline)
             else:
                 return
@@ -117,7 +117,7 @@ class CutLoop:
         if started >= deadline:
             raise Halt
         solver, scale = self._solver, self._formulation.cost_scale
-        dropped_rows, dropped_columns, costs, columns, rows = self.relaxation.update()
+        dropped_rows, dropped_columns, costs, columns, rows = self.lp.update()
         solver.delete(dropped_rows, dropped_columns)
         solver.set_costs(costs * scale)
         solver.add_columns(self._formulation.scaled(Columns(*columns)))
@@ -129,7 +129,7 @@ class CutLoop:
                 self.listener.warn(f"{self.job.solver} failed on an LP, which ended a cut loop")
             raise Halt
         values, duals = solution
-        bound, value, unserved = self.relaxation.observe(values, duals / scale)
+        bound, value, unserved = self.lp.observe(values, duals / scale)
         if bound > self._ceiling * (1 + EXACT):
             self.infeasible = True
             self.listener.infeasible("the arcs cannot carry the demand, even in the LP relaxation")

@@ -29,7 +29,7 @@ def find_helpers(loop: CutLoop, families: Sequence[str]) -> None:
     loop.run_phase("metric inequalities", lambda: algorithm_1(loop, share()))
     loop.run_phase("packing cuts", lambda: loop.converge(families, share(), PACKING_GAIN))
     loop.run_phase("more metric inequalities", lambda: algorithm_1(loop, share()))
-    loop.relaxation.restore_objective()
+    loop.lp.restore_objective()
 
 
 def collect_helpers(loop: CutLoop, deadline: float) -> None:
@@ -38,13 +38,13 @@ def collect_helpers(loop: CutLoop, deadline: float) -> None:
     The cuts around origins and destinations need no LP and cover most arcs. Each arc that is still
     uncovered gets a dual solve, grouped by destination and, failing that, by origin.
     """
-    relaxation, arc_count = loop.relaxation, len(loop.job.data.tail)
+    lp, arc_count = loop.lp, len(loop.job.data.tail)
     started = time.monotonic()
-    uncovered = relaxation.uncovered_arcs()
+    uncovered = lp.uncovered_arcs()
     for by_origin in (False, True):
         if not uncovered or time.monotonic() >= deadline:
             break
-        columns, rows = relaxation.metric_dual(by_origin)
+        columns, rows = lp.metric_dual(by_origin)
         solver = open_solver(loop.job.solver, threads=1, seed=loop.job.seed)
         solver.add_columns(Columns(*columns))
         solver.add_rows(Rows(*rows))
@@ -57,8 +57,8 @@ def collect_helpers(loop: CutLoop, deadline: float) -> None:
             if solution is None:
                 break
             solver.set_bounds(arc, 0.0, Columns(*columns).upper[arc])
-            relaxation.add_metric(solution[0][:arc_count])
-            uncovered = relaxation.uncovered_arcs()
+            lp.add_metric(solution[0][:arc_count])
+            uncovered = lp.uncovered_arcs()
             misses = misses + 1 if arc in uncovered else 0
             if misses == MAX_MISSES or time.monotonic() >= deadline:
                 break
@@ -71,6 +71,6 @@ def algorithm_1(loop: CutLoop, deadline: float) -> None:
     loop.optimize(deadline)
     now = time.monotonic()
     collect_helpers(loop, now + DUAL_SHARE * (deadline - now))
-    loop.relaxation.separate(["metric"])
+    loop.lp.separate(["metric"])
     loop.optimize(deadline)
-    loop.relaxation.move_metric_rows_to_objective()
+    loop.lp.move_metric_rows_to_objective()

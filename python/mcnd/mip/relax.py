@@ -22,7 +22,7 @@ def find_cuts(job: Job, listener: Listener) -> tuple[Rows, list[tuple[str, int]]
     """The helper rows and binding cuts, their families and arcs, and whether the loop ended."""
     loop = CutLoop(Formulation(job), job, listener)
     converged = _strengthen(loop, job.share(EXPORT_SHARE))
-    rows, labels = loop.relaxation.hand_over(coarse=False)
+    rows, labels = loop.lp.hand_over(coarse=False)
     return Rows(*rows), labels, converged
 
 

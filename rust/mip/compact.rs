@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::inequality::Inequality;
 use super::layout::{Layout, SlotPath};
 use super::matrix::{Columns, Incidence, Rows};
 use super::point::Point;
 use super::pricing::cheapest_routes;
-use super::row::Row;
 use crate::network::{Lists, Plan, Route};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -123,7 +123,7 @@ impl Compact {
         (rows, owners)
     }
 
-    pub fn rows<'a>(&self, rows: impl IntoIterator<Item = &'a Row>) -> Rows {
+    pub fn rows<'a>(&self, rows: impl IntoIterator<Item = &'a Inequality>) -> Rows {
         let mut result = Rows::default();
         self.incidence.append(&mut result, rows);
         result

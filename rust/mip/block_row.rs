@@ -1,27 +1,28 @@
 //! Rows from the blocks of the Lagrangian decomposition.
 
+use super::inequality::{Family, Inequality};
 use super::layout::{Layout, LayoutError};
-use super::row::{Family, Row};
 
-/// Smaller weights, as a share of the row's largest, are left out. That only weakens the row.
-const MIN_WEIGHT: f64 = 1e-7;
+/// Smaller weights, as a share of the row's largest, only trouble a solver. Leaving them out
+/// weakens the row.
+const MIN_WEIGHT: f64 = 1e-6;
 
 /// With `z` the flows summed over `arcs` and `n` their units together:
 /// `weights · z ≤ slope·n + constant`, and on a single arc also `weights · z ≤ levels[n]`.
 #[derive(Clone, Debug)]
-pub struct Block {
+pub struct BlockRow {
     pub arcs: Vec<u32>,
     pub commodities: Vec<u32>,
     pub weights: Vec<f64>,
     pub slope: f64,
     pub constant: f64,
-    /// May be empty. Past its end, the last entry holds.
-    pub levels: Vec<f64>,
+    /// Past its end, the last entry holds.
+    pub levels: Option<Vec<f64>>,
 }
 
-impl Block {
+impl BlockRow {
     /// `None` if none of the block's flows is left in the layout.
-    pub fn row(&self, layout: &Layout) -> Result<Option<Row>, LayoutError> {
+    pub fn row(&self, layout: &Layout) -> Result<Option<Inequality>, LayoutError> {
         let fits = self.commodities.len() == self.weights.len()
             && self.arcs.iter().all(|&a| (a as usize) < layout.units.len())
             && self.commodities.iter().all(|&k| (k as usize) < layout.commodity_count())
@@ -40,9 +41,9 @@ impl Block {
         }
         terms.retain(|&(_, weight)| weight >= MIN_WEIGHT * largest);
         let units = |a: u32| &layout.units[a as usize];
-        let limit = match self.arcs[..] {
-            [a] if units(a).binary && !self.levels.is_empty() => {
-                let allowed = |level: i64| self.levels[(level as usize).min(self.levels.len() - 1)];
+        let limit = match (&self.arcs[..], self.levels.as_deref()) {
+            (&[a], Some(levels @ [_, ..])) if units(a).binary => {
+                let allowed = |level: i64| levels[(level as usize).min(levels.len() - 1)];
                 terms.extend(units(a).columns().map(|(term, level)| (term, -allowed(level))));
                 0.0
             }
@@ -52,6 +53,6 @@ impl Block {
             }
         };
         let scaled = terms.into_iter().map(|(term, value)| (term, value / largest));
-        Ok(Some(Row::new(Family::Block, self.arcs[0] as usize, scaled, limit / largest)))
+        Ok(Some(Inequality::new(Family::Block, self.arcs[0] as usize, scaled, limit / largest)))
     }
 }

@@ -49,7 +49,7 @@ impl Family {
 
 /// `terms · point ≤ limit`. No slot has a negative coefficient, so duals give arcs a length ≥ 0.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Row {
+pub struct Inequality {
     pub family: Family,
     /// The row's arc, or the first of its arcs.
     pub arc: u32,
@@ -58,7 +58,7 @@ pub struct Row {
     pub limit: f64,
 }
 
-impl Row {
+impl Inequality {
     pub fn new(
         family: Family,
         arc: usize,
@@ -98,7 +98,10 @@ impl Row {
 }
 
 /// The violated row with the greatest efficacy.
-pub fn most_effective(rows: impl IntoIterator<Item = Row>, values: &[f64]) -> Option<Row> {
+pub fn most_effective(
+    rows: impl IntoIterator<Item = Inequality>,
+    values: &[f64],
+) -> Option<Inequality> {
     let violated = rows.into_iter().filter(|row| row.is_violated(values));
     let ranked = violated.map(|row| (row.efficacy(values), row));
     // The first of equals wins, which is the simpler family.

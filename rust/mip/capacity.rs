@@ -5,13 +5,13 @@
 //! of steps and demands are rounded down to them. That is a relaxation: its bounds hold, and its
 //! plans are checked and priced exactly afterwards.
 
+use super::inequality::{Family, Inequality};
 use super::layout::{Layout, volume_scale};
-use super::row::{Family, Row};
 
 /// One step is then well above a solver's integer tolerance.
 const MAX_STEPS: i64 = 100_000;
 
-pub fn base_rows(layout: &Layout, coarse: bool) -> Vec<Row> {
+pub fn base_rows(layout: &Layout, coarse: bool) -> Vec<Inequality> {
     let mut rows = Vec::new();
     for (a, units) in layout.units.iter().enumerate().filter(|(_, units)| units.max > 0) {
         if coarse && is_fine(layout, a) {
@@ -20,7 +20,7 @@ pub fn base_rows(layout: &Layout, coarse: bool) -> Vec<Row> {
             let capacity = layout.network.arcs[a].capacity as f64;
             let scale = volume_scale(capacity);
             let load = layout.loads(a).map(|(term, k)| (term, layout.demand(k) as f64 * scale));
-            rows.push(Row::new(
+            rows.push(Inequality::new(
                 Family::Capacity,
                 a,
                 units.times(-capacity * scale).chain(load),
@@ -29,9 +29,9 @@ pub fn base_rows(layout: &Layout, coarse: bool) -> Vec<Row> {
         }
         if units.terms.len() > 1 {
             let levels = |sign: f64| units.terms.clone().map(move |term| (term, sign));
-            rows.push(Row::new(Family::Choice, a, levels(1.0), 1.0));
+            rows.push(Inequality::new(Family::Choice, a, levels(1.0), 1.0));
             if units.min > 0 {
-                rows.push(Row::new(Family::Open, a, levels(-1.0), -1.0));
+                rows.push(Inequality::new(Family::Open, a, levels(-1.0), -1.0));
             }
         }
     }
@@ -43,7 +43,7 @@ pub fn is_fine(layout: &Layout, arc: usize) -> bool {
     layout.units[arc].max > 0 && layout.network.arcs[arc].capacity > MAX_STEPS
 }
 
-fn coarse_rows(layout: &Layout, arc: usize) -> Vec<Row> {
+fn coarse_rows(layout: &Layout, arc: usize) -> Vec<Inequality> {
     let units = &layout.units[arc];
     let demands = layout.loads(arc).map(|(_, k)| layout.demand(k));
     let capacity = layout.network.arcs[arc].capacity.min(demands.clone().sum());
@@ -51,9 +51,10 @@ fn coarse_rows(layout: &Layout, arc: usize) -> Vec<Row> {
     let steps = (capacity / demands.fold(capacity, common_divisor)).min(MAX_STEPS);
     let size = |k| (i128::from(layout.demand(k)) * i128::from(steps) / i128::from(capacity)) as f64;
     let load = layout.loads(arc).map(|(term, k)| (term, size(k)));
-    let whole = Row::new(Family::Capacity, arc, units.times(-steps as f64).chain(load), 0.0);
-    let link =
-        |(term, _)| Row::new(Family::Linking, arc, units.times(-1.0).chain([(term, 1.0)]), 0.0);
+    let whole = Inequality::new(Family::Capacity, arc, units.times(-steps as f64).chain(load), 0.0);
+    let link = |(term, _)| {
+        Inequality::new(Family::Linking, arc, units.times(-1.0).chain([(term, 1.0)]), 0.0)
+    };
     let weightless = layout.loads(arc).filter(|&(_, k)| size(k) == 0.0);
     std::iter::once(whole).chain(weightless.map(link)).collect()
 }

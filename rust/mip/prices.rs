@@ -7,9 +7,9 @@
 use rayon::prelude::*;
 
 use super::compact::{Column, Compact};
+use super::inequality::Inequality;
 use super::layout::{Layout, SlotPath};
 use super::pricing::{cheapest_routes, set_lengths};
-use super::row::Row;
 use crate::network::{Direction, ShortestPaths};
 
 /// The share of the summed magnitudes that is taken off the bound to cover rounding errors.
@@ -33,7 +33,7 @@ impl Prices {
         layout: &Layout,
         costs: &[f64],
         offset: f64,
-        rows: impl Iterator<Item = (&'a Row, f64)>,
+        rows: impl Iterator<Item = (&'a Inequality, f64)>,
     ) -> (Self, Vec<Option<(SlotPath, f64)>>) {
         let mut terms = costs.to_vec();
         terms.resize(layout.term_count(), 0.0);

@@ -6,6 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::restrictions::Restrictions;
 use crate::network::{Lists, Network};
 
 /// An arc with more possible unit counts than this keeps one integer column, also in BIN.
@@ -16,16 +17,6 @@ const MAX_SLOTS: usize = 50_000_000;
 
 /// Solvers misjudge rows whose volumes are much larger than this.
 const MAX_COEFFICIENT: f64 = 1_048_576.0;
-
-/// What is known about every plan worth finding. Empty unit ranges say nothing.
-#[derive(Clone, Debug, Default)]
-pub struct Restrictions {
-    pub min_units: Vec<i64>,
-    pub max_units: Vec<i64>,
-    pub dropped_paths: Vec<u32>,
-    /// `(commodity, arc)`.
-    pub dropped_flows: Vec<(u32, u32)>,
-}
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum LayoutError {

@@ -2,7 +2,7 @@
 
 use crate::network::Lists;
 
-use super::row::Row;
+use super::inequality::Inequality;
 
 #[derive(Clone, Debug, Default)]
 pub struct Columns {
@@ -61,7 +61,7 @@ impl Incidence {
     }
 
     /// The row's `(column, coefficient)` entries.
-    pub fn entries(&self, row: &Row) -> Vec<(u32, f64)> {
+    pub fn entries(&self, row: &Inequality) -> Vec<(u32, f64)> {
         let spread =
             |&(term, value): &(u32, f64)| self.columns_of(term).iter().map(move |&j| (j, value));
         let mut entries: Vec<_> = row.terms.iter().flat_map(spread).collect();
@@ -75,7 +75,7 @@ impl Incidence {
         entries
     }
 
-    pub fn append<'a>(&self, target: &mut Rows, rows: impl IntoIterator<Item = &'a Row>) {
+    pub fn append<'a>(&self, target: &mut Rows, rows: impl IntoIterator<Item = &'a Inequality>) {
         for row in rows {
             target.push(f64::NEG_INFINITY, row.limit, self.entries(row));
         }

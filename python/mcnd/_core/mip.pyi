@@ -1,0 +1,46 @@
+from typing import TypeAlias, final
+
+import numpy as np
+from mcnd._core import Network
+from mcnd.data.arrays import Flags, Floats, Ints, Routes, Strengthening
+from numpy.typing import NDArray
+
+__all__ = ["Formulation"]
+
+_Sparse: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int32], Floats]
+_Columns: TypeAlias = tuple[Floats, Floats, Floats, _Sparse]
+_Rows: TypeAlias = tuple[Floats, Floats, _Sparse]
+_LabelledRows: TypeAlias = tuple[_Rows, list[tuple[str, int]]]
+
+@final
+class Formulation:
+    """BIN if `binary`, else INT. `fitting` leaves out flows that are too large for their arc."""
+
+    def __new__(
+        cls,
+        network: Network,
+        binary: bool,
+        fitting: bool,
+        strengthening: Strengthening | None,
+        threads: int,
+    ) -> Formulation: ...
+    def shared_cost(self) -> float:
+        """What the commodities pay if each buys only its share of a unit."""
+    def greatest_cost(self) -> float:
+        """No plan costs more; a higher bound proves that there is none."""
+    def columns(self) -> _Columns:
+        """The integer model's columns, without entries."""
+    def column_labels(self) -> list[tuple[str, int, int]]:
+        """Per column: its kind, its commodity or arc, and its path, arc or unit count."""
+    def routing_rows(self) -> tuple[_Rows, list[tuple[int, int | None]]]:
+        """The rows that route each commodity, with their commodities and nodes."""
+    def capacity_rows(self, coarse: bool) -> _LabelledRows:
+        """The capacity and level-choice rows, with their families and arcs.
+
+        `coarse` rounds volumes that are too fine for a MIP solver, which relaxes the rows.
+        """
+    def block_rows(self) -> _LabelledRows: ...
+    def routes(self, values: Floats) -> tuple[Flags, Ints, Ints, Ints] | None:
+        """The routes of an integer solution; `None` if a commodity has none."""
+    def values(self, routes: Routes) -> Floats | None:
+        """A plan as a solution; `None` if the model leaves the plan out."""

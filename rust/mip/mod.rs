@@ -1,0 +1,26 @@
+//! What an LP or MIP solver is given: columns, matrices and the point that comes back.
+//!
+//! An [`Inequality`] is written over the terms of a [`Layout`], and a [`Point`] gives each term a
+//! value. [`Compact`] turns terms into the columns of the whole integer model.
+
+mod block_row;
+mod capacity;
+mod compact;
+mod inequality;
+mod layout;
+mod matrix;
+mod point;
+mod prices;
+mod pricing;
+mod restrictions;
+
+pub use block_row::BlockRow;
+pub use capacity::{base_rows, is_fine};
+pub use compact::{Column, Compact};
+pub use inequality::{Family, Inequality, MIN_VIOLATION, most_effective};
+pub use layout::{Layout, LayoutError, SlotPath, Units, volume_scale};
+pub use matrix::{Columns, Incidence, Rows};
+pub use point::{ArcPoint, Point, ZERO};
+pub use prices::Prices;
+pub use pricing::{shared_cost, shared_routes};
+pub use restrictions::Restrictions;
