@@ -74,7 +74,6 @@ def test_parallel_lanes_differ_and_a_new_id_alone_does_not():
 
 def test_a_move_to_a_new_parallel_lane_is_a_change():
     before, after = line(), parallel_arcs() | {"commodities": line()["commodities"]}
-    after["arcs"]["id"][0] = None
-    sides = zip((before, after), ([0, 1], [1, 2]), strict=True)
+    sides = zip((before, after), ([0, 1], [0, 2]), strict=True)
     found = mcnd.compare(*(result_of(Instance.from_tables(**t), [arcs]) for t, arcs in sides))
-    assert {(x.id, x.change) for x in found.lanes} == {("A>B", "closed"), ("truck", "opened")}
+    assert {(x.id, x.change) for x in found.lanes} == {("A>B", "closed"), ("van", "opened")}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
@@ -30,7 +29,7 @@ def compare(a: Result | PathLike, b: Result | PathLike) -> Comparison:
     figures = _minus(b.cost, a.cost), _minus(low_b, high_a), _minus(high_b, low_a)
     if a.plan is None or b.plan is None:
         return Comparison(a, b, *figures)
-    key = lane_key(a, b)
+    key = lane_key(a.plan, b.plan)
     return Comparison(
         a,
         b,
@@ -42,20 +41,22 @@ def compare(a: Result | PathLike, b: Result | PathLike) -> Comparison:
     )
 
 
-def lane_key(a: Result, b: Result) -> Callable[[str, str, str], LaneKey]:
+def lane_key(a: Plan, b: Plan) -> Callable[[str, str, str], LaneKey]:
     """A lane's identity, from its id and ends.
 
-    Where one instance gives its lanes ids and the other gives none, only parallel lanes go by id.
+    A lane without an id of its own is the other plan's first with the same ends and capacity.
     """
-    plans = [result.plan.lanes if result.plan else () for result in (a, b)]
-    has_id = [
-        {lane.id != arc_label(lane.origin, lane.destination) for lane in own} for own in plans
-    ]
-    if a.instance_fingerprint == b.instance_fingerprint or has_id[0] & has_id[1]:
-        return lambda name, tail, head: (name, tail, head)
-    first, second = (Counter((lane.origin, lane.destination) for lane in own) for own in plans)
-    most = first | second
-    return lambda name, tail, head: (name if most[tail, head] > 1 else "", tail, head)
+    alias: dict[LaneKey, LaneKey] = {}
+    for one, other in ((a, b), (b, a)):
+        unnamed = {
+            (lane.origin, lane.destination, lane.capacity): lane[:3]
+            for lane in one.lanes
+            if lane.id == arc_label(lane.origin, lane.destination)
+        }
+        for lane in other.lanes:
+            if same := unnamed.pop((lane.origin, lane.destination, lane.capacity), None):
+                alias[same] = lane[:3]
+    return lambda *key: alias.get(key, key)
 
 
 def _result(source: Result | PathLike) -> Result:

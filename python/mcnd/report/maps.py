@@ -101,7 +101,7 @@ def plot_changes(comparison: Comparison) -> Figure:
     chart = _Map(None, names, *positions(north, east, tail, head, less_flat_part(price)))
     changed = drawn_changes(comparison)
     if len(plans) == 2:
-        key = lane_key(comparison.a, comparison.b)
+        key = lane_key(*plans)
         different = {key(lane.id, lane.origin, lane.destination) for lane in comparison.lanes}
         same = [lane for lane in drawn_lanes(plans[1]) if key(*lane[:3]) not in different]
         chart.draw_lanes(same, "unchanged", colors="#c5ccd4", linewidths=_thinnest(len(same)) * 0.7)
