@@ -11,7 +11,7 @@ use super::matrix::{
 };
 use super::mip::Formulation;
 use crate::cuts::{CutPool, Master, MetricDual, Metrics, Selection, most_violated, separate};
-use crate::mip::{ArcPoint, Family, is_fine};
+use crate::mip::{ArcPoint, Family, is_fine, need_rows};
 use crate::network::{Direction, MAX_VOLUME};
 
 type UpdateArrays<'py> =
@@ -40,6 +40,7 @@ impl CutLp {
         let (model, mut pool) = (formulation.get(), CutPool::default());
         let mut master = model.run(py, || Master::new(model.layout.clone()));
         master.add_rows(pool.admit(model.blocks.clone()));
+        py.detach(|| need_rows(&model.layout)).into_iter().for_each(|row| pool.store(row));
         Self { formulation, master, pool, metrics: Metrics::default(), dual: None }
     }
 

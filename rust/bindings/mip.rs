@@ -11,8 +11,8 @@ use super::matrix::{
 };
 use super::network::PyNetwork;
 use crate::mip::{
-    BlockRow, Column, Compact, Inequality, Layout, LayoutError, Restrictions, base_rows,
-    shared_cost,
+    BlockRow, Column, Compact, Inequality, Layout, LayoutError, Restrictions, TimeLabel, TimeRows,
+    base_rows, need_rows, shared_cost,
 };
 use crate::threads::with_threads;
 
@@ -105,6 +105,15 @@ impl Formulation {
         column_arrays(py, self.compact(py).columns.clone())
     }
 
+    fn integer_count(&self, py: Python<'_>) -> usize {
+        self.compact(py).integer_count
+    }
+
+    fn hubs(&self) -> Vec<u32> {
+        let network = &self.layout.network;
+        network.arcs[network.lane_count..].iter().map(|hub| hub.head).collect()
+    }
+
     fn column_labels(&self, py: Python<'_>) -> Vec<(&'static str, u32, i64)> {
         let label = |kind: &Column| match *kind {
             Column::Direct { commodity } => ("direct", commodity, 0),
@@ -112,6 +121,10 @@ impl Formulation {
             Column::Units { arc } => ("units", arc, 0),
             Column::Path { commodity, path } => ("path", commodity, path.into()),
             Column::Flow { commodity, arc } => ("flow", commodity, arc.into()),
+            Column::Extra { arc } => ("extra", arc, 0),
+            Column::Headway { arc } => ("headway", arc, 0),
+            Column::Mix { arc, units } => ("mix", arc, units),
+            Column::Delay { commodity, arc } => ("delay", commodity, arc.into()),
         };
         self.compact(py).kinds.iter().map(label).collect()
     }
@@ -128,6 +141,16 @@ impl Formulation {
 
     fn capacity_rows<'py>(&self, py: Python<'py>, coarse: bool) -> PyResult<LabelledRows<'py>> {
         self.labelled(py, py.detach(|| base_rows(&self.layout, coarse)).iter().collect())
+    }
+
+    fn need_rows<'py>(&self, py: Python<'py>) -> PyResult<LabelledRows<'py>> {
+        self.labelled(py, py.detach(|| need_rows(&self.layout)).iter().collect())
+    }
+
+    fn time_rows<'py>(&self, py: Python<'py>) -> PyResult<(RowArrays<'py>, Vec<TimeLabel>)> {
+        let compact = self.compact(py);
+        let TimeRows { rows, labels } = py.detach(|| TimeRows::new(compact));
+        Ok((row_arrays(py, rows)?, labels))
     }
 
     fn block_rows<'py>(&self, py: Python<'py>) -> PyResult<LabelledRows<'py>> {

@@ -79,14 +79,12 @@ pub struct Master {
 impl Master {
     pub fn new(layout: Arc<Layout>) -> Self {
         let network = &*layout.network;
-        let arc_of = |term| &network.arcs[layout.arc_of(term) as usize];
-        let shared = shared_routes(&layout);
-        let routes: Vec<SlotPath> = shared.into_iter().flatten().map(|(path, _)| path).collect();
+        let routes: Vec<SlotPath> = shared_routes(&layout).map(|(path, _)| path).collect();
         let alone = |path: &SlotPath| {
-            let fixed = |&t| {
-                arc_of(t).fixed_cost * arc_of(t).units_for(layout.demand(path.commodity)) as f64
-            };
-            path.cost + path.terms.iter().map(fixed).sum::<f64>()
+            let arcs = layout.arcs_of(path).map(|a| &network.arcs[a as usize]);
+            let fixed =
+                arcs.map(|arc| arc.units_cost(arc.units_for(layout.demand(path.commodity))));
+            path.cost + fixed.sum::<f64>()
         };
         let dearest = routes.iter().map(alone).fold(0.0, f64::max);
         let penalty = PENALTY_FACTOR * if dearest > 0.0 { dearest } else { 1.0 };
@@ -127,6 +125,8 @@ impl Master {
     /// The cuts that hold the last solution up. All others go back to the pool.
     pub fn hand_over(&mut self, pool: &mut CutPool) -> Vec<Inequality> {
         let rows = self.rows.iter().filter(|row| !row.value.family.is_base());
+        // The integer model has every need row already.
+        let rows = rows.filter(|row| row.value.family != Family::Need);
         let cuts = rows.filter(|row| row.binding).map(|row| row.value.clone()).collect();
         self.drop_rows(pool, |row| !row.value.family.is_base() && !row.binding);
         cuts
@@ -165,8 +165,7 @@ impl Master {
         let saves = |(path, total): &(SlotPath, f64)| {
             *total < known[path.commodity as usize] * (1.0 - MIN_SAVING)
         };
-        self.attractive =
-            cheapest.into_iter().flatten().filter(saves).map(|(path, _)| path).collect();
+        self.attractive = cheapest.into_iter().filter(saves).map(|(path, _)| path).collect();
         let bound = prices.bound;
         if self.best_prices.as_ref().is_none_or(|best| bound > best.bound) {
             self.best_prices = Some(prices);
@@ -228,7 +227,8 @@ impl Master {
     /// Of the direct shares and the unit columns.
     fn fixed_costs(&self) -> Vec<f64> {
         let arcs = self.layout.network.arcs.iter().zip(&self.layout.units);
-        let units = arcs.flat_map(|(arc, units)| units.times(arc.fixed_cost)).map(|(_, cost)| cost);
+        let units =
+            arcs.flat_map(|(arc, units)| units.times(arc.units_cost(1))).map(|(_, cost)| cost);
         let costs = self.direct_costs.iter().copied().chain(units);
         costs.zip(&self.shifts).map(|(cost, shift)| cost + shift).collect()
     }

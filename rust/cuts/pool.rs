@@ -48,8 +48,7 @@ impl CutPool {
         let due: Vec<bool> = self.dormant.par_iter().map(is_due).collect();
         let mut revived = Vec::new();
         for ((row, age), due) in std::mem::take(&mut self.dormant).into_iter().zip(due) {
-            // No separator could find a block's row again.
-            let ages = wanted(row.family) && row.family != Family::Block;
+            let ages = wanted(row.family) && !row.family.is_given();
             if due {
                 revived.push(row);
             } else if age < MAX_DORMANT_ROUNDS {

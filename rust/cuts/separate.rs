@@ -70,7 +70,7 @@ pub fn separate(
     metrics: &Metrics,
     pool: &mut CutPool,
 ) -> Vec<Inequality> {
-    let mut rows = pool.revive(point, |family| selection.has(family) || family == Family::Block);
+    let mut rows = pool.revive(point, |family| selection.has(family) || family.is_given());
     let arcs = (0..layout.units.len()).into_par_iter();
     let mut harvests: Vec<_> = arcs.filter_map(|a| on_arc(layout, point, a, selection)).collect();
     if selection.has(Family::Cutset) {

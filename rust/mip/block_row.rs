@@ -16,7 +16,7 @@ pub struct BlockRow {
     pub weights: Vec<f64>,
     pub slope: f64,
     pub constant: f64,
-    /// Past its end, the last entry holds.
+    /// Past its end, the last entry holds, or the line where that is higher.
     pub levels: Option<Vec<f64>>,
 }
 
@@ -43,7 +43,13 @@ impl BlockRow {
         let units = |a: u32| &layout.units[a as usize];
         let limit = match (&self.arcs[..], self.levels.as_deref()) {
             (&[a], Some(levels @ [_, ..])) if units(a).binary => {
-                let allowed = |level: i64| levels[(level as usize).min(levels.len() - 1)];
+                let allowed = |level: i64| {
+                    let line = self.slope * level as f64 + self.constant;
+                    levels
+                        .get(level as usize)
+                        .copied()
+                        .unwrap_or(line.max(levels[levels.len() - 1]))
+                };
                 terms.extend(units(a).columns().map(|(term, level)| (term, -allowed(level))));
                 0.0
             }

@@ -14,7 +14,9 @@ const MAX_STEPS: i64 = 100_000;
 pub fn base_rows(layout: &Layout, coarse: bool) -> Vec<Inequality> {
     let mut rows = Vec::new();
     for (a, units) in layout.units.iter().enumerate().filter(|(_, units)| units.max > 0) {
-        if coarse && is_fine(layout, a) {
+        if layout.loads(a).next().is_none() {
+            // Its units run for a contract or a promise alone.
+        } else if coarse && is_fine(layout, a) {
             rows.extend(coarse_rows(layout, a));
         } else {
             let capacity = layout.network.arcs[a].capacity as f64;

@@ -1,13 +1,16 @@
 //! The whole integer model: one column per listed path, or per slot when any route is allowed.
+//!
+//! The continuous columns of the time rows come last.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::inequality::Inequality;
-use super::layout::{Layout, SlotPath};
+use super::layout::Layout;
 use super::matrix::{Columns, Incidence, Rows};
 use super::point::Point;
-use super::pricing::cheapest_routes;
+use super::pricing::{Cheapest, cheapest_routes};
+use super::timing;
 use crate::network::{Lists, Plan, Route};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,11 +26,30 @@ pub enum Column {
     Units {
         arc: u32,
     },
+    /// Units past the top level, for shorter waits. It follows that level's column.
+    Extra {
+        arc: u32,
+    },
     Path {
         commodity: u32,
+        /// Among the commodity's paths. A path has a column for each frequency.
         path: u32,
     },
     Flow {
+        commodity: u32,
+        arc: u32,
+    },
+    /// One over the arc's units.
+    Headway {
+        arc: u32,
+    },
+    /// The weight of one count in that.
+    Mix {
+        arc: u32,
+        units: i64,
+    },
+    /// The arc's headway if the commodity takes it.
+    Delay {
         commodity: u32,
         arc: u32,
     },
@@ -37,6 +59,8 @@ pub struct Compact {
     layout: Arc<Layout>,
     pub kinds: Vec<Column>,
     pub columns: Columns,
+    /// The columns from here on are continuous.
+    pub integer_count: usize,
     /// The terms that each column stands for.
     terms: Lists<u32>,
     incidence: Incidence,
@@ -63,16 +87,26 @@ impl Compact {
             for (term, units) in range.columns() {
                 let kind =
                     if range.binary { Column::Level { arc, units } } else { Column::Units { arc } };
-                let cost = network.arcs[arc as usize].fixed_cost * units as f64;
-                count = push(kind, cost, range.bounds(), &[term]);
+                let cost = network.arcs[arc as usize].units_cost(units);
+                let bounds = if range.binary {
+                    range.bounds()
+                } else {
+                    (range.min as f64, range.most as f64)
+                };
+                count = push(kind, cost, bounds, &[term]);
+            }
+            if range.has_extra() {
+                let cost = network.arcs[arc as usize].units_cost(1);
+                count =
+                    push(Column::Extra { arc }, cost, (0.0, (range.most - range.max) as f64), &[]);
             }
         }
         let mut first_route = vec![count];
         for commodity in 0..layout.commodity_count() as u32 {
-            if let Some(listed) = &layout.listed {
-                for (path, route) in &listed[commodity as usize] {
-                    let kind = Column::Path { commodity, path: *path };
-                    count = push(kind, route.cost, (0.0, 1.0), &route.terms);
+            if let Some(listed) = network.listed(commodity as usize) {
+                for choice in &layout.choices[commodity as usize] {
+                    let kind = Column::Path { commodity, path: choice.path - listed.start as u32 };
+                    count = push(kind, choice.route.cost, (0.0, 1.0), &choice.route.terms);
                 }
             } else {
                 for &(arc, term) in layout.usable(commodity as usize) {
@@ -82,15 +116,35 @@ impl Compact {
             }
             first_route.push(count);
         }
+        for kind in timing::columns(&layout) {
+            push(kind, 0.0, (0.0, timing::IDLE), &[]);
+        }
+        let integer_count = count as usize;
         let incidence = Incidence::new(layout.term_count(), terms.iter());
-        Self { layout, kinds, columns, terms, incidence, first_route }
+        Self { layout, kinds, columns, integer_count, terms, incidence, first_route }
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The column of a direct share, a unit term, or a slot of a commodity with any route.
+    pub fn column_of(&self, term: u32) -> u32 {
+        self.incidence.columns_of(term)[0]
+    }
+
+    /// Each of the arc's unit columns, with the units that one of it buys.
+    pub fn unit_columns(&self, arc: u32) -> impl Iterator<Item = (u32, i64)> {
+        let range = &self.layout.units[arc as usize];
+        let extra = range.has_extra().then(|| (self.column_of(range.terms.end - 1) + 1, 1));
+        range.columns().map(|(term, units)| (self.column_of(term), units)).chain(extra)
     }
 
     pub fn terms(&self, column: usize) -> &[u32] {
         &self.terms[column]
     }
 
-    fn route_columns(&self, commodity: usize) -> std::ops::Range<u32> {
+    pub fn route_columns(&self, commodity: usize) -> std::ops::Range<u32> {
         self.first_route[commodity]..self.first_route[commodity + 1]
     }
 
@@ -100,7 +154,7 @@ impl Compact {
         let (mut rows, mut owners) = (Rows::default(), Vec::new());
         for (k, commodity) in network.commodities.iter().enumerate() {
             let direct = self.incidence.columns_of(k as u32).iter().copied();
-            if layout.listed.is_some() {
+            if layout.is_listed(k) {
                 rows.push(1.0, 1.0, direct.chain(self.route_columns(k)).map(|j| (j, 1.0)));
                 owners.push((k as u32, None));
             } else if commodity.origin != commodity.destination {
@@ -133,47 +187,75 @@ impl Compact {
         Point::from_columns(&self.layout, self.terms.iter().zip(values.iter().copied()))
     }
 
-    /// The routes of an integer solution, without any cycles; `None` if a commodity has none.
+    /// The plan of an integer solution, without any cycles; `None` if a commodity has no route.
+    ///
+    /// Units are recounted, so a load or a time that passed within the solver's tolerance gets its
+    /// unit. The solver's own counts are kept where they keep the promises more cheaply.
     pub fn plan(&self, values: &[f64]) -> Option<Plan> {
-        let (layout, point) = (&*self.layout, self.point(values));
+        let (layout, network, point) = (&*self.layout, &*self.layout.network, self.point(values));
         let price = |_, term| if point.at(term) > 0.5 { 0.0 } else { f64::INFINITY };
-        let route = |(k, found): (u32, Option<(SlotPath, f64)>)| match found {
-            _ if point.at(k) > 0.5 => Some(Route::Direct),
-            found => Some(Route::Arcs(found?.0.terms.iter().map(|&t| layout.arc_of(t)).collect())),
+        let route = |(k, found): (u32, Cheapest)| match point.at(k) > 0.5 {
+            true => Some(Route::Direct),
+            false => Some(Route::Arcs(layout.arcs_of(&found.route?.0).collect())),
         };
-        (0..)
-            .zip(cheapest_routes(layout, price))
-            .map(route)
-            .collect::<Option<_>>()
-            .map(|routes| layout.network.equip(routes))
+        let routes = (0..).zip(cheapest_routes(layout, price)).map(route).collect::<Option<_>>()?;
+        let least = network.equip(routes);
+        if !network.has_waits() {
+            return Some(least);
+        }
+        let mut units = vec![0; network.arcs.len()];
+        let promised =
+            least.routes.iter().zip(&network.commodities).filter(|(_, c)| c.has_promise());
+        for &a in promised.flat_map(|(route, _)| route.arcs()) {
+            let bought = self.unit_columns(a).map(|(j, n)| values[j as usize].round() as i64 * n);
+            units[a as usize] = bought.sum();
+        }
+        let own = network.top_up(Plan { routes: least.routes.clone(), units });
+        let cost = |plan: &Plan| network.evaluate(plan).map_or(f64::INFINITY, |seen| seen.cost());
+        Some(if cost(&own) < cost(&least) { own } else { least })
     }
 
     /// The columns' values for a feasible plan; `None` if the model leaves the plan out.
     pub fn values(&self, plan: &Plan) -> Option<Vec<f64>> {
         let layout = &*self.layout;
-        let mut values = vec![0.0; self.kinds.len()];
-        let column_of = |term: u32| self.incidence.columns_of(term)[0] as usize;
+        let mut values = vec![0.0; self.integer_count];
+        let column_of = |term: u32| self.column_of(term) as usize;
         layout.network.evaluate(plan).ok()?;
+        let mut counts = Vec::with_capacity(plan.units.len());
         for (range, &used) in layout.units.iter().zip(&plan.units) {
-            let count = Some(used.max(range.min)).filter(|&count| count <= range.max)?;
+            let count = Some(used.max(range.min)).filter(|&count| count <= range.most)?;
             for (term, units) in range.columns() {
-                let value = if range.binary { f64::from(units == count) } else { count as f64 };
-                values[column_of(term)] = value;
+                let is_level = units == count.min(range.max);
+                values[column_of(term)] =
+                    if range.binary { f64::from(is_level) } else { count as f64 };
             }
+            if range.has_extra() {
+                values[column_of(range.terms.end - 1) + 1] = (count - range.max).max(0) as f64;
+            }
+            counts.push(count);
+        }
+        let mut is_met = vec![true; layout.term_count()];
+        for need in &layout.needs {
+            is_met[need.term as usize] = need.count <= counts[need.arc as usize];
         }
         for (k, route) in plan.routes.iter().enumerate() {
             let terms = layout.path(k, route.arcs())?.terms;
             if *route == Route::Direct {
                 values[column_of(k as u32)] = 1.0;
-            } else if layout.listed.is_some() {
-                let columns = self.route_columns(k).map(|j| j as usize);
+            } else if layout.is_listed(k) {
+                let fits = |&j: &usize| {
+                    self.terms[j].starts_with(&terms)
+                        && self.terms[j].iter().all(|&t| is_met[t as usize])
+                };
+                let same = self.route_columns(k).map(|j| j as usize).filter(fits);
                 let cost = |j: &usize| self.columns.cost[*j];
-                let same = columns.filter(|&j| self.terms[j] == terms[..]);
                 values[same.min_by(|a, b| cost(a).total_cmp(&cost(b)))?] = 1.0;
             } else {
                 terms.into_iter().for_each(|term| values[column_of(term)] = 1.0);
             }
         }
+        let continuous = timing::values(layout, &counts, |slot| values[column_of(slot)] > 0.0);
+        values.extend(continuous);
         Some(values)
     }
 }

@@ -12,6 +12,8 @@ pub enum Family {
     Choice,
     /// At least one level, on an arc that is known to be used.
     Open,
+    /// Units for a promise, or an open hub.
+    Need,
     Block,
     Helper,
     Linking,
@@ -29,6 +31,7 @@ impl Family {
             Self::Capacity => "capacity",
             Self::Choice => "choice",
             Self::Open => "open",
+            Self::Need => "need",
             Self::Block => "block",
             Self::Helper => "helper",
             Self::Linking => "linking",
@@ -44,6 +47,11 @@ impl Family {
     /// Whether the rows define the model, and so can never be dropped.
     pub fn is_base(self) -> bool {
         self <= Self::Open
+    }
+
+    /// Whether the rows are given at the start, so that no separator could find them again.
+    pub fn is_given(self) -> bool {
+        matches!(self, Self::Need | Self::Block)
     }
 }
 

@@ -1,16 +1,21 @@
 //! The terms in which every row is written, whatever the formulation's columns are.
 //!
 //! In order: one direct share per commodity, the unit columns of each arc, and one *slot* per arc
-//! and commodity that may use it. A slot's value is the commodity's flow on the arc (`z`).
+//! and commodity that may use it. A slot's value is the commodity's flow on the arc (`z`). Last
+//! come the *rungs*: the share of a commodity whose listed paths rely on one count of an arc's units.
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::candidates::{Candidates, Sieve};
 use super::restrictions::Restrictions;
 use crate::network::{Lists, Network};
 
 /// An arc with more possible unit counts than this keeps one integer column, also in BIN.
 const MAX_LEVELS: i64 = 64;
+
+/// The counts up to which an arc's wait is modelled exactly: as few and as many as this.
+const EXACT_COUNTS: (i64, i64) = (64, 4_096);
 
 /// No LP or MIP solver copes with more slots than this.
 const MAX_SLOTS: usize = 50_000_000;
@@ -24,18 +29,31 @@ pub enum LayoutError {
     TooLarge(usize),
     #[error("the strengthening does not fit the instance")]
     Mismatch,
+    #[error("a model needs the routes within limits as a list")]
+    Limits,
 }
 
 /// An arc's unit count: a choice among binary levels (`y`), or one integer column (`τ`).
+///
+/// `max` holds every load and need, so the layout counts any more units as `max`, and its rows
+/// stay true. Only the time rows of the integer model tell the counts up to `most` apart.
 #[derive(Clone, Debug)]
 pub struct Units {
     pub terms: Range<u32>,
     pub min: i64,
     pub max: i64,
     pub binary: bool,
+    pub most: i64,
+    /// Up to this count, time rows get the exact wait; 0 if none looks at the arc.
+    pub exact: i64,
 }
 
 impl Units {
+    /// Whether the integer model counts units past the top level in a column of their own.
+    pub fn has_extra(&self) -> bool {
+        self.binary && self.most > self.max
+    }
+
     /// Each term, with the units that one of it buys.
     pub fn columns(&self) -> impl Iterator<Item = (u32, i64)> + use<> {
         self.terms.clone().zip(if self.binary { self.min.max(1) } else { 1 }..)
@@ -55,7 +73,7 @@ impl Units {
     }
 }
 
-/// A route of one commodity, as the terms of its slots.
+/// A route of one commodity, as the terms of its slots and then of its rungs.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SlotPath {
     pub commodity: u32,
@@ -64,18 +82,40 @@ pub struct SlotPath {
     pub cost: f64,
 }
 
+/// A listed path at one of its frequencies.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    /// Its position in the network's paths.
+    pub path: u32,
+    pub route: SlotPath,
+    /// Whether its rungs alone do not put it on time.
+    pub is_open: bool,
+}
+
+/// The share of a commodity in `term` needs `count` units on the arc, whatever its volume.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Need {
+    pub commodity: u32,
+    pub arc: u32,
+    pub count: i64,
+    pub term: u32,
+}
+
 #[derive(Debug)]
 pub struct Layout {
     pub network: Arc<Network>,
     pub units: Vec<Units>,
-    /// Per commodity, the listed paths that remain, each with its index in the network.
-    pub listed: Option<Lists<(u32, SlotPath)>>,
+    /// Per commodity; none unless it `is_listed`.
+    pub choices: Lists<Choice>,
+    /// In rising order.
+    pub needs: Vec<Need>,
     /// Per arc, its slots' commodities by rising demand.
     slots: Lists<u32>,
     /// Per commodity, `(arc, term)` by rising arc.
     usable: Lists<(u32, u32)>,
     slot_arc: Vec<u32>,
     first_slot: u32,
+    rung_count: usize,
 }
 
 impl Layout {
@@ -86,40 +126,44 @@ impl Layout {
         fitting: bool,
         restrictions: &Restrictions,
     ) -> Result<Self, LayoutError> {
-        let arcs = network.arcs.len();
-        let ranges = [&restrictions.min_units, &restrictions.max_units];
-        if ranges.iter().any(|ends| !ends.is_empty() && ends.len() != arcs) {
-            return Err(LayoutError::Mismatch);
+        if network.limits.is_some() {
+            return Err(LayoutError::Limits);
         }
-        let limit = |a: usize| {
-            let known = restrictions.max_units.get(a).copied().unwrap_or(i64::MAX);
-            known.clamp(0, network.arcs[a].max_units)
-        };
-        let admits = |k: usize, a: u32| {
-            let demand = network.commodities[k].demand;
-            let room = network.arcs[a as usize].capacity.saturating_mul(limit(a as usize));
-            demand <= room || (!fitting && room > 0)
-        };
-        let kept_paths = kept_paths(&network, restrictions, admits)?;
-        let candidates = candidate_arcs(&network, restrictions, kept_paths.as_ref(), admits)?;
+        let arcs = network.arcs.len();
+        let sieve = Sieve::new(&network, restrictions, fitting, binary)?;
+        let (candidates, limits) = (sieve.candidates(), sieve.limits);
+        let slot_count = candidates.iter().map(|own| own.arcs.len()).sum();
+        if slot_count > MAX_SLOTS {
+            return Err(LayoutError::TooLarge(slot_count));
+        }
 
         let mut by_demand: Vec<u32> = (0..network.commodities.len() as u32).collect();
         by_demand.sort_by_key(|&k| network.commodities[k as usize].demand);
         let pairs = by_demand
             .iter()
-            .flat_map(|&k| candidates[k as usize].iter().map(move |&a| (a as usize, k)));
+            .flat_map(|&k| candidates[k as usize].arcs.iter().map(move |&a| (a as usize, k)));
         let slots = Lists::grouped(arcs, pairs);
 
         let mut next = network.commodities.len() as u32;
         let mut units = Vec::with_capacity(arcs);
-        for (a, arc) in network.arcs.iter().enumerate() {
+        for (a, (needed, is_timed)) in promised_units(&network, &candidates).into_iter().enumerate()
+        {
+            let (arc, limit) = (&network.arcs[a], limits[a]);
             let volume = slots[a].iter().map(|&k| network.commodities[k as usize].demand).sum();
-            let max = arc.units_for(volume).min(limit(a));
-            let min = restrictions.min_units.get(a).map_or(0, |&min| min.clamp(0, max));
+            let known = restrictions.min_units.get(a).copied().unwrap_or(0).max(arc.min_units);
+            let max =
+                arc.least_units(volume).max(needed).max(known * i64::from(is_timed)).min(limit);
+            let min = known.min(max);
+            let reach = needed
+                .saturating_mul(4)
+                .max(max.saturating_mul(2))
+                .clamp(EXACT_COUNTS.0, EXACT_COUNTS.1);
+            let (most, exact) =
+                if is_timed { (max.max(2 * reach).min(limit), reach.min(limit)) } else { (max, 0) };
             let levels = max - min.max(1) + 1;
-            let binary = max <= 1 || (binary && levels <= MAX_LEVELS);
+            let binary = most <= 1 || (binary && levels <= MAX_LEVELS);
             let count = if binary { levels as u32 } else { 1 };
-            units.push(Units { terms: next..next + count, min, max, binary });
+            units.push(Units { terms: next..next + count, min, max, binary, most, exact });
             next += count;
         }
 
@@ -130,20 +174,52 @@ impl Layout {
             network.commodities.len(),
             entries.map(|((&k, &a), term)| (k as usize, (a, term))),
         );
-        let mut layout =
-            Self { network, units, listed: None, slots, usable, slot_arc, first_slot: next };
-        layout.listed = kept_paths.map(|kept| layout.list_paths(&kept));
+        let (choices, needs) = Default::default();
+        let mut layout = Self {
+            network,
+            units,
+            choices,
+            needs,
+            slots,
+            usable,
+            slot_arc,
+            first_slot: next,
+            rung_count: 0,
+        };
+        candidates.iter().enumerate().for_each(|(k, own)| layout.add_commodity(k, own));
         Ok(layout)
     }
 
-    fn list_paths(&self, kept: &Lists<u32>) -> Lists<(u32, SlotPath)> {
-        let paths = &self.network.paths;
-        let convert = |k: usize, p: u32| {
-            let mut path = self.path(k, &paths.arcs[p as usize]).expect("its arcs have slots");
-            path.cost += paths.cost[p as usize];
-            (p, path)
-        };
-        (0..kept.len()).map(|k| kept[k].iter().map(move |&p| convert(k, p))).collect()
+    fn add_commodity(&mut self, k: usize, own: &Candidates) {
+        let (network, first_rung) = (self.network.clone(), self.term_count() as u32);
+        let need = |arc, count, term| Need { commodity: k as u32, arc, count, term };
+        let slot = |arc: u32| self.slot(k, arc).expect("a candidate has a slot");
+        let is_listed = self.is_listed(k);
+        let rungs = own.counts.iter().zip(first_rung..);
+        let mut needs: Vec<Need> = rungs
+            .map(|(&(a, count), rung)| need(a, count, if is_listed { rung } else { slot(a) }))
+            .collect();
+        // A hub is rarely full, so its capacity row alone would let a sliver of it be opened.
+        let opens = |&&a: &&u32| network.is_hub(a as usize) && network.commodities[k].demand > 0;
+        needs.extend(own.arcs.iter().filter(opens).map(|&a| need(a, 1, slot(a))));
+        let mut choices = Vec::with_capacity(own.paths.len());
+        for (path, frequency) in &own.paths {
+            let arcs = &network.paths.arcs[*path as usize];
+            let mut route = self.path(k, arcs).expect("its arcs have slots");
+            route.cost += network.paths.cost[*path as usize];
+            let rung =
+                |count| first_rung + own.counts.partition_point(|other| other < count) as u32;
+            route.terms.extend(frequency.counts.iter().map(rung));
+            choices.push(Choice { path: *path, route, is_open: frequency.is_open });
+        }
+        self.choices.push(choices);
+        self.needs.extend(needs);
+        self.rung_count += if is_listed { own.counts.len() } else { 0 };
+    }
+
+    /// Whether the commodity chooses among paths. Otherwise it flows over its slots.
+    pub fn is_listed(&self, commodity: usize) -> bool {
+        self.network.listed(commodity).is_some()
     }
 
     pub fn commodity_count(&self) -> usize {
@@ -156,7 +232,7 @@ impl Layout {
     }
 
     pub fn term_count(&self) -> usize {
-        self.first_slot() + self.slot_arc.len()
+        self.first_slot() + self.slot_arc.len() + self.rung_count
     }
 
     pub fn demand(&self, commodity: u32) -> i64 {
@@ -183,8 +259,13 @@ impl Layout {
         usable.binary_search_by_key(&arc, |&(a, _)| a).ok().map(|at| usable[at].1)
     }
 
-    pub fn arc_of(&self, slot: u32) -> u32 {
-        self.slot_arc[(slot - self.first_slot) as usize]
+    /// The arc of a slot; `None` for a rung.
+    pub fn arc_of(&self, term: u32) -> Option<u32> {
+        self.slot_arc.get((term - self.first_slot) as usize).copied()
+    }
+
+    pub fn arcs_of(&self, path: &SlotPath) -> impl Iterator<Item = u32> {
+        path.terms.iter().filter_map(|&term| self.arc_of(term))
     }
 
     /// The route at its unit costs; `None` if one of its arcs has no slot.
@@ -199,7 +280,7 @@ impl Layout {
         let network = &*self.network;
         let on_arc = |(a, arc): (usize, &crate::network::Arc)| {
             let volume: i64 = self.loads(a).map(|(_, k)| self.demand(k)).sum();
-            arc.fixed_cost * self.units[a].max as f64 + arc.unit_cost * volume as f64
+            arc.cost(self.units[a].most, volume)
         };
         let directs = network.commodities.iter().map(|c| c.direct_cost).filter(|c| c.is_finite());
         let paths = network.paths.cost.iter().copied();
@@ -207,55 +288,24 @@ impl Layout {
     }
 }
 
+/// Per arc, the highest count that a promise relies on, and whether a time row looks at its wait.
+fn promised_units(network: &Network, candidates: &[Candidates]) -> Vec<(i64, bool)> {
+    let mut promised = vec![(0, false); network.arcs.len()];
+    for (k, own) in candidates.iter().enumerate() {
+        for &(a, count) in &own.counts {
+            let (needed, is_timed) = &mut promised[a as usize];
+            *needed = count.max(*needed);
+            *is_timed |= network.listed(k).is_none();
+        }
+        let open = own.paths.iter().filter(|(_, frequency)| frequency.is_open);
+        for &(a, _) in open.flat_map(|(_, frequency)| &frequency.counts) {
+            promised[a as usize].1 = true;
+        }
+    }
+    promised
+}
+
 /// A power of two, so that scaling is exact, which brings `volume` into a solver's range.
 pub fn volume_scale(volume: f64) -> f64 {
     (MAX_COEFFICIENT / volume).log2().floor().min(0.0).exp2()
-}
-
-/// Per commodity, the listed paths that remain.
-fn kept_paths(
-    network: &Network,
-    restrictions: &Restrictions,
-    admits: impl Fn(usize, u32) -> bool + Copy,
-) -> Result<Option<Lists<u32>>, LayoutError> {
-    let Some(paths) = network.all_listed() else { return Ok(None) };
-    let mut dropped = vec![false; paths.cost.len()];
-    for &p in &restrictions.dropped_paths {
-        *dropped.get_mut(p as usize).ok_or(LayoutError::Mismatch)? = true;
-    }
-    let keeps = |k: usize, p: usize| !dropped[p] && paths.arcs[p].iter().all(|&a| admits(k, a));
-    let own = |k| paths.of(k).filter(move |&p| keeps(k, p)).map(|p| p as u32);
-    Ok(Some((0..network.commodities.len()).map(own).collect()))
-}
-
-/// Per commodity, the arcs on which it gets a slot.
-fn candidate_arcs(
-    network: &Network,
-    restrictions: &Restrictions,
-    kept_paths: Option<&Lists<u32>>,
-    admits: impl Fn(usize, u32) -> bool + Copy,
-) -> Result<Lists<u32>, LayoutError> {
-    let candidates: Lists<u32> = if let (Some(paths), Some(kept)) =
-        (network.all_listed(), kept_paths)
-    {
-        let union = |own: &[u32]| {
-            let mut arcs: Vec<u32> =
-                own.iter().flat_map(|&p| &paths.arcs[p as usize]).copied().collect();
-            arcs.sort_unstable();
-            arcs.dedup();
-            arcs
-        };
-        kept.iter().map(union).collect()
-    } else {
-        let mut dropped = restrictions.dropped_flows.clone();
-        dropped.sort_unstable();
-        let keeps = |k: usize, a| admits(k, a) && dropped.binary_search(&(k as u32, a)).is_err();
-        let usable = network.usable_arcs(false);
-        let own = |k: usize| usable[k].iter().copied().filter(move |&a| keeps(k, a));
-        (0..usable.len()).map(own).collect()
-    };
-    match candidates.values().len() {
-        count if count > MAX_SLOTS => Err(LayoutError::TooLarge(count)),
-        _ => Ok(candidates),
-    }
 }

@@ -4,15 +4,19 @@
 //! value. [`Compact`] turns terms into the columns of the whole integer model.
 
 mod block_row;
+mod candidates;
 mod capacity;
 mod compact;
+mod frequencies;
 mod inequality;
 mod layout;
 mod matrix;
+mod needs;
 mod point;
 mod prices;
 mod pricing;
 mod restrictions;
+mod timing;
 
 pub use block_row::BlockRow;
 pub use capacity::{base_rows, is_fine};
@@ -20,7 +24,9 @@ pub use compact::{Column, Compact};
 pub use inequality::{Family, Inequality, MIN_VIOLATION, most_effective};
 pub use layout::{Layout, LayoutError, SlotPath, Units, volume_scale};
 pub use matrix::{Columns, Incidence, Rows};
+pub use needs::need_rows;
 pub use point::{ArcPoint, Point, ZERO};
 pub use prices::Prices;
 pub use pricing::{shared_cost, shared_routes};
 pub use restrictions::Restrictions;
+pub use timing::{TimeLabel, TimeRows};

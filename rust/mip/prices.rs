@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::compact::{Column, Compact};
 use super::inequality::Inequality;
 use super::layout::{Layout, SlotPath};
-use super::pricing::{cheapest_routes, set_lengths};
+use super::pricing::{Cheapest, cheapest_routes, set_lengths};
 use crate::network::{Direction, ShortestPaths};
 
 /// The share of the summed magnitudes that is taken off the bound to cover rounding errors.
@@ -34,7 +34,7 @@ impl Prices {
         costs: &[f64],
         offset: f64,
         rows: impl Iterator<Item = (&'a Inequality, f64)>,
-    ) -> (Self, Vec<Option<(SlotPath, f64)>>) {
+    ) -> (Self, Vec<(SlotPath, f64)>) {
         let mut terms = costs.to_vec();
         terms.resize(layout.term_count(), 0.0);
         let (mut bound, mut magnitude) = (offset, offset.abs());
@@ -51,20 +51,22 @@ impl Prices {
             }
         }
         let routes = cheapest_routes(layout, |_, term| terms[term as usize]);
-        let cheaper = |(k, route): (usize, &Option<(SlotPath, f64)>)| {
+        let cheaper = |(k, route): (usize, &Cheapest)| {
             let direct = if layout.has_direct(k as u32) { terms[k] } else { f64::INFINITY };
-            route.as_ref().map_or(direct, |&(_, total)| total.min(direct))
+            route.least.min(direct)
         };
         let least: Vec<f64> = routes.iter().enumerate().map(cheaper).collect();
         magnitude += least.iter().filter(|price| price.is_finite()).map(|p| p.abs()).sum::<f64>();
         bound += least.iter().sum::<f64>() - ROUNDING_MARGIN * magnitude;
-        (Self { terms, least, bound }, routes)
+        (
+            Self { terms, least, bound },
+            routes.into_iter().filter_map(|cheapest| cheapest.route).collect(),
+        )
     }
 
     /// Per column, a lower bound on the cost of every plan in which it is not zero.
     pub fn column_bounds(&self, layout: &Layout, compact: &Compact) -> Vec<f64> {
-        let detours = if layout.listed.is_some() { Vec::new() } else { self.detours(layout) };
-        let mut detours = detours.into_iter().flatten();
+        let mut detours = self.detours(layout).into_iter().flatten();
         let excess = |(column, kind): (usize, &Column)| {
             let price: f64 = compact.terms(column).iter().map(|&t| self.terms[t as usize]).sum();
             let least = |commodity: u32| self.least[commodity as usize];
@@ -79,12 +81,16 @@ impl Prices {
                 Column::Flow { commodity, .. } => {
                     detours.next().expect("one per slot") - least(commodity)
                 }
+                Column::Extra { .. }
+                | Column::Headway { .. }
+                | Column::Mix { .. }
+                | Column::Delay { .. } => 0.0,
             }
         };
         compact.kinds.iter().enumerate().map(excess).map(|excess| self.bound + excess).collect()
     }
 
-    /// Per commodity and slot, the price of the cheapest walk through the slot.
+    /// Per commodity with any route and slot, the price of the cheapest walk through the slot.
     fn detours(&self, layout: &Layout) -> Vec<Vec<f64>> {
         let network = &*layout.network;
         let through = |([from, to], lengths): &mut ([ShortestPaths; 2], Vec<f64>), k: usize| {
@@ -100,6 +106,7 @@ impl Prices {
             };
             layout.usable(k).iter().map(walk).collect()
         };
-        (0..layout.commodity_count()).into_par_iter().map_init(Default::default, through).collect()
+        let free = (0..layout.commodity_count()).into_par_iter().filter(|&k| !layout.is_listed(k));
+        free.map_init(Default::default, through).collect()
     }
 }

@@ -3,29 +3,41 @@
 use rayon::prelude::*;
 
 use super::layout::{Layout, SlotPath};
-use crate::network::{Direction, ShortestPaths};
+use crate::network::{Commodity, Finder};
 
-/// Per commodity, the route with the least cost plus prices, and that sum. `price` of a slot is
-/// not negative, and infinite to forbid it.
-pub fn cheapest_routes(
-    layout: &Layout,
-    price: impl Fn(u32, u32) -> f64 + Sync,
-) -> Vec<Option<(SlotPath, f64)>> {
+/// One commodity's cheapest route.
+pub struct Cheapest {
+    /// With its cost plus prices.
+    pub route: Option<(SlotPath, f64)>,
+    /// No route costs less. It is below the route's price if the search was too large to finish.
+    pub least: f64,
+}
+
+/// Per commodity. `price(commodity, term)` is not negative, and infinite to forbid the term.
+pub fn cheapest_routes(layout: &Layout, price: impl Fn(u32, u32) -> f64 + Sync) -> Vec<Cheapest> {
     let network = &*layout.network;
-    let cheapest = |(tree, lengths): &mut (ShortestPaths, Vec<f64>), k: usize| {
-        if let Some(listed) = &layout.listed {
-            let prices =
-                |path: &SlotPath| path.terms.iter().map(|&t| price(k as u32, t)).sum::<f64>();
-            let priced = listed[k].iter().map(|(_, path)| (path, path.cost + prices(path)));
-            let (path, total) = priced.min_by(|a, b| a.1.total_cmp(&b.1))?;
-            return total.is_finite().then(|| (path.clone(), total));
+    let cheapest = |(finder, lengths): &mut (Finder, Vec<f64>), k: usize| {
+        // Choices are the model's columns: unlike the network's paths, they are sifted and have rungs.
+        if layout.is_listed(k) {
+            let total = |path: &SlotPath| {
+                path.cost + path.terms.iter().map(|&t| price(k as u32, t)).sum::<f64>()
+            };
+            let priced =
+                layout.choices[k].iter().map(|choice| (&choice.route, total(&choice.route)));
+            let best = priced.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|best| best.1.is_finite());
+            let least = best.map_or(f64::INFINITY, |best| best.1);
+            return Cheapest { route: best.map(|(path, total)| (path.clone(), total)), least };
         }
-        let commodity = &network.commodities[k];
         set_lengths(layout, k, |term| price(k as u32, term), lengths);
-        let end = commodity.destination;
-        tree.run(network, commodity.origin, Direction::Forward, Some(end), |a| lengths[a]);
-        let total = Some(tree.distance[end as usize]).filter(|total| total.is_finite())?;
-        Some((layout.path(k, &tree.route_to(network, end))?, total))
+        // The slots say where it fits: the plain LP keeps flows that are too large for their arc.
+        let weightless = Commodity { demand: 0, ..network.commodities[k] };
+        let least =
+            finder.search_as(network, k, &weightless, &|a: usize| lengths[a], f64::INFINITY, 1);
+        let found = finder.found().next();
+        Cheapest {
+            route: found.and_then(|way| Some((layout.path(k, &way.arcs)?, way.cost))),
+            least,
+        }
     };
     (0..layout.commodity_count()).into_par_iter().map_init(Default::default, cheapest).collect()
 }
@@ -40,16 +52,22 @@ pub fn set_lengths(layout: &Layout, k: usize, price: impl Fn(u32) -> f64, length
 }
 
 /// The cheapest routes when each commodity pays only for its share of a unit.
-pub fn shared_routes(layout: &Layout) -> Vec<Option<(SlotPath, f64)>> {
+fn shared(layout: &Layout) -> Vec<Cheapest> {
     cheapest_routes(layout, |k, term| {
-        let arc = &layout.network.arcs[layout.arc_of(term) as usize];
-        arc.fixed_cost * layout.demand(k) as f64 / arc.capacity as f64
+        let rate =
+            layout.arc_of(term).map_or(0.0, |a| layout.network.arcs[a as usize].fixed_rate());
+        rate * layout.demand(k) as f64
     })
+}
+
+/// Those routes with their prices, for the commodities that have one.
+pub fn shared_routes(layout: &Layout) -> impl Iterator<Item = (SlotPath, f64)> + use<> {
+    shared(layout).into_iter().filter_map(|cheapest| cheapest.route)
 }
 
 /// What all commodities pay on their shared routes, or direct: the magnitude of a plan's cost.
 pub fn shared_cost(layout: &Layout) -> f64 {
-    let options = shared_routes(layout).into_iter().zip(&layout.network.commodities);
-    let costs = options.map(|(route, c)| route.map_or(c.direct_cost, |r| r.1.min(c.direct_cost)));
+    let options = shared(layout).into_iter().zip(&layout.network.commodities);
+    let costs = options.map(|(cheapest, commodity)| cheapest.least.min(commodity.direct_cost));
     costs.filter(|cost| cost.is_finite()).sum()
 }

@@ -203,7 +203,7 @@ impl Finder {
     }
 
     /// The same, with `commodity` in place of commodity `k`'s own figures.
-    pub(super) fn search_as(
+    pub fn search_as(
         &mut self,
         network: &Network,
         k: usize,

@@ -7,6 +7,7 @@ import mcnd
 import mip
 import pytest
 import small
+import small_rules
 from mcnd import InputError, Instance
 from mcnd.mip import write_model
 from modelling import EVERY_FAMILY, bound_here, cases, lane, new_run
@@ -52,6 +53,15 @@ def test_the_file_has_the_instances_optimum(tmp_path, suffix, formulation):
     for tables, instance in cases(10):
         write(instance, path, formulation=formulation)
         assert by_highs(path) == pytest.approx(small.optimum(tables))
+
+
+@pytest.mark.parametrize(("suffix", "formulation"), [(".mps", "bin"), (".lp", "int")])
+def test_the_file_keeps_times_hubs_and_contracts(tmp_path, suffix, formulation):
+    path = tmp_path / f"model{suffix}"
+    for seed in range(110, 125):
+        tables = small_rules.random_tables(seed)
+        write(Instance.from_tables(**tables), path, formulation=formulation)
+        assert by_highs(path) == pytest.approx(small_rules.optimum(tables))
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)

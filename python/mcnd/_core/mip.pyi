@@ -30,6 +30,10 @@ class Formulation:
         """No plan costs more; a higher bound proves that there is none."""
     def columns(self) -> _Columns:
         """The integer model's columns, without entries."""
+    def integer_count(self) -> int:
+        """The columns from this one on are continuous."""
+    def hubs(self) -> list[int]:
+        """Each has an arc and an arrival node, in this order after the user's arcs and nodes."""
     def column_labels(self) -> list[tuple[str, int, int]]:
         """Per column: its kind, its commodity or arc, and its path, arc or unit count."""
     def routing_rows(self) -> tuple[_Rows, list[tuple[int, int | None]]]:
@@ -39,8 +43,12 @@ class Formulation:
 
         `coarse` rounds volumes that are too fine for a MIP solver, which relaxes the rows.
         """
+    def need_rows(self) -> _LabelledRows:
+        """The rows for the units that a promise or a hub needs, whatever the volume."""
+    def time_rows(self) -> tuple[_Rows, list[tuple[str, int | None, int | None]]]:
+        """The rows for promises that need rows do not keep, with kinds, commodities and arcs."""
     def block_rows(self) -> _LabelledRows: ...
     def routes(self, values: Floats) -> tuple[Flags, Ints, Ints, Ints] | None:
-        """The routes of an integer solution; `None` if a commodity has none."""
+        """The routes and units of an integer solution; `None` if a commodity has none."""
     def values(self, routes: Routes) -> Floats | None:
         """A plan as a solution; `None` if the model leaves the plan out."""

@@ -150,7 +150,8 @@ class BlockRow:
 
     With `z[k]` the flow of `commodities[k]` summed over `arcs`, and `n` their units together:
     `weights @ z <= slope * n + constant`. A single arc's row may carry `levels`, which gives the
-    stronger `weights @ z <= levels[n]`; past its end, the last entry holds. `levels[0]` is 0.
+    stronger `weights @ z <= levels[n]`; past its end, the last entry or the line holds, whichever
+    is higher. `levels[0]` is 0.
     """
 
     arcs: Ints

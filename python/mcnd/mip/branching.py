@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 
-from mcnd.data.arrays import Floats, Routes
+from mcnd.data.arrays import Flags, Floats, Routes
 from mcnd.mip.formulation import Formulation
 from mcnd.mip.job import Job, Listener
 from mcnd.mip.matrix import Columns, Rows, restrict, stack
@@ -43,16 +43,21 @@ class Branching:
             kept = (column_bounds <= cost @ values * (1 + MARGIN)) | (values > 0)
         self._kept = kept
         self._start = None if values is None else values[kept]
-        no_entries = start[: kept.sum() + 1], index, value
-        self._columns = Columns(cost[kept], lower[kept], upper[kept], no_entries)
-        listener.statistics({"columns": len(self._columns.cost)})
+
+        def chosen(mask: Flags) -> Columns:
+            no_entries = start[: mask.sum() + 1], index, value
+            return formulation.scaled(Columns(cost[mask], lower[mask], upper[mask], no_entries))
+
+        is_integer = np.arange(len(cost)) < formulation.core.integer_count()
+        self._integers, self._continuous = chosen(kept & is_integer), chosen(kept & ~is_integer)
+        listener.statistics({"columns": int(kept.sum())})
 
     def run(self, cuts: Rows, separate: Separator | None = None) -> None:
         listener, rows = self._listener, restrict(self._formulation.rows(), self._kept)
         if np.any(np.diff(rows.entries[0]) == 0):
             listener.infeasible("a commodity has no route that it fits on")
             return
-        if len(self._columns.cost) == 0:
+        if not self._kept.any():
             self._take_solution(np.zeros(0))
             self._take_bound(0.0)
             return
@@ -69,7 +74,8 @@ class Branching:
         """Whether the solver calls the model infeasible."""
         job = self._job
         solver = open_solver(job.solver, threads=job.threads, seed=job.seed)
-        solver.add_columns(self._formulation.scaled(self._columns), integer=True)
+        solver.add_columns(self._integers, integer=True)
+        solver.add_columns(self._continuous)
         solver.add_rows(rows)
         search = Search(
             seconds=job.share(SOLVER_SHARE) - time.monotonic(),

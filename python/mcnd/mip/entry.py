@@ -23,8 +23,15 @@ from mcnd.mip.job import Job
 from mcnd.mip.process import supervise
 from mcnd.mip.recorder import Recorder
 from mcnd.mip.relax import find_bound, find_cuts
+from mcnd.mip.size import require_size
 
 Cuts = str | Iterable[str] | None
+
+
+def require_model(run: Run, *, whole: bool = True) -> None:
+    """Refuse an instance whose model is too large, before any time is spent on it."""
+    if run.data.limits is None:  # Otherwise the model is that of the listed routes.
+        require_size(run.data, whole=whole)
 
 
 def lp_bound(
@@ -36,7 +43,7 @@ def lp_bound(
     strengthening: Strengthening | None = None,
 ) -> bool:
     """Offer the run the bounds of the LP cut loop, and say whether the loop converged."""
-    job = _job(run, solver, formulation, parse_cuts(cuts), strengthening)
+    job = _job(run, solver, formulation, parse_cuts(cuts), strengthening, whole=False)
     converged = supervise(find_bound, job, Recorder(run, "lp", solver))
     return bool(converged) or run.gap_met or run.infeasibility is not None
 
@@ -76,7 +83,7 @@ def write_model(
             run.warn("the model was written without cuts, as the cut loop gave none in time")
         elif not found[2]:
             run.warn("the time limit ended the cut loop; the model has the cuts found until then")
-    export_model(Path(path), writer, Formulation(job), job.data, names, found and found[:2])
+    export_model(Path(path), writer, Formulation(job), names, found and found[:2])
 
 
 def _job(
@@ -86,6 +93,8 @@ def _job(
     cuts: tuple[str, ...],
     strengthening: Strengthening | None,
     time_limit: float | None = None,
+    *,
+    whole: bool = True,
 ) -> Job:
     if formulation not in ("bin", "int"):
         raise InputError(f"the formulation must be 'bin' or 'int', not {formulation!r}")
@@ -94,6 +103,7 @@ def _job(
     if strengthening is not None and data is not run.data:
         # Those positions were among the fixed routes alone.
         strengthening = replace(strengthening, dropped_paths=np.zeros(0, np.int64))
+    require_size(data, strengthening, whole=whole)
     seconds = min(run.remaining(), math.inf if time_limit is None else time_limit)
     return Job(
         data=data,

@@ -1,16 +1,17 @@
 """Names a model's rows and columns, and writes it to a file.
 
 A name is a kind, then for each node, arc or commodity its position in its table (from 1) and what
-is safe of its id: `flow_k7.K7_a12.V1.FC2`. The positions keep names distinct and traceable.
+is safe of its id: `flow_k7.K7_a12.V1.FC2`. The positions keep names distinct and traceable. A hub
+is an arc `hub.n3.FC2`, from the node `n3.FC2.in`.
 """
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from mcnd.data.arrays import NetworkData
 from mcnd.errors import InputError
 from mcnd.io.atomic import replacing
 from mcnd.mip.formats import WRITERS, NamedModel, Writer
@@ -34,22 +35,26 @@ def export_model(
     path: Path,
     writer: Writer,
     formulation: Formulation,
-    data: NetworkData,
     names: Names,
     cuts: tuple[Rows, list[tuple[str, int]]] | None,
 ) -> None:
     nodes, arcs, commodities = map(_tags, "nak", names)
     core = formulation.core
+    arcs += [f"hub.{nodes[node]}" for node in core.hubs()]
+    nodes += [f"{nodes[node]}.in" for node in core.hubs()]
+    frequencies: Counter[tuple[int, int]] = Counter()
 
     def column_name(kind: str, owner: int, detail: int) -> str:
-        if kind == "level":
-            return f"level_{arcs[owner]}_{detail}"
-        if kind == "units":
-            return f"units_{arcs[owner]}"
-        if kind == "flow":
-            return f"flow_{commodities[owner]}_{arcs[detail]}"
-        if kind == "path" and data.paths is not None:
-            return f"path_{commodities[owner]}_{detail - data.paths.first[owner] + 1}"
+        if kind in ("level", "mix"):
+            return f"{kind}_{arcs[owner]}_{detail}"
+        if kind in ("units", "extra", "headway"):
+            return f"{kind}_{arcs[owner]}"
+        if kind in ("flow", "delay"):
+            return f"{kind}_{commodities[owner]}_{arcs[detail]}"
+        if kind == "path":
+            frequencies[owner, detail] += 1
+            number = frequencies[owner, detail]
+            return f"path_{commodities[owner]}_{detail + 1}" + f"_{number}" * (number > 1)
         return f"direct_{commodities[owner]}"
 
     routing, owners = core.routing_rows()
@@ -59,8 +64,13 @@ def export_model(
         for k, node in owners
     ]
     row_names += [f"{family}_{arcs[arc]}" for family, arc in labels]
-    blocks, labels = core.block_rows()
-    parts = [Rows(*routing), Rows(*capacity), Rows(*blocks)]
+    times, time_labels = core.time_rows()
+    for number, (kind, k, a) in enumerate(time_labels, 1):
+        tags = ([] if k is None else [commodities[k]]) + ([] if a is None else [arcs[a]])
+        row_names.append("_".join([f"{kind}{number}", *tags]))
+    (needs, labels), (blocks, block_labels) = core.need_rows(), core.block_rows()
+    labels += block_labels
+    parts = [Rows(*part) for part in (routing, capacity, times, needs, blocks)]
     if cuts is not None:
         parts.append(cuts[0])
         labels += cuts[1]
@@ -69,7 +79,9 @@ def export_model(
         for number, (family, arc) in enumerate(labels, 1)
     ]
     column_names = [column_name(*label) for label in core.column_labels()]
-    model = NamedModel(formulation.columns(), stack(*parts), column_names, row_names)
+    model = NamedModel(
+        formulation.columns(), stack(*parts), column_names, row_names, core.integer_count()
+    )
     with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="\n") as file:
         file.writelines(f"{line}\n" for line in writer(model))
 

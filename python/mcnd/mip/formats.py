@@ -1,10 +1,11 @@
-"""The MPS and LP file formats, for a minimisation whose columns are all integer.
+"""The MPS and LP file formats, for a minimisation whose integer columns come first.
 
 Solvers' own writers round coefficients, which can make a cut invalid. These keep every digit.
 """
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -19,23 +20,26 @@ class NamedModel(NamedTuple):
     rows: Rows
     column_names: list[str]
     row_names: list[str]
+    integer_count: int
 
 
 Writer = Callable[[NamedModel], Iterator[str]]
 
 
 def mps_lines(model: NamedModel) -> Iterator[str]:
-    columns, rows, column_names, row_names = model
+    columns, rows, column_names, row_names, integer_count = model
     yield from ("NAME mcnd FREE", "ROWS", " N cost")
     for name, sense in zip(row_names, rows.senses, strict=True):
         yield f" {'E' if sense == '=' else 'L'} {name}"
     yield from ("COLUMNS", " begin 'MARKER' 'INTORG'")
     entries = vectors(transpose(rows.entries, len(column_names)))
-    for name, cost, vector in zip(column_names, columns.cost.tolist(), entries, strict=True):
-        yield f" {name} cost {cost!r}"
-        for row, value in zip(*vector, strict=True):
-            yield f" {name} {row_names[row]} {value!r}"
-    yield from (" finish 'MARKER' 'INTEND'", "RHS")
+    remaining = zip(column_names, columns.cost.tolist(), entries, strict=True)
+    for count, ending in ((integer_count, " finish 'MARKER' 'INTEND'"), (None, "RHS")):
+        for name, cost, vector in itertools.islice(remaining, count):
+            yield f" {name} cost {cost!r}"
+            for row, value in zip(*vector, strict=True):
+                yield f" {name} {row_names[row]} {value!r}"
+        yield ending
     for name, limit in zip(row_names, rows.upper.tolist(), strict=True):
         if limit:
             yield f" rhs {name} {limit!r}"
@@ -48,7 +52,7 @@ def mps_lines(model: NamedModel) -> Iterator[str]:
 
 
 def lp_lines(model: NamedModel) -> Iterator[str]:
-    columns, rows, column_names, row_names = model
+    columns, rows, column_names, row_names, integer_count = model
     # The format has no empty sum.
     nothing = [f"0 {column_names[0] if column_names else 'nothing'}"]
 
@@ -69,7 +73,7 @@ def lp_lines(model: NamedModel) -> Iterator[str]:
     yield "Bounds"
     yield from (f" {lower!r} <= {name} <= {upper!r}" for name, lower, upper in _bounds(model))
     yield "Generals"
-    yield from (f" {name}" for name in column_names)
+    yield from (f" {name}" for name in column_names[:integer_count])
     yield "End"
 
 

@@ -37,8 +37,14 @@ class Formulation:
 
     def rows(self) -> Rows:
         """For a MIP solver, so with volumes no finer than it can judge."""
-        routing, capacity = self.core.routing_rows(), self.core.capacity_rows(coarse=True)
-        return stack(Rows(*routing[0]), Rows(*capacity[0]))
+        core = self.core
+        parts = (
+            core.routing_rows(),
+            core.capacity_rows(coarse=True),
+            core.need_rows(),
+            core.time_rows(),
+        )
+        return stack(*(Rows(*arrays) for arrays, _ in parts))
 
 
 def keeps_oversized_flows(cuts: tuple[str, ...]) -> bool:
@@ -49,6 +55,7 @@ def keeps_oversized_flows(cuts: tuple[str, ...]) -> bool:
 def _least_cost(job: Job) -> float:
     data = job.data
     costs = [data.fixed_cost, data.unit_cost / data.volume_scale, data.direct_cost]
+    costs += [data.rules.opening_cost, data.rules.handling_cost / data.volume_scale]
     joined = np.concatenate([*costs, data.paths.cost if data.paths else []])
     return float(joined[joined > 0].min(initial=math.inf))
 

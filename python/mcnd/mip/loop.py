@@ -41,6 +41,7 @@ class CutLoop:
         self.job = job
         self.listener = listener
         self.lp = _core.cuts.CutLp(formulation.core)
+        self.arc_count = len(job.data.tail) + len(formulation.core.hubs())
         self._bound = -math.inf
         self.infeasible = False
         self.metric_seconds = 0.0

@@ -38,7 +38,7 @@ def collect_helpers(loop: CutLoop, deadline: float) -> None:
     The cuts around origins and destinations need no LP and cover most arcs. Each arc that is still
     uncovered gets a dual solve, grouped by destination and, failing that, by origin.
     """
-    lp, arc_count = loop.lp, len(loop.job.data.tail)
+    lp, arc_count = loop.lp, loop.arc_count
     started = time.monotonic()
     uncovered = lp.uncovered_arcs()
     for by_origin in (False, True):

@@ -1,0 +1,178 @@
+//! The continuous columns and the rows that hold free routes and open frequencies to a promise.
+//!
+//! An arc's *headway* `h` is `1/τ`: a mix `λ` of the points `(n, 1/n)` with `Σ n·λ_n ≤ τ`, which is
+//! exact for whole `τ` because `1/n` is convex. With waits `w` and the promise's slack for them:
+//!
+//! ```text
+//! a listed path with share x     Σ w_a·h_a ≤ slack + M·(1 − x)
+//! any route                      Σ (time_a·z_a + w_a·delay_a) ≤ lead time
+//!                                delay_a ≥ h_a − IDLE·(1 − z_a)
+//! ```
+
+use super::compact::{Column, Compact};
+use super::frequencies::time_for_waits;
+use super::layout::{Layout, Need, Units};
+use super::matrix::Rows;
+
+/// The headway of an arc without units: the least that keeps the points convex.
+pub const IDLE: f64 = 1.5;
+
+/// A row's kind, and its commodity and arc if it has them.
+pub type TimeLabel = (&'static str, Option<u32>, Option<u32>);
+
+/// `(count, headway)`. Past the exact counts they follow a tangent, which never overstates a wait.
+fn points(units: &Units) -> impl Iterator<Item = (i64, f64)> + use<> {
+    let (exact, last) = (units.exact, units.most.min(2 * units.exact));
+    let beyond = (last > exact).then(|| (last, (2 * exact - last) as f64 / (exact * exact) as f64));
+    (1..=exact).map(|count| (count, 1.0 / count as f64)).chain(beyond)
+}
+
+/// The needs of free routes that wait. Each has a delay.
+fn delayed(layout: &Layout) -> impl Iterator<Item = &Need> {
+    let network = &layout.network;
+    let waits = |need: &&Need| network.arcs[need.arc as usize].wait_time > 0.0;
+    layout
+        .needs
+        .iter()
+        .filter(|need| network.listed(need.commodity as usize).is_none())
+        .filter(waits)
+}
+
+fn timed(layout: &Layout) -> impl Iterator<Item = (u32, &Units)> {
+    (0..).zip(&layout.units).filter(|(_, units)| units.exact > 0)
+}
+
+/// The continuous columns, in the order that `rows` and `values` rely on.
+pub fn columns(layout: &Layout) -> impl Iterator<Item = Column> {
+    let of_arcs = timed(layout).flat_map(|(arc, units)| {
+        let mix = points(units).map(move |(units, _)| Column::Mix { arc, units });
+        std::iter::once(Column::Headway { arc }).chain(mix)
+    });
+    of_arcs
+        .chain(delayed(layout).map(|&Need { commodity, arc, .. }| Column::Delay { commodity, arc }))
+}
+
+/// Their values for whole `counts` of units, where `is_used` tells the slots in use.
+pub fn values(layout: &Layout, counts: &[i64], is_used: impl Fn(u32) -> bool) -> Vec<f64> {
+    let (mut values, mut headways) = (Vec::new(), vec![IDLE; counts.len()]);
+    for (a, units) in timed(layout) {
+        let (count, at) = (counts[a as usize], values.len());
+        values.push(IDLE);
+        let mut before = 0;
+        for (n, headway) in points(units) {
+            let share = ((count - before) as f64 / (n - before) as f64).clamp(0.0, 1.0);
+            if before > 0 {
+                *values.last_mut().expect("the point before") -= share;
+            }
+            values[at] += share * (headway - if before > 0 { 1.0 / before as f64 } else { IDLE });
+            values.push(share);
+            before = n;
+        }
+        headways[a as usize] = values[at];
+    }
+    let delay = |need: &Need| headways[need.arc as usize] * f64::from(is_used(need.term));
+    values.extend(delayed(layout).map(delay));
+    values
+}
+
+#[derive(Default)]
+pub struct TimeRows {
+    pub rows: Rows,
+    pub labels: Vec<TimeLabel>,
+}
+
+impl TimeRows {
+    pub fn new(compact: &Compact) -> Self {
+        let (layout, mut own) = (compact.layout(), Self::default());
+        let (mut headways, mut next) = (vec![0; layout.units.len()], compact.integer_count as u32);
+        for (a, units) in timed(layout) {
+            headways[a as usize] = next;
+            own.add_arc(compact, a, next);
+            next += 1 + points(units).count() as u32;
+        }
+        let mut delays = delayed(layout).zip(next..).peekable();
+        for (k, commodity) in (0..).zip(&layout.network.commodities) {
+            if layout.is_listed(k as usize) {
+                own.add_paths(compact, k, &headways);
+            } else if commodity.has_promise() {
+                let delays = std::iter::from_fn(|| delays.next_if(|(need, _)| need.commodity == k));
+                own.add_flows(compact, k, &headways, delays);
+            }
+        }
+        own
+    }
+
+    fn at_most(
+        &mut self,
+        label: TimeLabel,
+        entries: impl IntoIterator<Item = (u32, f64)>,
+        limit: f64,
+    ) {
+        self.rows.push(f64::NEG_INFINITY, limit, entries);
+        self.labels.push(label);
+    }
+
+    fn add_arc(&mut self, compact: &Compact, a: u32, headway: u32) {
+        let units = &compact.layout().units[a as usize];
+        let (mix, label) = (|| (headway + 1..).zip(points(units)), |kind| (kind, None, Some(a)));
+        let savings = mix().map(|(j, (_, headway))| (j, IDLE - headway));
+        self.rows.push(IDLE, IDLE, savings.chain([(headway, 1.0)]));
+        self.labels.push(label("headway"));
+        self.at_most(label("mix"), mix().map(|(j, _)| (j, 1.0)), 1.0);
+        let bought = compact.unit_columns(a).map(|(j, units)| (j, -units as f64));
+        self.at_most(
+            label("departures"),
+            mix().map(|(j, (n, _))| (j, n as f64)).chain(bought),
+            0.0,
+        );
+        if units.has_extra() {
+            let top = compact.column_of(units.terms.end - 1);
+            let entries = [(top + 1, 1.0), (top, (units.max - units.most) as f64)];
+            self.at_most(label("top"), entries, 0.0);
+        }
+    }
+
+    fn add_paths(&mut self, compact: &Compact, k: u32, headways: &[u32]) {
+        let (layout, network) = (compact.layout(), &*compact.layout().network);
+        let choices = layout.choices[k as usize].iter().zip(compact.route_columns(k as usize));
+        let open: Vec<_> = choices.filter(|(choice, _)| choice.is_open).collect();
+        for same in open.chunk_by(|a, b| a.0.path == b.0.path) {
+            let route = &network.paths.arcs[same[0].0.path as usize];
+            let slack = time_for_waits(network, &network.commodities[k as usize], route);
+            let waits =
+                route.iter().map(|&a| (headways[a as usize], network.arcs[a as usize].wait_time));
+            let total: f64 = waits.clone().map(|(_, wait)| wait).sum();
+            let waits = waits.filter(|&(_, wait)| wait > 0.0).map(|(j, wait)| (j, wait / total));
+            let shares = same.iter().map(|&(_, j)| (j, IDLE - slack / total));
+            self.at_most(("time", Some(k), None), waits.chain(shares), IDLE);
+        }
+    }
+
+    fn add_flows<'a>(
+        &mut self,
+        compact: &Compact,
+        k: u32,
+        headways: &[u32],
+        delays: impl Iterator<Item = (&'a Need, u32)>,
+    ) {
+        let (layout, network) = (compact.layout(), &*compact.layout().network);
+        let commodity = &network.commodities[k as usize];
+        let leg = |&(a, term): &(u32, u32)| {
+            (compact.column_of(term), network.leg_time(commodity, a as usize))
+        };
+        let mut times: Vec<_> = layout.usable(k as usize).iter().map(leg).collect();
+        for (need, delay) in delays {
+            let (a, flow) = (need.arc as usize, compact.column_of(need.term));
+            let entries = [(headways[a], 1.0), (flow, IDLE), (delay, -1.0)];
+            self.at_most(("wait", Some(k), Some(need.arc)), entries, IDLE);
+            times.push((delay, network.arcs[a].wait_time));
+        }
+        times.retain(|&(_, time)| time > 0.0);
+        // Only arcs that can be on time have slots, so a lead time of 0 leaves no entry.
+        if !times.is_empty() {
+            let shares =
+                times.into_iter().map(|(j, time)| (j, time / commodity.time_conceivable()));
+            self.at_most(("time", Some(k), None), shares, 1.0);
+        }
+    }
+}
