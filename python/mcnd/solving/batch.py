@@ -23,7 +23,7 @@ Outcome = Result | McndError
 STOP_SECONDS = 10
 """After Ctrl-C, the longest wait for the running scenarios to hand over their results."""
 
-POLL_SECONDS = 0.02
+POLL_SECONDS = 0.05
 
 
 @overload
@@ -185,6 +185,9 @@ def _unsolved() -> McndError:
 
 
 def _outcome(future: futures.Future[Outcome]) -> Outcome:
+    # A wait with no end misses a Ctrl-C that reaches another thread, and on Windows any Ctrl-C.
+    while not future.done():
+        futures.wait([future], POLL_SECONDS)
     try:
         return future.result()
     except Exception as error:
