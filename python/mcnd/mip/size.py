@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mcnd.data.arrays import NetworkData, Strengthening
-from mcnd.errors import InputError
+from mcnd.errors import SolverError
 
 MAX_MIP_SIZE = 3_000_000
 """The whole integer model is held by us and by the solver, or written out."""
@@ -47,7 +47,7 @@ def require_size(
     limit = MAX_MIP_SIZE if whole else MAX_LP_SIZE
     # Listed paths were held in memory once already, and the readers limit their number.
     if data.paths is None and (size := model_size(data, strengthening)) > limit:
-        raise InputError(
+        raise SolverError(
             f"{'a MIP' if whole else 'an LP'} of this instance would have up to {size:,} flow "
             f"variables, and the limit is {limit:,}; the default methods, solve --method auto and "
             "bound --method lagrangian, need no such model"
