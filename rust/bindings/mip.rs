@@ -12,7 +12,7 @@ use super::matrix::{
 use super::network::PyNetwork;
 use crate::mip::{
     BlockRow, Column, Compact, Inequality, Layout, LayoutError, Restrictions, TimeLabel, TimeRows,
-    base_rows, need_rows, shared_cost,
+    base_rows, cover_rows, need_rows, shared_cost,
 };
 use crate::threads::with_threads;
 
@@ -141,6 +141,19 @@ impl Formulation {
 
     fn capacity_rows<'py>(&self, py: Python<'py>, coarse: bool) -> PyResult<LabelledRows<'py>> {
         self.labelled(py, py.detach(|| base_rows(&self.layout, coarse)).iter().collect())
+    }
+
+    fn cover_rows<'py>(
+        &self,
+        py: Python<'py>,
+        values: PyReadonlyArray1<f64>,
+    ) -> PyResult<LabelledRows<'py>> {
+        let compact = self.compact(py);
+        let values = sized(&values, compact.kinds.len())?;
+        self.labelled(
+            py,
+            py.detach(|| cover_rows(&self.layout, &compact.point(&values))).iter().collect(),
+        )
     }
 
     fn need_rows<'py>(&self, py: Python<'py>) -> PyResult<LabelledRows<'py>> {

@@ -3,10 +3,12 @@
 //! A MIP solver cannot tell a load that passes a unit by a millionth from one that fills it, and
 //! CBC then cuts off optimal plans. So it gets *coarse* rows, in which a unit has a limited number
 //! of steps and demands are rounded down to them. That is a relaxation: its bounds hold, and its
-//! plans are checked and priced exactly afterwards.
+//! plans are checked and priced exactly afterwards. If its best one overloads a unit, a cover row
+//! rules that load out for the next solve.
 
 use super::inequality::{Family, Inequality};
-use super::layout::{Layout, volume_scale};
+use super::layout::{Layout, Units, volume_scale};
+use super::point::Point;
 
 /// One step is then well above a solver's integer tolerance.
 const MAX_STEPS: i64 = 100_000;
@@ -43,6 +45,26 @@ pub fn base_rows(layout: &Layout, coarse: bool) -> Vec<Inequality> {
 /// Whether the arc's volumes are finer than a MIP solver can judge.
 pub fn is_fine(layout: &Layout, arc: usize) -> bool {
     layout.units[arc].max > 0 && layout.network.arcs[arc].capacity > MAX_STEPS
+}
+
+/// For each arc that an integer point overloads, a row by which those flows together need the
+/// units that their exact volume fills.
+pub fn cover_rows(layout: &Layout, point: &Point) -> Vec<Inequality> {
+    let row = |(a, units): (usize, &Units)| {
+        let riders = layout.loads(a).filter(|&(term, _)| point.at(term) > 0.5);
+        let load = riders.clone().map(|(_, k)| layout.demand(k)).sum();
+        let needed = layout.network.arcs[a].units_for(load);
+        (needed > point.units(layout, a).round() as i64).then(|| {
+            let fits = needed <= units.max;
+            let weight = if units.binary || !fits { 1.0 } else { needed as f64 };
+            let enough = units.columns().filter(|&(_, n)| fits && (n >= needed || !units.binary));
+            let limit = weight * (riders.clone().count() - 1) as f64;
+            let terms =
+                enough.map(|(term, _)| (term, -1.0)).chain(riders.map(|(term, _)| (term, weight)));
+            Inequality::new(Family::Capacity, a, terms, limit)
+        })
+    };
+    layout.units.iter().enumerate().filter_map(row).collect()
 }
 
 fn coarse_rows(layout: &Layout, arc: usize) -> Vec<Inequality> {

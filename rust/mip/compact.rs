@@ -187,7 +187,7 @@ impl Compact {
         Point::from_columns(&self.layout, self.terms.iter().zip(values.iter().copied()))
     }
 
-    /// The plan of an integer solution, without any cycles; `None` if a commodity has no route.
+    /// The plan of an integer solution, without any cycles; `None` if it is not feasible.
     ///
     /// Units are recounted, so a load or a time that passed within the solver's tolerance gets its
     /// unit. The solver's own counts are kept where they keep the promises more cheaply.
@@ -200,9 +200,6 @@ impl Compact {
         };
         let routes = (0..).zip(cheapest_routes(layout, price)).map(route).collect::<Option<_>>()?;
         let least = network.equip(routes);
-        if !network.has_waits() {
-            return Some(least);
-        }
         let mut units = vec![0; network.arcs.len()];
         let promised =
             least.routes.iter().zip(&network.commodities).filter(|(_, c)| c.has_promise());
@@ -213,6 +210,7 @@ impl Compact {
         let own = network.top_up(Plan { routes: least.routes.clone(), units });
         let cost = |plan: &Plan| network.evaluate(plan).map_or(f64::INFINITY, |seen| seen.cost());
         Some(if cost(&own) < cost(&least) { own } else { least })
+            .filter(|plan| cost(plan).is_finite())
     }
 
     /// The columns' values for a feasible plan; `None` if the model leaves the plan out.

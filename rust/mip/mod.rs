@@ -19,7 +19,7 @@ mod restrictions;
 mod timing;
 
 pub use block_row::BlockRow;
-pub use capacity::{base_rows, is_fine};
+pub use capacity::{base_rows, cover_rows, is_fine};
 pub use compact::{Column, Compact};
 pub use inequality::{Family, Inequality, MIN_VIOLATION, most_effective};
 pub use layout::{Layout, LayoutError, SlotPath, Units, volume_scale};

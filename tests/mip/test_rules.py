@@ -53,6 +53,12 @@ def test_each_method_finds_the_optimum(method, solver, first):
         assert_solved(solve_here(instance, method, solver=solver), small_rules.optimum(tables))
 
 
+@pytest.mark.parametrize(("seed", "method"), [(1107, "bin"), (1153, "int"), (1419, "bin")])
+def test_a_load_within_the_solvers_tolerance_is_cut_off(seed, method):
+    ((tables, instance),) = cases([seed], harsh=True)
+    assert_solved(solve_here(instance, method), small_rules.optimum(tables))
+
+
 def test_no_bound_passes_the_optimum():
     for seed in range(60, 80):
         ((tables, instance),) = cases([seed], harsh=seed % 2)

@@ -43,12 +43,14 @@ class Formulation:
 
         `coarse` rounds volumes that are too fine for a MIP solver, which relaxes the rows.
         """
+    def cover_rows(self, values: Floats) -> _LabelledRows:
+        """Rows that cut off an integer solution's overloads, which coarse rows let pass."""
     def need_rows(self) -> _LabelledRows:
         """The rows for the units that a promise or a hub needs, whatever the volume."""
     def time_rows(self) -> tuple[_Rows, list[tuple[str, int | None, int | None]]]:
         """The rows for promises that need rows do not keep, with kinds, commodities and arcs."""
     def block_rows(self) -> _LabelledRows: ...
     def routes(self, values: Floats) -> tuple[Flags, Ints, Ints, Ints] | None:
-        """The routes and units of an integer solution; `None` if a commodity has none."""
+        """The routes and units of an integer solution; `None` if it is not feasible."""
     def values(self, routes: Routes) -> Floats | None:
         """A plan as a solution; `None` if the model leaves the plan out."""

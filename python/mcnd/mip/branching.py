@@ -35,6 +35,7 @@ class Branching:
         self._formulation, self._job, self._listener = formulation, job, listener
         self._has_plan = job.start is not None
         self._bound = -math.inf
+        self._last: Floats | None = None
         self._ceiling = formulation.core.greatest_cost() * (1 + MARGIN)
         cost, lower, upper, (start, index, value) = formulation.columns()
         values = None if job.start is None else formulation.core.values(job.start)
@@ -71,7 +72,18 @@ class Branching:
                 listener.infeasible(f"{solver} proved twice that the commodities cannot all fit")
 
     def _search(self, rows: Rows, separate: Separator | None, *, cautious: bool) -> bool:
-        """Whether the solver calls the model infeasible."""
+        """Whether the solver calls the model infeasible. It starts again after an overload."""
+        while not self._solve(rows, separate, cautious=cautious):
+            last, self._last = self._last, None
+            if last is None:
+                return False
+            covers, labels = self._formulation.core.cover_rows(last)
+            if not labels:
+                return False
+            rows = stack(rows, restrict(Rows(*covers), self._kept))
+        return True
+
+    def _solve(self, rows: Rows, separate: Separator | None, *, cautious: bool) -> bool:
         job = self._job
         solver = open_solver(job.solver, threads=job.threads, seed=job.seed)
         solver.add_columns(self._integers, integer=True)
@@ -94,7 +106,8 @@ class Branching:
         return whole
 
     def _take_solution(self, values: Floats) -> None:
-        if (routes := self._formulation.core.routes(self._whole(values))) is not None:
+        self._last = self._whole(values)
+        if (routes := self._formulation.core.routes(self._last)) is not None:
             self._has_plan = True
             self._listener.plan(Routes(*routes))
 
