@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 import small
 import small_rules
-from mcnd import InputError, Instance, SolverError, mip
+from mcnd import Instance, SolverError, mip
 from mcnd.data.arrays import UNLIMITED, RouteLimits, Routes, Strengthening
 from mcnd.mip.formulation import Formulation
 from mcnd.mip.job import Job
 from mcnd.mip.matrix import vectors
-from modelling import EVERY_FAMILY, assert_solved, bound_here, new_run, solve_here
+from modelling import EVERY_FAMILY, assert_solved, bound_here, solve_here
 
 
 def cases(seeds, **settings):
@@ -119,8 +119,8 @@ def test_a_model_that_is_too_large_is_refused(tmp_path):
     shipments = small.columns([{"origin": a, "destination": b, "demand": 1} for a, b in pairs])
     instance = Instance.from_tables(arcs, shipments)
     assert mip.model_size(instance._data) == len(pairs) ** 2
-    with pytest.raises(InputError, match="--method auto"):
-        mip.solve_mip(new_run(instance), method="icg", solver="cbc")
-    with pytest.raises(InputError, match="3,920,400 flow variables"):
+    with pytest.raises(SolverError, match="--method auto"):
+        mcnd.solve(instance, method="icg")
+    with pytest.raises(SolverError, match="3,920,400 flow variables"):
         mcnd.export(instance, tmp_path / "model.mps")
     assert not list(tmp_path.iterdir())

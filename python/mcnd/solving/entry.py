@@ -63,6 +63,8 @@ def solve(
     if (method, solver) != ("auto", "auto"):  # The default method can do without a solver.
         solver = mip.require_solver(solver)
     run = _new_run(instance, time_limit, threads, seed, progress, float(gap))
+    if method != "auto":
+        mip.require_model(run)
     begun = None if start is None else Start(instance, start)
 
     def work(engine: Engine) -> str:
@@ -108,6 +110,8 @@ def bound(
     elif cuts is not None:
         raise InputError("cuts apply to the method 'lp' only; choose it, or leave them out")
     run = _new_run(instance, time_limit, threads, seed, progress)
+    if method == "lp":
+        mip.require_model(run, whole=False)
 
     def work(engine: Engine) -> str:
         if method == "lp":
@@ -146,6 +150,7 @@ def export(
         solver = mip.require_solver(solver)
     atomic.require_writable(path)
     run = _new_run(instance, time_limit, threads, 0, None)
+    mip.require_model(run)
     strengthening = None
     if blocks and evident_infeasibility(instance, run.threads) is None:
         engine, seconds = Engine(run), run.remaining() * (0.5 if families else 1.0)
