@@ -29,10 +29,8 @@ impl Session {
 
     /// Offers a first plan: `start`, repaired where it no longer fits, or else one from scratch.
     pub fn construct(&self, start: Option<Plan>, budget: Budget) {
-        if let Some(plan) =
-            first_plan(&self.network, start.map(|plan| plan.routes), self.seed, budget)
-        {
-            budget.progress.offer_routes(&self.network, plan);
+        if let Some(plan) = first_plan(&self.network, start, self.seed, budget) {
+            budget.progress.offer_plan(&self.network, &plan);
         }
     }
 
@@ -54,11 +52,13 @@ impl Session {
 
     /// Searches on every thread, or on one under an iteration limit, which makes it repeatable.
     pub fn search(&self, budget: Budget) {
-        let (Some(best), Some(average)) = (&self.ascent.best, &self.ascent.average) else { return };
         if let Some(plan) = budget.progress.plan() {
-            self.population.admit(&self.network, plan.routes, 1.0);
+            self.population.admit(&self.network, plan, 1.0);
         }
-        let guide = Guide { blueprint: self.blueprint(), snapshot: &best.snapshot, average };
+        let guide =
+            self.ascent.best.as_ref().zip(self.ascent.average.as_ref()).map(|(best, average)| {
+                Guide { blueprint: self.blueprint(), snapshot: &best.snapshot, average }
+            });
         on_each_thread(|thread| {
             if thread == 0 || budget.iterations.is_none() {
                 self.population.evolve(&self.network, guide, self.seed, budget);

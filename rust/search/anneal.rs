@@ -1,36 +1,19 @@
 //! One annealing run: the temperature falls and the arcs harden together.
 //!
 //! The first part of a run moves mostly units, on soft arcs. The second mostly packs commodities,
-//! while any overload becomes dearer. Temperatures are fractions of a typical unit's cost.
+//! while any overload becomes dearer.
+
+use rand_pcg::Pcg64Mcg;
 
 use super::lane::{Toll, is_overloaded};
-use super::menu::Menu;
-use super::moves::{Mover, move_commodity, move_units, sweep};
+use super::moves::{Bias, Mover, sweep};
+use super::options::{Menu, Mesh, Options, Sites};
 use super::state::State;
-use crate::network::{Arc, Network, Routes};
+use super::tuning::{Schedule, TUNING};
+use crate::network::{Arc, Network, Plan, Routes};
 use crate::progress::{Budget, Pace};
 
-/// Where the second part of a run begins.
-const SPLIT: f64 = 0.52;
-/// These hold at the start, at the split and at the end.
-const UNIT_TEMPERATURE: [f64; 3] = [0.027, 0.007, 0.0018];
-const PACKING_TEMPERATURE: [f64; 3] = [0.001, 0.003, 0.0003];
-const SOFTNESS: [f64; 3] = [0.09, 0.01, 0.0004];
-/// The shares of the work for unit moves, plain commodity moves and chains, in each part.
-const SHARES: [[f64; 3]; 2] = [[0.8, 0.2, 0.0], [0.15, 0.4, 0.45]];
-/// What the least overload costs by the end, in units' worth.
-const LAST_JUMP: f64 = 0.2;
-/// This often in a run, overloaded arcs gain worth and the others lose what they gained.
-const REPRICINGS: f64 = 500.0;
-const WORTH_GROWTH: f64 = 1.16;
-const WORTH_DECAY: f64 = 0.975;
-/// This often in a run, the best plan is offered, and a menu of free routes is drawn up.
-const OFFERS: f64 = 20.0;
-const MENUS: f64 = 4.0;
-/// About what a menu costs per commodity. A run draws up no new one before it has done as much.
-const MENU_WORK: u64 = 2_000;
-/// Work between looks at the clock.
-const BATCH: f64 = 4_000.0;
+const MEMO_SIZE: usize = 1 << 16;
 
 /// What sets one run apart from another.
 #[derive(Clone, Copy, Debug)]
@@ -43,95 +26,159 @@ pub struct Temper {
     pub skip: f64,
 }
 
-struct Annealer<'a> {
-    state: State<'a>,
+/// One run, before it is made.
+pub struct Run<'a> {
+    pub network: &'a Network,
+    /// With these it searches a mesh, and else a menu.
+    pub sites: Option<&'a Sites>,
+    /// Those of the relaxation's `Average`, or none.
+    pub rents: &'a [f64],
+    pub bias: Bias,
+    pub temper: Temper,
+    pub rng: Pcg64Mcg,
+    pub pace: Pace,
+    pub budget: Budget<'a>,
+}
+
+struct Annealer<'a, O: Options> {
+    state: State<'a, O>,
+    mover: Mover<O>,
+    schedule: &'a Schedule,
     budget: Budget<'a>,
     /// Per arc, what one unit's room is worth unless the arc stays overloaded.
     base_worths: Vec<f64>,
     best_cost: f64,
-    /// The options of the best plan, until it has been offered.
-    best_choice: Vec<u32>,
-    best: Option<Routes>,
+    /// Whether the state has saved a better plan than `best`.
+    has_news: bool,
+    best: Option<Plan>,
 }
 
-/// Anneals `start`, which may overload arcs, and returns the best feasible plan on the way.
-/// `rents` are those of the relaxation's `Average`.
-pub fn anneal(
-    network: &Network,
-    mover: &mut Mover,
-    start: &Routes,
-    rents: &[f64],
-    temper: Temper,
-    pace: Pace,
-    budget: Budget,
-) -> Option<Routes> {
-    let typical = typical_cost(network, start);
-    let worth = |(arc, rent): (&Arc, &f64)| 1.1 * arc.fixed_cost.max(0.2 * typical).max(*rent);
-    let base_worths: Vec<f64> = network.arcs.iter().zip(rents).map(worth).collect();
-    let state = State::new(
-        network,
-        Menu::new(network, start, mover.promise(), budget)?,
-        start,
-        &base_worths,
-    );
-    let mut annealer = Annealer {
-        state,
-        budget,
-        base_worths,
-        best_cost: f64::INFINITY,
-        best_choice: Vec::new(),
-        best: None,
-    };
-    let Temper { heat, warmth, skip } = temper;
-    let scaled = |values: [f64; 3], factors: [f64; 3]| [0, 1, 2].map(|at| values[at] * factors[at]);
-    let unit_temperature = scaled(UNIT_TEMPERATURE, [(heat * warmth).sqrt(), warmth, warmth]);
-    let softness = scaled(SOFTNESS, [heat, heat.sqrt(), 1.0]);
-
-    let (mut work, mut before) = (0, -1.0);
-    loop {
-        let fraction = skip + (1.0 - skip) * pace.fraction(work as f64);
-        if fraction >= 1.0 || budget.is_over() {
-            return annealer.finish();
-        }
-        let is_due = |times: f64| (fraction * times).floor() > (before * times).floor();
-        let part = usize::from(fraction > SPLIT);
-        let along = [fraction / SPLIT, (fraction - SPLIT) / (1.0 - SPLIT)][part];
-        let now = |values: [f64; 3]| values[part] * (values[part + 1] / values[part]).powf(along);
-        if is_due(OFFERS) {
-            annealer.offer();
-        }
-        if is_due(MENUS) && network.all_listed().is_none() && work > MENU_WORK * start.len() as u64
-        {
-            annealer.redraw_menu(mover);
-        }
-        if is_due(REPRICINGS) {
-            annealer.harden(now(softness), [0.0, along][part]);
-        }
-        before = fraction;
-
-        let packing = typical * [PACKING_TEMPERATURE[0], now(PACKING_TEMPERATURE)][part];
-        let temperatures = [typical * now(unit_temperature), packing, packing];
-        for (kind, (share, temperature)) in SHARES[part].into_iter().zip(temperatures).enumerate() {
-            while (annealer.state.work as f64) < share * BATCH {
-                let changed = match kind {
-                    0 => move_units(mover, &mut annealer.state, temperature),
-                    _ => move_commodity(mover, &mut annealer.state, temperature, kind == 2),
-                };
-                if changed {
-                    annealer.note();
-                }
+impl<'a> Run<'a> {
+    /// Anneals `start`, which may overload arcs, and returns the best feasible plan on the way.
+    pub fn anneal(self, start: Plan) -> Option<Plan> {
+        let (network, budget) = (self.network, self.budget);
+        match self.sites {
+            Some(sites) => self
+                .cool(start, &TUNING.on_mesh, false, |routes, _| Mesh::new(network, sites, routes)),
+            None => {
+                let schedule =
+                    if network.has_waits() { &TUNING.on_timetable } else { &TUNING.on_menu };
+                let draw_up = |routes: &_, promise: &_| Menu::new(network, routes, promise, budget);
+                self.cool(start, schedule, network.all_listed().is_none(), draw_up)
             }
-            work += std::mem::take(&mut annealer.state.work);
         }
     }
+
+    fn cool<O: Options>(
+        self,
+        start: Plan,
+        schedule: &'a Schedule,
+        redraws: bool,
+        draw_up: impl Fn(&Routes, &[f64]) -> Option<(O, Vec<O::Way>)>,
+    ) -> Option<Plan> {
+        let Self { network, rents, bias, temper, rng, pace, budget, .. } = self;
+        let Temper { heat, warmth, skip } = temper;
+        let scaled =
+            |values: [f64; 3], factors: [f64; 3]| [0, 1, 2].map(|at| values[at] * factors[at]);
+        let unit_temperature =
+            scaled(schedule.unit_temperature, [(heat * warmth).sqrt(), warmth, warmth]);
+        let softness = scaled(schedule.softness, [heat, heat.sqrt(), 1.0]);
+        let typical = typical_cost(network, &start.routes);
+        let base_worths = base_worths(network, rents, typical, schedule);
+        let options = draw_up(&start.routes, &bias.promise)?;
+        let mut annealer = Annealer {
+            state: State::new(
+                network,
+                options,
+                start.units,
+                &base_worths,
+                Toll::new(schedule, softness[0], 0.0),
+            ),
+            mover: Mover::new(rng, bias, MEMO_SIZE),
+            schedule,
+            budget,
+            base_worths,
+            best_cost: f64::INFINITY,
+            has_news: false,
+            best: None,
+        };
+        let mut moves = schedule.shares.to_vec();
+        moves.retain(|(kind, _)| kind.applies(&annealer.state));
+        // Per move, the work that it is owed. One long move is paid off over several batches.
+        let mut credits = vec![0.0; moves.len()];
+        let (mut work, mut repriced, mut next_telling, mut before) = (0, 0, 0, -1.0);
+        loop {
+            let fraction = skip + (1.0 - skip) * pace.fraction(work as f64);
+            if fraction >= 1.0 || budget.is_over() {
+                return annealer.finish();
+            }
+            let is_due = |times: f64| (fraction * times).floor() > (before * times).floor();
+            let split = schedule.split;
+            let part = usize::from(fraction > split);
+            let along = [fraction / split, (fraction - split) / (1.0 - split)][part];
+            let now =
+                |values: [f64; 3]| values[part] * (values[part + 1] / values[part]).powf(along);
+            if is_due(TUNING.run.offers) {
+                annealer.offer();
+            }
+            if is_due(TUNING.run.menus)
+                && redraws
+                && work > TUNING.run.menu_work * network.commodities.len() as u64
+            {
+                annealer.redraw(&draw_up);
+            }
+            if work == 0
+                || (is_due(TUNING.run.repricings)
+                    && work > repriced + 3 * network.arcs.len() as u64)
+            {
+                annealer.harden(now(softness), [0.0, along][part]);
+                annealer.mover.chain_length = schedule.chain_length[part];
+                repriced = work;
+            }
+            if O::APPRAISES && work >= next_telling {
+                annealer.state.tell_rates();
+                next_telling = work + TUNING.run.telling_work * network.commodities.len() as u64;
+            }
+            before = fraction;
+
+            let packing =
+                [schedule.packing_temperature[0], now(schedule.packing_temperature)][part];
+            let temperatures = [typical * packing, typical * now(unit_temperature)];
+            for (&(kind, shares), credit) in moves.iter().zip(&mut credits) {
+                let temperature = temperatures[usize::from(kind.is_structural())];
+                *credit += shares[part] * TUNING.run.batch;
+                while (annealer.state.work as f64) < *credit {
+                    if kind.attempt(&mut annealer.mover, &mut annealer.state, temperature) {
+                        annealer.note();
+                    }
+                }
+                *credit -= annealer.state.work as f64;
+                work += std::mem::take(&mut annealer.state.work);
+            }
+        }
+    }
+}
+
+/// Per arc, what one unit's room is worth to begin with.
+fn base_worths(network: &Network, rents: &[f64], typical: f64, schedule: &Schedule) -> Vec<f64> {
+    let volume = network.volume();
+    let worth = |(a, arc): (usize, &Arc)| {
+        let is_free = arc.fixed_cost == 0.0 && arc.max_load() >= volume;
+        if is_free || (arc.capacity >= volume && arc.max_units > 0) {
+            // Room that cannot run out is worth next to nothing.
+            return 1e-9 * typical;
+        }
+        let rent = rents.get(a).copied().unwrap_or(0.0);
+        schedule.worth * arc.units_cost(1).max(0.2 * typical).max(rent)
+    };
+    network.arcs.iter().enumerate().map(worth).collect()
 }
 
 /// The mean cost of the units that the plan's legs ride in, with a little for their flow.
 fn typical_cost(network: &Network, plan: &Routes) -> f64 {
     let legs = || plan.iter().flat_map(|route| route.arcs()).map(|&a| &network.arcs[a as usize]);
     let volume = network.commodities.iter().map(|commodity| commodity.demand).sum::<i64>();
-    let costs =
-        legs().map(|arc| arc.fixed_cost + 0.1 * arc.unit_cost * arc.capacity.min(volume) as f64);
+    let costs = legs().map(|arc| arc.units_cost(1) + 0.1 * arc.flow_cost(arc.capacity.min(volume)));
     let mean = costs.sum::<f64>() / legs().count() as f64;
     if mean > 0.0 {
         mean
@@ -140,54 +187,69 @@ fn typical_cost(network: &Network, plan: &Routes) -> f64 {
     }
 }
 
-impl Annealer<'_> {
+impl<O: Options> Annealer<'_, O> {
+    #[inline]
     fn note(&mut self) {
         if self.state.violations == 0 && self.state.cost < self.best_cost {
-            self.best_cost = self.state.cost;
-            self.best_choice.clone_from(&self.state.choice);
+            (self.best_cost, self.has_news) = (self.state.cost, true);
+            self.state.save();
         }
     }
 
     fn offer(&mut self) {
-        if !self.best_choice.is_empty() {
-            let plan = self.state.plan_of(&self.best_choice);
-            self.best_choice.clear();
-            self.budget.progress.offer_routes(self.state.network, plan.clone());
+        if std::mem::take(&mut self.has_news) {
+            let plan = self.state.saved();
+            self.budget.progress.offer_plan(self.state.network, &plan);
             self.best = Some(plan);
         }
     }
 
-    fn redraw_menu(&mut self, mover: &Mover) {
+    fn redraw(&mut self, draw_up: impl Fn(&Routes, &[f64]) -> Option<(O, Vec<O::Way>)>) {
         self.offer();
-        let (network, plan) = (self.state.network, self.state.plan_of(&self.state.choice));
-        let worths: Vec<f64> = self.state.lanes.iter().map(|lane| lane.worth).collect();
-        let toll = self.state.toll;
-        if let Some(menu) = Menu::new(network, &plan, mover.promise(), self.budget) {
-            self.state = State::new(network, menu, &plan, &worths);
-            self.state.reprice(toll);
+        self.state.save();
+        let (network, fleet) = (self.state.network, &self.state.fleet);
+        let worths: Vec<f64> = fleet.lanes.iter().map(|lane| lane.worth).collect();
+        let units = fleet.lanes.iter().map(|lane| lane.min_units as i64).collect();
+        if let Some(options) = draw_up(&self.state.saved().routes, &self.mover.bias.promise) {
+            self.state = State::new(network, options, units, &worths, fleet.toll);
         }
     }
 
     /// `strictness` runs from 0, where an overload within the softness is in order, to 1.
     fn harden(&mut self, softness: f64, strictness: f64) {
+        let schedule = self.schedule;
         let allowed = softness * (1.0 - 2.0 * strictness).max(0.0);
-        for (lane, &base) in self.state.lanes.iter_mut().zip(&self.base_worths) {
-            let over = is_overloaded(lane.overload() - allowed);
-            lane.worth = (lane.worth * if over { WORTH_GROWTH } else { WORTH_DECAY })
-                .clamp(base, 1e6 * base);
+        let [least, most] = schedule.worth_range;
+        for (lane, &base) in self.state.fleet.lanes.iter_mut().zip(&self.base_worths) {
+            lane.worth = if schedule.drift == 0.0 || strictness > 0.0 {
+                match is_overloaded(lane.overload() - allowed) {
+                    true => (lane.worth * schedule.growth).min(1e6 * base),
+                    false => (lane.worth * schedule.decay).max(base.min(lane.worth)),
+                }
+            } else if lane.load > 0.0 {
+                let push = lane.worth * (lane.overload() / softness).clamp(-1.0, 1.0);
+                let pull = schedule.pull * (base - lane.worth);
+                (lane.worth + schedule.drift * (push + pull)).clamp(least * base, most * base)
+            } else {
+                base
+            };
         }
-        self.state.reprice(Toll::new(softness, LAST_JUMP * strictness * strictness));
+        let jump = schedule.last_jump * strictness * strictness;
+        self.state.reprice(Toll::new(schedule, softness, jump));
     }
 
     /// Drives out the last overloads, each by rerouting or by another unit, whichever is cheaper.
-    fn finish(mut self) -> Option<Routes> {
-        for _ in 0..15 {
-            self.state.reprice(Toll::new(SOFTNESS[2], LAST_JUMP));
-            sweep(&mut self.state);
+    fn finish(mut self) -> Option<Plan> {
+        let schedule = self.schedule;
+        for round in 0..TUNING.run.last_sweeps {
+            self.state.reprice(Toll::new(schedule, schedule.softness[2], schedule.last_jump));
+            sweep(&mut self.mover, &mut self.state);
             self.note();
-            let overloaded =
-                self.state.lanes.iter_mut().filter(|lane| is_overloaded(lane.overload()));
-            if overloaded.map(|lane| lane.worth *= 4.0).count() == 0 {
+            let lanes = self.state.fleet.lanes.iter_mut();
+            let overloaded = lanes.filter(|lane| is_overloaded(lane.overload()));
+            if overloaded.map(|lane| lane.worth *= 4.0).count() == 0
+                || (round >= 2 && self.budget.is_over())
+            {
                 break;
             }
         }

@@ -2,13 +2,22 @@
 
 mod anneal;
 mod dive;
+mod fares;
+mod first;
+mod fleet;
 mod insertion;
 mod lane;
-mod menu;
 mod moves;
+mod options;
 mod population;
+mod spokes;
 mod state;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
+mod tuning;
 
 pub use dive::follow_flows;
-pub use insertion::first_plan;
+pub use first::first_plan;
 pub use population::{Guide, Population};

@@ -5,24 +5,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
-use super::anneal::{Temper, anneal};
-use super::dive::{dive, follow_flows};
-use super::moves::Mover;
+use super::anneal::{Run, Temper};
+use super::dive::{dive, follow_average};
+use super::moves::Bias;
+use super::options::Sites;
+use super::spokes::{full_loads, spokes};
+use super::tuning::TUNING;
 use crate::lagrangian::{Average, Blueprint, Relaxation, Snapshot};
-use crate::network::{Network, Routes};
+use crate::network::{Network, Plan};
 use crate::progress::{Budget, Pace};
-
-const ELITES: usize = 6;
-/// Plans whose units differ on at most this share of the arcs in use count as the same.
-const NEAR: f64 = 0.05;
-/// A run's work per commodity. The first runs are shorter, each half the next, to give a good plan
-/// early; after them the work doubles over `RUNS_TO_DOUBLE` runs, so more time goes on paying.
-const WORK: f64 = 45_000.0;
-const SHORT_RUNS: usize = 4;
-const RUNS_TO_DOUBLE: f64 = 100.0;
-/// Large networks never get this far, and gain more from improving the plans that they have.
-const RUNS_BEFORE_RESTARTS: usize = 12;
-const WARMTH: (f64, f64) = (0.7, 5.0);
 
 /// What the decomposition tells the search.
 #[derive(Clone, Copy)]
@@ -34,8 +25,8 @@ pub struct Guide<'a> {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Start {
-    /// From the relaxation's averaged flows.
-    Flows,
+    /// On a mesh, from hubs and spokes. Else from the relaxation's averaged flows, if it has any.
+    Fresh,
     Dive,
     /// From a good plan.
     Reheat,
@@ -50,8 +41,7 @@ enum Start {
 #[derive(Clone, Debug)]
 struct Elite {
     cost: f64,
-    plan: Routes,
-    units: Vec<i64>,
+    plan: Plan,
     /// That of the run that found it, which its offspring inherit.
     warmth: f64,
 }
@@ -61,11 +51,13 @@ struct Pool {
     /// Cheapest first.
     elites: Vec<Elite>,
     runs: usize,
-    seconds_per_work: f64,
+    /// On a menu and on a mesh.
+    seconds_per_work: [f64; 2],
 }
 
 struct Job {
     start: Start,
+    is_meshed: bool,
     /// Cheapest first.
     parents: Vec<Elite>,
     work: f64,
@@ -83,42 +75,44 @@ impl Population {
     }
 
     /// A plan takes the place of dearer ones that buy nearly the same units, or else of the dearest.
-    pub fn admit(&self, network: &Network, plan: Routes, warmth: f64) {
-        let plan = network.equip(plan);
+    pub fn admit(&self, network: &Network, plan: Plan, warmth: f64) {
         let Ok(priced) = network.evaluate(&plan) else { return };
-        let newcomer = Elite { cost: priced.cost(), plan: plan.routes, units: plan.units, warmth };
-        let near = NEAR * newcomer.units.iter().filter(|&&units| units > 0).count() as f64;
+        let newcomer = Elite { cost: priced.cost(), plan, warmth };
+        let near = TUNING.population.near
+            * newcomer.plan.units.iter().filter(|&&units| units > 0).count() as f64;
         let is_near = |elite: &Elite| {
-            elite.units.iter().zip(&newcomer.units).filter(|(a, b)| a != b).count() as f64 <= near
+            elite.plan.units.iter().zip(&newcomer.plan.units).filter(|(a, b)| a != b).count() as f64
+                <= near
         };
         let elites = &mut self.pool().elites;
         if elites.iter().all(|elite| elite.cost > newcomer.cost || !is_near(elite)) {
             elites.retain(|elite| !is_near(elite));
             elites.insert(elites.partition_point(|elite| elite.cost <= newcomer.cost), newcomer);
-            elites.truncate(ELITES);
+            elites.truncate(TUNING.population.elites);
         }
     }
 
     /// Anneals until the budget ends; an iteration is one run. Threads may share a population.
-    pub fn evolve(&self, network: &Network, guide: Guide, seed: u64, budget: Budget) {
+    pub fn evolve(&self, network: &Network, guide: Option<Guide>, seed: u64, budget: Budget) {
         let mut relaxation = None;
+        let sites = Sites::if_dense(network);
         for _ in 0..budget.iterations.unwrap_or(usize::MAX) {
             if budget.is_over() || network.commodities.is_empty() {
                 return;
             }
-            let Job { start, parents, work, expected_seconds, warmth, mut rng } =
-                self.next_job(network, seed, budget);
+            let Job { start, is_meshed, parents, work, expected_seconds, warmth, mut rng } =
+                self.next_job(network, sites.as_ref(), guide.is_some(), seed, budget);
+            let sites = sites.as_ref().filter(|_| is_meshed);
             let span = |a: usize| {
                 parents.iter().fold((i64::MAX, 0), |(low, high), parent| {
-                    (parent.units[a].min(low), parent.units[a].max(high))
+                    (parent.plan.units[a].min(low), parent.plan.units[a].max(high))
                 })
             };
-            let (plan, heat) = match start {
-                Start::Flows => (follow_flows(network, guide.average), 1.0),
-                Start::Reheat | Start::Polish | Start::Recombine => {
+            let (plan, heat) = match (start, guide, sites) {
+                (Start::Reheat | Start::Polish | Start::Recombine, ..) => {
                     (parents[0].plan.clone(), 0.1f64.powf(rng.random()))
                 }
-                Start::Dive | Start::Redive => {
+                (Start::Dive | Start::Redive, Some(guide), _) => {
                     let relaxation =
                         relaxation.get_or_insert_with(|| Relaxation::new(network, guide.blueprint));
                     relaxation.restore(guide.snapshot);
@@ -128,48 +122,70 @@ impl Population {
                     let Some(plan) = dive(relaxation, &mut rng, budget) else { return };
                     (plan, 0.4)
                 }
+                (_, _, Some(sites)) => {
+                    (network.equip(spokes(network, sites, &mut rng, budget)), 1.0)
+                }
+                (_, Some(guide), _) => (follow_average(network, guide.average), 1.0),
+                _ => (network.equip(full_loads(network, budget)), 1.0),
             };
-            let envelope =
-                (0..network.arcs.len()).filter(|_| start == Start::Recombine).map(span).collect();
-            let promise = guide.average.units.iter().map(|units| units.min(1.0)).collect();
+            let average = guide.map(|guide| guide.average);
+            let units = average.filter(|_| !is_meshed).map_or(&[][..], |average| &average.units);
+            let bias = Bias {
+                promise: units.iter().map(|units| units.min(1.0)).collect(),
+                envelope: (0..network.arcs.len())
+                    .filter(|_| start == Start::Recombine)
+                    .map(span)
+                    .collect(),
+            };
             // A run that is cut off is wasted, so the last one is fitted to the time that is left.
             let left = 0.99 * budget.seconds_to_plan();
             let is_last = left < 1.5 * expected_seconds;
             let pace = Pace::new(if is_last { f64::INFINITY } else { work }, left);
             let skip = if start == Start::Polish { rng.random_range(0.4..0.7) } else { 0.0 };
-            let mut mover = Mover::new(rng, promise, envelope);
-            if let Some(plan) = anneal(
-                network,
-                &mut mover,
-                &plan,
-                &guide.average.rents,
-                Temper { heat, warmth, skip },
-                pace,
-                budget,
-            ) {
+            let rents = average.map_or(&[][..], |average| &average.rents);
+            let temper = Temper { heat, warmth, skip };
+            let run = Run { network, sites, rents, bias, temper, rng, pace, budget };
+            if let Some(plan) = run.anneal(plan) {
                 self.admit(network, plan, warmth);
             }
             if pace.elapsed() >= left {
                 return;
             }
-            self.pool().seconds_per_work = pace.elapsed() / work;
+            self.pool().seconds_per_work[usize::from(is_meshed)] = pace.elapsed() / work;
         }
     }
 
-    fn next_job(&self, network: &Network, seed: u64, budget: Budget) -> Job {
-        let mut pool = self.pool();
+    fn next_job(
+        &self,
+        network: &Network,
+        sites: Option<&Sites>,
+        is_guided: bool,
+        seed: u64,
+        budget: Budget,
+    ) -> Job {
+        let (mut pool, tuning) = (self.pool(), &TUNING.population);
         let run = pool.runs;
         pool.runs += 1;
         let mut rng = Pcg64Mcg::seed_from_u64(seed << 32 | run as u64);
-        let ramp = 0.5f64.powi(SHORT_RUNS.saturating_sub(run) as i32);
-        let work =
-            WORK * network.commodities.len() as f64 * ramp * (1.0 + run as f64 / RUNS_TO_DOUBLE);
-        let expected_seconds = work * pool.seconds_per_work;
-        let restarts = run >= RUNS_BEFORE_RESTARTS;
+        let is_large = sites.is_some_and(|sites| sites.is_large);
+        // Where lanes have one unit at most, good routes are longer than a mesh's.
+        let may_grow = || network.arcs[..network.lane_count].iter().any(|arc| arc.max_units > 1);
+        let is_meshed =
+            is_large || (sites.is_some() && may_grow() && rng.random_bool(TUNING.mesh.share));
+        // On a large mesh one long run beats any series of short ones.
+        let ramp =
+            0.5f64.powi(if is_large { 0 } else { tuning.short_runs.saturating_sub(run) as i32 });
+        let each = tuning.work[usize::from(is_meshed)];
+        let work = each
+            * network.commodities.len() as f64
+            * ramp
+            * (1.0 + run as f64 / tuning.runs_to_double);
+        let expected_seconds = work * pool.seconds_per_work[usize::from(is_meshed)];
+        let restarts = run >= tuning.runs_before_restarts;
         let mut start = match rng.random_range(0..20) {
-            _ if run == SHORT_RUNS - 1 => Start::Dive,
-            _ if run < SHORT_RUNS || pool.elites.is_empty() => Start::Flows,
-            0..2 if restarts => Start::Flows,
+            _ if run + 1 == tuning.short_runs => Start::Dive,
+            _ if run < tuning.short_runs || pool.elites.is_empty() => Start::Fresh,
+            0..2 if restarts => Start::Fresh,
             2 if restarts => Start::Dive,
             3..6 if restarts => Start::Redive,
             0..9 => Start::Reheat,
@@ -177,16 +193,16 @@ impl Population {
             _ => Start::Recombine,
         };
         // A dive takes about as long as a full run, and cannot be hurried.
-        if matches!(start, Start::Dive | Start::Redive)
-            && budget.seconds_to_plan() < 3.0 * expected_seconds / ramp
-        {
-            start = if pool.elites.is_empty() { Start::Flows } else { Start::Reheat };
+        let can_dive =
+            is_guided && !is_large && budget.seconds_to_plan() >= 3.0 * expected_seconds / ramp;
+        if matches!(start, Start::Dive | Start::Redive) && !can_dive {
+            start = if pool.elites.is_empty() || is_large { Start::Fresh } else { Start::Reheat };
         }
         let (candidates, count) = match start {
-            Start::Flows | Start::Dive => (0, 0),
+            Start::Fresh | Start::Dive => (0, 0),
             Start::Reheat | Start::Polish => (2, 1),
-            Start::Redive => (ELITES, 2),
-            Start::Recombine => (ELITES, rng.random_range(2..=3)),
+            Start::Redive => (TUNING.population.elites, 2),
+            Start::Recombine => (TUNING.population.elites, rng.random_range(2..=3)),
         };
         let candidates = &pool.elites[..candidates.min(pool.elites.len())];
         let mut parents: Vec<Elite> = candidates.sample(&mut rng, count).cloned().collect();
@@ -198,16 +214,18 @@ impl Population {
             parents[0] = pool.elites[0].clone();
         }
         parents.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let [coldest, warmest] = tuning.warmth;
         let warmth = match parents.first() {
             Some(parent) => {
-                (parent.warmth * 2f64.powf(rng.random_range(-0.8..0.8))).clamp(WARMTH.0, WARMTH.1)
+                (parent.warmth * 2f64.powf(rng.random_range(-0.8..0.8))).clamp(coldest, warmest)
             }
-            None if restarts => WARMTH.0 * (WARMTH.1 / WARMTH.0).powf(rng.random()),
+            None if restarts => coldest * (warmest / coldest).powf(rng.random()),
             None => 1.0,
         };
         let part = if start == Start::Recombine { 0.6 } else { 1.0 };
         Job {
             start,
+            is_meshed,
             parents,
             work: part * work,
             expected_seconds: part * expected_seconds,

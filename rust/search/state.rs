@@ -1,211 +1,334 @@
 //! A plan under change. Every change is part of a trial, which is then kept or undone.
+//!
+//! Capacities are soft, but promises are hard. An arc with a wait runs at least its `min_units`,
+//! and between trials every commodity is on time at those counts.
 
+use super::fleet::Fleet;
 use super::lane::{Lane, Toll};
-use super::menu::Menu;
-use crate::network::{Network, Routes};
+use super::options::{Choices, Options};
+use super::tuning::TUNING;
+use crate::network::{Network, Plan};
 
 /// An arc that the trial has changed.
 #[derive(Clone, Copy, Debug)]
 pub struct Touched {
     pub arc: u32,
-    load: f64,
-    cost: f64,
+    pub before: Lane,
     /// Its overload when the trial began, or when the repair last dealt with it.
     pub settled: f64,
 }
 
-pub struct State<'a> {
+pub struct State<'a, O: Options> {
     pub network: &'a Network,
-    pub menu: Menu,
-    pub toll: Toll,
-    pub lanes: Vec<Lane>,
+    pub options: O,
+    pub fleet: Fleet,
     pub demands: Vec<f64>,
-    /// Per commodity, its option.
-    pub choice: Vec<u32>,
+    pub choices: Choices<O::Way>,
     /// The plan's true cost, and how many arcs it loads past their limits.
     pub cost: f64,
     pub violations: usize,
     pub touched: Vec<Touched>,
     is_touched: Vec<bool>,
-    /// `(commodity, earlier option)`.
-    moved: Vec<(u32, u32)>,
     route_change: f64,
-    /// Roughly the options priced: a clock that does not depend on the machine.
+    /// The plan when it was last saved.
+    saved_ways: Snapshot<O::Way>,
+    saved_units: Snapshot<f64>,
+    /// Roughly the routes priced: a clock that does not depend on the machine.
     pub work: u64,
 }
 
-impl<'a> State<'a> {
-    pub fn new(network: &'a Network, menu: Menu, plan: &Routes, worths: &[f64]) -> Self {
+/// A copy that is brought up to date in time proportional to the changes.
+struct Snapshot<T> {
+    values: Vec<T>,
+    stale: Vec<u32>,
+    is_stale: Vec<bool>,
+}
+
+impl<T> Snapshot<T> {
+    fn new(values: Vec<T>) -> Self {
+        Self { stale: Vec::new(), is_stale: vec![false; values.len()], values }
+    }
+
+    #[inline(always)]
+    fn outdate(&mut self, at: usize) {
+        if !std::mem::replace(&mut self.is_stale[at], true) {
+            self.stale.push(at as u32);
+        }
+    }
+
+    fn update(&mut self, value: impl Fn(usize) -> T) {
+        for at in self.stale.drain(..).map(|at| at as usize) {
+            (self.values[at], self.is_stale[at]) = (value(at), false);
+        }
+    }
+}
+
+impl<'a, O: Options> State<'a, O> {
+    /// Of `units`, only the departures that promises may rely on are kept.
+    pub fn new(
+        network: &'a Network,
+        (options, ways): (O, Vec<O::Way>),
+        units: Vec<i64>,
+        worths: &[f64],
+        toll: Toll,
+    ) -> Self {
+        let lanes = network.arcs.iter().zip(worths).map(|(arc, &worth)| Lane::new(arc, worth));
+        let mut fleet = Fleet { toll, lanes: lanes.collect(), waits: Vec::new() };
+        if network.has_waits() {
+            let routes = ways.iter().map(|way| options.route(way)).collect();
+            let units = network.top_up(Plan { routes, units }).units;
+            for ((lane, arc), mut units) in fleet.lanes.iter_mut().zip(&network.arcs).zip(units) {
+                if arc.wait_time > 0.0 {
+                    units = units.max(if arc.fixed_cost > 0.0 {
+                        0
+                    } else {
+                        TUNING.run.free_departures
+                    });
+                    lane.min_units = units.min(arc.max_units) as f64;
+                }
+                fleet.waits.push(arc.wait(lane.min_units as i64));
+            }
+        }
         let mut state = Self {
             network,
-            choice: plan.iter().enumerate().map(|(k, route)| menu.find(k, route) as u32).collect(),
-            menu,
-            toll: Toll::new(1.0, 0.0),
-            lanes: network
-                .arcs
-                .iter()
-                .zip(worths)
-                .map(|(arc, &worth)| Lane::new(arc, worth))
-                .collect(),
             demands: network.commodities.iter().map(|commodity| commodity.demand as f64).collect(),
-            cost: 0.0,
+            cost: ways.iter().map(|way| options.cost(way)).sum(),
             violations: 0,
             touched: Vec::new(),
             is_touched: vec![false; network.arcs.len()],
-            moved: Vec::new(),
             route_change: 0.0,
+            saved_ways: Snapshot::new(ways.clone()),
+            saved_units: Snapshot::new(fleet.lanes.iter().map(|lane| lane.min_units).collect()),
+            choices: Choices { is_moved: vec![false; ways.len()], moved: Vec::new(), ways },
+            options,
+            fleet,
             work: 0,
         };
-        for (&option, demand) in state.choice.iter().zip(&state.demands) {
-            state.cost += state.menu.offer(option as usize).cost;
-            state
-                .menu
-                .arcs(option as usize)
-                .iter()
-                .for_each(|&a| state.lanes[a as usize].load += demand);
+        for (way, &demand) in state.choices.ways.iter().zip(&state.demands) {
+            state.options.arcs(way).iter().for_each(|&a| state.fleet.add(a, demand));
         }
-        (0..network.arcs.len()).for_each(|a| state.book(a, 0.0));
+        for a in 0..network.arcs.len() {
+            let (cost, is_violated) = state.truth(a, &state.fleet.lanes[a]);
+            state.cost += cost;
+            state.violations += usize::from(is_violated);
+        }
+        state.reprice(toll);
         state
     }
 
-    pub fn plan_of(&self, choice: &[u32]) -> Routes {
-        choice.iter().map(|&option| self.menu.route(option as usize)).collect()
+    pub fn save(&mut self) {
+        self.saved_ways.update(|k| self.choices.ways[k]);
+        self.saved_units.update(|a| self.fleet.lanes[a].min_units);
     }
 
-    /// Call before the first trial, and between trials after changing a lane's worth.
+    /// The plan when it was last saved.
+    pub fn saved(&self) -> Plan {
+        let routes = self.saved_ways.values.iter().map(|way| self.options.route(way)).collect();
+        let units = self.saved_units.values.iter().zip(&self.network.arcs);
+        let units = units.map(|(&units, arc)| if arc.fixed_cost > 0.0 { units as i64 } else { 0 });
+        self.network.top_up(Plan { routes, units: units.collect() })
+    }
+
+    /// Call between trials, after changing a lane's worth.
     pub fn reprice(&mut self, toll: Toll) {
-        self.toll = toll;
-        self.lanes.iter_mut().for_each(|lane| lane.reprice(&self.toll));
+        self.fleet.toll = toll;
+        for a in 0..self.fleet.lanes.len() {
+            self.fleet.lanes[a].reprice(&toll);
+            self.options.note_arc(a, &self.fleet);
+        }
+        (0..self.fleet.waits.len()).for_each(|a| self.rely_on_units(a));
     }
 
-    /// How the soft cost would change if commodity `k` took `option`.
     #[inline(always)]
-    pub fn change_for(&mut self, k: usize, option: usize) -> f64 {
-        let (from, to) = (self.menu.offer(self.choice[k] as usize), self.menu.offer(option));
-        let (old, new) = (self.menu.arcs_of(from), self.menu.arcs_of(to));
-        let mut change = to.cost - from.cost;
+    pub fn arcs_of(&self, k: usize) -> &[u32] {
+        self.options.arcs(&self.choices.ways[k])
+    }
+
+    #[inline(always)]
+    pub fn is_late(&self, k: usize) -> bool {
+        self.options.is_late(&self.fleet, &self.choices.ways[k])
+    }
+
+    /// Whether promises depend on the units of arc `a`.
+    #[inline(always)]
+    pub fn has_wait(&self, a: usize) -> bool {
+        self.fleet.is_timed() && self.network.arcs[a].wait_time > 0.0
+    }
+
+    pub fn riders(&mut self, a: usize, found: &mut Vec<u32>) {
+        found.clear();
+        self.options.riders(a, &self.choices, found, &mut self.work);
+    }
+
+    /// What the soft cost would fall by without commodity `k`, per volume.
+    #[inline]
+    pub fn rate(&self, k: usize) -> f64 {
+        let saved: f64 =
+            self.arcs_of(k).iter().map(|&a| self.fleet.extra(a, -self.demands[k])).sum();
+        (self.options.cost(&self.choices.ways[k]) - saved) / self.demands[k]
+    }
+
+    /// Tells the options of every commodity's rate.
+    pub fn tell_rates(&mut self) {
+        (0..self.demands.len()).for_each(|k| _ = self.options.note_rate(k, self.rate(k)));
+    }
+
+    /// How the soft cost would change if commodity `k` took `way`; infinite if it would be late.
+    #[inline(always)]
+    pub fn change_for(&mut self, k: usize, way: &O::Way) -> f64 {
         self.work += 2;
+        if self.options.is_late(&self.fleet, way) {
+            return f64::INFINITY;
+        }
+        let own = &self.choices.ways[k];
+        let (old, new) = (self.options.arcs(own), self.options.arcs(way));
+        let mut change = self.options.cost(way) - self.options.cost(own);
         for a in new.iter().filter(|a| !old.iter().any(|b| b == *a)) {
-            let lane = &self.lanes[*a as usize];
-            change += lane.cost_at(lane.load + self.demands[k], &self.toll) - lane.cost;
+            change += self.fleet.extra(*a, self.demands[k]);
         }
         for a in old.iter().filter(|a| !new.iter().any(|b| b == *a)) {
-            let lane = &self.lanes[*a as usize];
-            change += lane.cost_at(lane.load - self.demands[k], &self.toll) - lane.cost;
+            change += self.fleet.extra(*a, -self.demands[k]);
         }
         change
     }
 
-    /// Commodity `k`'s best option and the change that it brings, if that is a saving.
+    /// Commodity `k`'s best way and the change that it brings, if that is a saving.
     #[inline(always)]
-    pub fn best_move(&mut self, k: usize) -> Option<(f64, usize)> {
-        let (current, demand) = (self.choice[k] as usize, self.demands[k]);
-        let mut present = self.menu.offer(current).cost;
-        for &a in self.menu.arcs(current) {
-            let lane = &mut self.lanes[a as usize];
-            present += lane.cost;
-            lane.load -= demand;
-            lane.cost = lane.cost_at(lane.load, &self.toll);
-            present -= lane.cost;
+    pub fn best_move(&mut self, k: usize) -> Option<(f64, O::Way)> {
+        self.best_within(k, 0.0)
+    }
+
+    /// Its best other way and the change that it brings, if that is less than `most`.
+    #[inline(always)]
+    pub fn best_within(&mut self, k: usize, most: f64) -> Option<(f64, O::Way)> {
+        let (own, demand) = (self.choices.ways[k], self.demands[k]);
+        let mut present = self.options.cost(&own);
+        let legs = self.options.arcs(&own).len();
+        for leg in 0..legs {
+            let a = self.options.arcs(&own)[leg];
+            present += self.fleet.lanes[a as usize].cost;
+            self.add(a, -demand);
+            present -= self.fleet.lanes[a as usize].cost;
         }
-        let (mut best, mut least) = (current, present * (1.0 - 1e-9));
-        'options: for option in self.menu.options(k) {
-            let offer = self.menu.offer(option);
-            let mut price = offer.cost;
-            if price >= least {
-                break;
-            }
-            self.work += 1;
-            for &a in self.menu.arcs_of(offer) {
-                let lane = &self.lanes[a as usize];
-                price += lane.cost_at(lane.load + demand, &self.toll) - lane.cost;
-                if price >= least {
-                    continue 'options;
-                }
-            }
-            (best, least) = (option, price);
-        }
-        for &a in self.menu.arcs(current) {
-            let lane = &mut self.lanes[a as usize];
-            lane.load += demand;
-            lane.cost = lane.cost_at(lane.load, &self.toll);
-        }
+        let cutoff = present * (1.0 - 1e-9) + most;
+        let best = self.options.cheapest(&self.fleet, k, demand, cutoff, &mut self.work);
+        (0..legs).for_each(|leg| self.add(self.options.arcs(&own)[leg], demand));
         self.work += 2;
-        (best != current).then_some((least - present, best))
+        best.filter(|(_, way)| *way != own).map(|(price, way)| (price - present, way))
     }
 
     #[inline(always)]
-    pub fn assign(&mut self, k: usize, option: usize) {
-        let earlier = std::mem::replace(&mut self.choice[k], option as u32);
-        self.moved.push((k as u32, earlier));
-        for (option, sign) in [(earlier as usize, -1.0), (option, 1.0)] {
-            self.route_change += sign * self.menu.offer(option).cost;
-            for leg in 0..self.menu.arcs(option).len() {
-                let a = self.menu.arcs(option)[leg] as usize;
-                self.touch(a);
-                let lane = &mut self.lanes[a];
-                lane.load += sign * self.demands[k];
-                lane.cost = lane.cost_at(lane.load, &self.toll);
+    pub fn assign(&mut self, k: usize, way: O::Way) {
+        let earlier = std::mem::replace(&mut self.choices.ways[k], way);
+        if !std::mem::replace(&mut self.choices.is_moved[k], true) {
+            self.choices.moved.push((k as u32, earlier));
+        }
+        for (way, sign) in [(&earlier, -1.0), (&way, 1.0)] {
+            self.route_change += sign * self.options.cost(way);
+            for leg in 0..self.options.arcs(way).len() {
+                let a = self.options.arcs(way)[leg];
+                self.touch(a as usize);
+                self.add(a, sign * self.demands[k]);
             }
         }
         self.work += 3;
     }
 
-    /// Holds arc `a` to a range of units until `release`.
-    #[inline(always)]
+    /// Holds arc `a` to a range of units. Its riders may then be late.
+    #[inline]
     pub fn hold(&mut self, a: usize, min_units: f64, max_units: f64) {
         self.touch(a);
-        let lane = &mut self.lanes[a];
+        let lane = &mut self.fleet.lanes[a];
         (lane.min_units, lane.max_units) = (min_units, max_units);
-        lane.cost = lane.cost_at(lane.load, &self.toll);
+        self.add(a as u32, 0.0);
+        self.update_wait(a);
     }
 
-    #[inline(always)]
+    /// Lets arc `a` follow its load again, but keeps the departures that promises may rely on.
+    #[inline]
     pub fn release(&mut self, a: usize) {
-        self.hold(a, 0.0, self.network.arcs[a].max_units as f64);
+        let arc = &self.network.arcs[a];
+        let fewest =
+            if self.has_wait(a) { self.fleet.lanes[a].min_units } else { arc.min_units as f64 };
+        self.hold(a, fewest, arc.max_units as f64);
     }
 
     /// The change in soft cost since the trial began.
     #[inline(always)]
     pub fn change(&self) -> f64 {
-        let lanes =
-            self.touched.iter().map(|touched| self.lanes[touched.arc as usize].cost - touched.cost);
-        self.route_change + lanes.sum::<f64>()
+        let change = |t: &Touched| self.fleet.lanes[t.arc as usize].cost - t.before.cost;
+        self.route_change + self.touched.iter().map(change).sum::<f64>()
     }
 
     pub fn keep(&mut self) {
         self.cost += std::mem::take(&mut self.route_change);
-        while let Some(Touched { arc, load, .. }) = self.touched.pop() {
-            self.is_touched[arc as usize] = false;
-            self.book(arc as usize, load);
+        while let Some(Touched { arc, before, .. }) = self.touched.pop() {
+            let a = arc as usize;
+            self.is_touched[a] = false;
+            let (old, new) = (self.truth(a, &before), self.truth(a, &self.fleet.lanes[a]));
+            self.cost += new.0 - old.0;
+            self.violations = self.violations + usize::from(new.1) - usize::from(old.1);
+            if self.fleet.is_timed() {
+                self.saved_units.outdate(a);
+                self.rely_on_units(a);
+            }
         }
-        self.moved.clear();
+        for (k, earlier) in self.choices.moved.drain(..) {
+            self.choices.is_moved[k as usize] = false;
+            self.saved_ways.outdate(k as usize);
+            self.options.note_way(k as usize, &earlier, &self.choices.ways[k as usize]);
+        }
     }
 
     pub fn undo(&mut self) {
-        for Touched { arc, load, cost, .. } in self.touched.drain(..) {
-            self.is_touched[arc as usize] = false;
-            (self.lanes[arc as usize].load, self.lanes[arc as usize].cost) = (load, cost);
+        while let Some(Touched { arc, before, .. }) = self.touched.pop() {
+            let a = arc as usize;
+            self.is_touched[a] = false;
+            self.fleet.lanes[a] = before;
+            self.options.note_arc(a, &self.fleet);
+            self.update_wait(a);
         }
-        self.moved.drain(..).rev().for_each(|(k, option)| self.choice[k as usize] = option);
+        for (k, earlier) in self.choices.moved.drain(..) {
+            (self.choices.ways[k as usize], self.choices.is_moved[k as usize]) = (earlier, false);
+        }
         self.route_change = 0.0;
+    }
+
+    #[inline(always)]
+    fn add(&mut self, a: u32, volume: f64) {
+        self.fleet.add(a, volume);
+        self.options.note_arc(a as usize, &self.fleet);
     }
 
     #[inline(always)]
     fn touch(&mut self, a: usize) {
         if !std::mem::replace(&mut self.is_touched[a], true) {
-            let lane = &self.lanes[a];
-            let settled = lane.overload();
-            self.touched.push(Touched { arc: a as u32, load: lane.load, cost: lane.cost, settled });
+            let before = self.fleet.lanes[a];
+            self.touched.push(Touched { arc: a as u32, before, settled: before.overload() });
         }
     }
 
-    /// Brings the true cost up to date with an arc whose load was `earlier`.
-    fn book(&mut self, a: usize, earlier: f64) {
-        let arc = &self.network.arcs[a];
-        let (before, after) = (earlier as i64, self.lanes[a].load as i64);
-        self.cost += arc.fixed_cost * (arc.units_for(after) - arc.units_for(before)) as f64;
-        self.violations += usize::from(after > arc.max_load());
-        self.violations -= usize::from(before > arc.max_load());
+    #[inline(always)]
+    fn update_wait(&mut self, a: usize) {
+        if let Some(wait) = self.fleet.waits.get_mut(a) {
+            *wait = self.network.arcs[a].wait(self.fleet.lanes[a].min_units as i64);
+        }
+    }
+
+    /// Lets promises count on the units that the load of arc `a` pays for.
+    fn rely_on_units(&mut self, a: usize) {
+        let units = self.fleet.lanes[a].units();
+        if units > self.fleet.lanes[a].min_units && self.has_wait(a) {
+            self.fleet.lanes[a].min_units = units;
+            self.saved_units.outdate(a);
+            self.update_wait(a);
+        }
+    }
+
+    /// What the units of arc `a` truly cost in the state `lane`, and whether it is over its limit.
+    #[inline]
+    fn truth(&self, a: usize, lane: &Lane) -> (f64, bool) {
+        let (arc, load) = (&self.network.arcs[a], lane.load as i64);
+        (arc.units_cost(arc.units_for(load).max(lane.min_units as i64)), load > arc.max_load())
     }
 }

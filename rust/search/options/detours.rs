@@ -1,0 +1,113 @@
+//! Draws up a free commodity's menu around a plan.
+
+use super::can_be_on_time;
+use crate::network::{Direction, Finder, Network, Route, Routes, ShortestPaths};
+use crate::search::tuning::TUNING;
+
+/// For each arc, the shortest route through it that otherwise keeps to the arcs in use.
+pub struct Detours<'a> {
+    network: &'a Network,
+    /// Per arc, the charge for not being in use.
+    surcharge: Vec<f64>,
+    in_use: Vec<bool>,
+    trees: [ShortestPaths; 2],
+    finder: Finder,
+    /// `(length, arc)`.
+    ranked: Vec<(f64, u32)>,
+}
+
+impl<'a> Detours<'a> {
+    pub fn new(network: &'a Network, plan: &Routes, promise: &[f64]) -> Self {
+        let mut in_use = vec![false; network.arcs.len()];
+        plan.iter().flat_map(Route::arcs).for_each(|&a| in_use[a as usize] = true);
+        let surcharge = |a: usize| {
+            if in_use[a] {
+                0.0
+            } else {
+                TUNING.menu.opening_share
+                    * network.arcs[a].fixed_cost
+                    * (1.1 - promise.get(a).unwrap_or(&0.0))
+            }
+        };
+        let surcharge = (0..network.arcs.len()).map(surcharge).collect();
+        Self {
+            network,
+            surcharge,
+            in_use,
+            trees: Default::default(),
+            finder: Finder::default(),
+            ranked: Vec::new(),
+        }
+    }
+
+    pub fn around(&mut self, k: usize, current: &Route) -> Vec<Vec<u32>> {
+        let (network, commodity) = (self.network, &self.network.commodities[k]);
+        let (origin, destination) = (commodity.origin, commodity.destination);
+        if origin == destination {
+            return vec![Vec::new()];
+        }
+        let length = |a: usize, reluctance: f64| {
+            let arc = &network.arcs[a];
+            let rate = arc.rate() - 0.5 * arc.fixed_rate();
+            let allowed =
+                commodity.demand <= arc.max_load() && arc.head != origin && arc.tail != destination;
+            if allowed {
+                rate * commodity.demand as f64 + reluctance * self.surcharge[a]
+            } else {
+                f64::INFINITY
+            }
+        };
+        let [from, to] = &mut self.trees;
+        from.run(network, origin, Direction::Forward, None, |a| {
+            length(a, 1.0 / TUNING.menu.opening_share)
+        });
+        to.run(network, destination, Direction::Backward, None, |a| {
+            length(a, 1.0 / TUNING.menu.opening_share)
+        });
+        let passable = |node: u32, end: u32| node == end || network.transfer[node as usize];
+        self.ranked.clear();
+        for node in (0..network.node_count()).filter(|&node| passable(node as u32, origin)) {
+            for &a in &network.leaving[node] {
+                let head = network.arcs[a as usize].head;
+                if passable(head, destination) {
+                    let total =
+                        from.distance[node] + length(a as usize, 1.0) + to.distance[head as usize];
+                    self.ranked.extend(total.is_finite().then_some((total, a)));
+                }
+            }
+        }
+        self.ranked.sort_unstable_by_key(|&(total, a)| (total.to_bits(), a));
+        let mut routes = Vec::from_iter(
+            network.is_route(commodity, current.arcs()).then(|| current.arcs().to_vec()),
+        );
+        // The trees know of no limit, and all their routes may break one.
+        if network.limits.is_some() || commodity.has_promise() {
+            let fares = |a: usize| length(a, 1.0);
+            self.finder.search(network, k, &fares, f64::INFINITY, TUNING.menu.open_routes);
+            for found in self.finder.found() {
+                if !routes.contains(&found.arcs) && network.is_within_limits(k, &found.arcs) {
+                    routes.push(found.arcs);
+                }
+            }
+        }
+        let mut quota = [TUNING.menu.new_routes, TUNING.menu.open_routes];
+        for &(_, a) in &self.ranked {
+            let (arc, quota) =
+                (&network.arcs[a as usize], &mut quota[usize::from(self.in_use[a as usize])]);
+            if *quota > 0 {
+                let mut route = from.route_to(network, arc.tail);
+                route.push(a);
+                route.extend(to.route_from(network, arc.head));
+                if network.is_route(commodity, &route)
+                    && !routes.contains(&route)
+                    && network.is_within_limits(k, &route)
+                    && can_be_on_time(network, commodity, &route)
+                {
+                    routes.push(route);
+                    *quota -= 1;
+                }
+            }
+        }
+        routes
+    }
+}

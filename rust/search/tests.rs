@@ -1,0 +1,78 @@
+//! The search as a whole, on small networks with every mix of the rules.
+
+use super::testing::random_network;
+use super::{Population, first_plan};
+use crate::network::{Arc, Commodity, Network, Node, Plan, Route, Statement};
+use crate::progress::{Budget, Progress};
+
+fn first(network: &Network, start: Option<Plan>) -> Plan {
+    let progress = Progress::new(0.0);
+    first_plan(network, start, 0, Budget::new(&progress, f64::INFINITY, None)).unwrap()
+}
+
+fn searched(network: &Network, runs: usize) -> Plan {
+    let progress = Progress::new(0.0);
+    Population::default().evolve(
+        network,
+        None,
+        0,
+        Budget::new(&progress, f64::INFINITY, Some(runs)),
+    );
+    progress.plan().expect("a plan")
+}
+
+fn cost(network: &Network, plan: &Plan) -> f64 {
+    network.evaluate(plan).unwrap().cost()
+}
+
+#[test]
+fn a_search_with_no_guide_beats_the_first_plan() {
+    for network in (0..128).step_by(9).map(random_network) {
+        assert!(cost(&network, &searched(&network, 2)) < cost(&network, &first(&network, None)));
+    }
+}
+
+#[test]
+fn a_feasible_start_is_kept_with_its_spare_units() {
+    for network in (0..128).step_by(5).map(random_network) {
+        let mut start = first(&network, None);
+        let spare = (0..network.lane_count).find(|&a| start.units[a] < network.arcs[a].max_units);
+        start.units[spare.unwrap()] += 1;
+        assert_eq!(first(&network, Some(start.clone())), start);
+    }
+}
+
+#[test]
+fn late_and_disallowed_routes_of_a_start_are_mended() {
+    for seed in (0..128).step_by(8) {
+        // The same nodes and lanes, first with no rule, then with times and route limits.
+        let start = searched(&random_network(seed & 32), 1);
+        let network = random_network(seed | 1);
+        assert!(network.evaluate(&start).is_err());
+        network.evaluate(&first(&network, Some(start))).unwrap();
+    }
+}
+
+#[test]
+fn a_promise_with_no_demand_buys_its_departures_where_they_are_cheapest() {
+    let lane = |tail, head, price| Arc { wait_time: 4.0, ..Arc::new(tail, head, 10, price) };
+    let arcs = vec![lane(0, 2, 100.0), lane(0, 1, 1.0), lane(1, 2, 30.0)];
+    let commodity = Commodity { lead_time: 3.0, ..Commodity::new(0, 2, 0) };
+    let network = Network::new(vec![true; 3], arcs, vec![commodity], None).unwrap();
+    let plan = searched(&network, 6);
+    assert_eq!((plan.routes, plan.units), (vec![Route::Arcs(vec![1, 2])], vec![0, 4, 2]));
+}
+
+#[test]
+fn the_hub_that_is_cheapest_for_all_is_opened() {
+    // Each origin has a hub of its own at hand, and hub 6 is a little further from all three.
+    let mut nodes = vec![Node::plain(false); 8];
+    nodes[3..7].fill(Node { opening_cost: 100.0, ..Node::plain(true) });
+    let lane = |tail, head, unit_cost| Arc { unit_cost, ..Arc::new(tail, head, 100, 0.0) };
+    let feeders = (0..3).flat_map(|origin| [lane(origin, origin + 3, 1.0), lane(origin, 6, 5.0)]);
+    let arcs = feeders.chain((3..7).map(|hub| lane(hub, 7, 1.0))).collect();
+    let commodities = (0..3).map(|origin| Commodity::new(origin, 7, 10)).collect();
+    let network =
+        Network::stated(Statement { nodes, arcs, commodities, ..Statement::default() }).unwrap();
+    assert_eq!(cost(&network, &searched(&network, 6)), 100.0 + 30.0 * 6.0);
+}
