@@ -137,3 +137,18 @@ def test_a_hub_is_no_leg_and_a_fixed_route_overrides_limits(limits):
 def test_bad_limits(limits, message):
     with pytest.raises(mcnd.InputError, match=message):
         mcnd.limit_routes(Instance.from_tables(**line(names=("A", "B", "C"))), **limits)
+
+
+@pytest.mark.parametrize("limits", [{"max_legs": 2}, {"max_detour": 0.15}])
+@pytest.mark.parametrize("method", ["auto", "bin"])
+def test_a_run_under_limits_has_the_optimum_of_their_list(limits, method, tmp_path):
+    free = mcnd.generate(terminals=4, seed=3)
+    limited = mcnd.limit_routes(free, **limits)
+    best = mcnd.solve(Instance.from_tables(**limited.to_tables()), threads=1)
+    result = mcnd.solve(limited, method=method, solver="highs", threads=1)
+    assert (best.status, result.status, result.warnings) == ("optimal", "optimal", ())
+    assert result.cost == pytest.approx(best.cost)
+    assert result.cost > mcnd.solve(free, threads=1).cost
+    assert result.route_set == limited.route_set
+    result.save(tmp_path / "result.json")
+    assert mcnd.check(free, mcnd.Result.load(tmp_path / "result.json")).failures == ()
