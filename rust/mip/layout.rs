@@ -17,6 +17,9 @@ const MAX_LEVELS: i64 = 64;
 /// The counts up to which an arc's wait is modelled exactly: as few and as many as this.
 const EXACT_COUNTS: (i64, i64) = (64, 4_096);
 
+/// Loads alone raise that count no further. With any route, all freight could come to each arc.
+const EXACT_LOADS: i64 = 256;
+
 /// No LP or MIP solver copes with more slots than this.
 const MAX_SLOTS: usize = 50_000_000;
 
@@ -156,7 +159,7 @@ impl Layout {
             let min = known.min(max);
             let reach = needed
                 .saturating_mul(4)
-                .max(max.saturating_mul(2))
+                .max(max.saturating_mul(2).min(EXACT_LOADS))
                 .clamp(EXACT_COUNTS.0, EXACT_COUNTS.1);
             let (most, exact) =
                 if is_timed { (max.max(2 * reach).min(limit), reach.min(limit)) } else { (max, 0) };
