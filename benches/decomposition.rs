@@ -37,10 +37,12 @@ fn iteration(criterion: &mut Criterion) {
         let blueprint = with_threads(1, || Blueprint::new(network));
         for threads in [1, 2] {
             let mut relaxation = with_threads(threads, || {
-                let mut relaxation = Relaxation::new(network, &blueprint);
+                let (mut relaxation, mut ascent) =
+                    (Relaxation::new(network, &blueprint), Ascent::default());
                 let progress = Progress::new(0.0);
                 let budget = Budget::new(&progress, f64::INFINITY, Some(300));
-                Ascent::default().run(&mut relaxation, budget, 1);
+                ascent.run(network, &blueprint, budget, 2);
+                relaxation.restore(&ascent.best.unwrap().snapshot);
                 relaxation
             });
             group.bench_function(BenchmarkId::new(name, threads), |bencher| {

@@ -35,9 +35,8 @@ impl Session {
     }
 
     pub fn ascend(&mut self, budget: Budget, epochs: usize) {
-        let mut ascent = std::mem::take(&mut self.ascent);
-        ascent.run(&mut self.relaxation(), budget, epochs);
-        self.ascent = ascent;
+        let blueprint = self.blueprint.get_or_init(|| Blueprint::new(&self.network));
+        self.ascent.run(&self.network, blueprint, budget, epochs);
     }
 
     /// Goes on with the tree, or starts a new one if the ascent has since passed it.
@@ -45,7 +44,7 @@ impl Session {
         if let Some(root) = &self.ascent.best {
             let tree = self.tree.take().filter(|tree| tree.bound() >= root.proof.bound);
             let tree = tree.unwrap_or_else(|| Tree::new(root));
-            on_each_thread(|_| tree.grow(self.relaxation(), budget));
+            on_each_thread(|_| tree.grow(self.relaxation().heeding(budget.progress), budget));
             self.tree = Some(tree);
         }
     }
@@ -70,12 +69,12 @@ impl Session {
         let summit = self.ascent.best.as_ref()?;
         let mut relaxation = self.relaxation();
         relaxation.restore(&summit.snapshot);
-        Some(Handover::new(&relaxation, &summit.proof, cutoff))
+        Handover::new(&mut relaxation, cutoff)
     }
 
     pub fn certificate(&self) -> Option<Certificate> {
         let summit = self.ascent.best.as_ref()?;
-        Some(Certificate::new(&mut self.relaxation(), summit))
+        Some(Certificate::new(&self.network, self.blueprint(), summit))
     }
 
     fn blueprint(&self) -> &Blueprint {

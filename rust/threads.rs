@@ -47,4 +47,13 @@ impl<'a, T> Parts<'a, T> {
         // SAFETY: the range is in bounds, and the caller guarantees exclusive access.
         unsafe { std::slice::from_raw_parts_mut(self.start.add(range.start), range.len()) }
     }
+
+    /// # Safety
+    /// As for `part`.
+    #[inline(always)]
+    pub unsafe fn item(&self, at: usize) -> &'a mut T {
+        assert!(at < self.len);
+        // SAFETY: the position is in bounds, and the caller guarantees exclusive access.
+        unsafe { &mut *self.start.add(at) }
+    }
 }

@@ -7,10 +7,11 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::arrays::{
-    PlanArrays, field, index_array, invalid, list_arrays, lists_field, plan_arrays, read_plan,
+    PlanArrays, field, index_array, index_field, invalid, list_arrays, lists_field, plan_arrays,
+    read_plan,
 };
 use super::network::PyNetwork;
-use crate::certificate::{Certificate, SparseRows, checker};
+use crate::certificate::{self, Certificate, SparseRows};
 use crate::network::Network;
 use crate::progress::{Budget, Event, Progress, Source};
 use crate::session::Session;
@@ -18,6 +19,9 @@ use crate::threads::with_threads;
 
 /// Seconds ago, then a bound with its source or else a plan.
 type EventTuple<'py> = (f64, Option<(f64, &'static str)>, Option<PlanArrays<'py>>);
+
+/// Stalled, infeasible, still opening, iterations, and the prices and ways behind the bound.
+type AscentTuple = (bool, bool, bool, usize, (usize, usize));
 
 /// The stages block without the GIL; `stop` and `take_events` may be called meanwhile.
 #[pyclass(name = "Session", module = "mcnd._core.engine", frozen)]
@@ -77,11 +81,18 @@ impl PySession {
         seconds: f64,
         iterations: Option<usize>,
         epochs: usize,
-    ) -> (bool, bool, usize) {
+    ) -> AscentTuple {
         let budget = Budget::new(&self.progress, seconds, iterations);
         self.with(py, |session| {
             session.ascend(budget, epochs);
-            (session.ascent.has_converged(), session.ascent.infeasible, session.ascent.iterations)
+            let ascent = &session.ascent;
+            (
+                ascent.has_stalled(),
+                ascent.infeasible,
+                ascent.is_opening(),
+                ascent.iterations,
+                ascent.size,
+            )
         })
     }
 
@@ -144,40 +155,39 @@ impl PySession {
         fields.set_item("set_capacities", certificate.set_capacities.into_pyarray(py))?;
         fields.set_item("truck_prices", certificate.truck_prices.into_pyarray(py))?;
         fields.set_item("gains", certificate.gains.into_pyarray(py))?;
-        for (name, rows) in [("price", certificate.prices), ("potential", certificate.potentials)] {
-            let (start, commodities) = list_arrays(py, &rows.commodities);
-            fields.set_item(format!("{name}_start"), start)?;
-            fields.set_item(format!("{name}_commodities"), commodities)?;
-            fields.set_item(format!("{name}_values"), rows.values.into_pyarray(py))?;
-        }
+        fields.set_item("room_prices", certificate.room_prices.into_pyarray(py))?;
+        let (arcs, units): (Vec<_>, Vec<_>) = certificate.rungs.into_iter().unzip();
+        fields.set_item("rung_arcs", index_array(py, &arcs))?;
+        fields.set_item("rung_units", units.into_pyarray(py))?;
+        let (start, commodities) = list_arrays(py, &certificate.prices.commodities);
+        fields
+            .set_item("prices", (start, commodities, certificate.prices.values.into_pyarray(py)))?;
         Ok(Some(fields))
     }
 }
 
 #[pyfunction]
 fn prove(network: &PyNetwork, certificate: &Bound<'_, PyAny>) -> PyResult<f64> {
-    let rows = |name: &str| -> PyResult<SparseRows> {
-        Ok(SparseRows {
-            commodities: lists_field(
-                certificate,
-                &format!("{name}_start"),
-                &format!("{name}_commodities"),
-            )?,
-            values: field(certificate, &format!("{name}_values"))?,
-        })
+    let rows = |table: Bound<'_, PyAny>| -> PyResult<SparseRows> {
+        let commodities = lists_field(&table, "start", "commodities")?;
+        Ok(SparseRows { commodities, values: field(&table, "values")? })
     };
+    let potentials = Some(certificate.getattr("potentials")?).filter(|table| !table.is_none());
+    let rung_units: Vec<i64> = field(certificate, "rung_units")?;
     let read = Certificate {
         bound: certificate.getattr("bound")?.extract()?,
         set_arcs: lists_field(certificate, "set_start", "set_arcs")?,
         set_capacities: field(certificate, "set_capacities")?,
         truck_prices: field(certificate, "truck_prices")?,
-        prices: rows("price")?,
-        potentials: rows("potential")?,
+        rungs: index_field(certificate, "rung_arcs")?.into_iter().zip(rung_units).collect(),
+        prices: rows(certificate.getattr("prices")?)?,
+        room_prices: field(certificate, "room_prices")?,
+        potentials: potentials.map(rows).transpose()?,
         gains: field(certificate, "gains")?,
     };
     certificate
         .py()
-        .detach(|| with_threads(0, || checker::prove(&network.0, &read)))
+        .detach(|| with_threads(0, || certificate::prove(&network.0, &read)))
         .map_err(invalid)
 }
 

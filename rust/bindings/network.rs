@@ -3,9 +3,7 @@
 use numpy::Element;
 use pyo3::prelude::*;
 
-use super::arrays::{
-    Array, ListArrays, field, index_field, invalid, lane_array, list_arrays, lists_field, read_plan,
-};
+use super::arrays::{Array, field, index_field, invalid, lane_array, lists_field, read_plan};
 use crate::network::{
     Arc, Commodity, Costs, FixedRoutes, Network, Node, Paths, RouteLimits, Statement,
 };
@@ -48,10 +46,6 @@ impl PyNetwork {
 
     fn equip<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<Array<'py, i64>> {
         Ok(lane_array(routes.py(), &self.0, &read_plan(&self.0, routes)?.units))
-    }
-
-    fn usable_arcs<'py>(&self, py: Python<'py>, fitting: bool, threads: usize) -> ListArrays<'py> {
-        list_arrays(py, &py.detach(|| with_threads(threads, || self.0.usable_arcs(fitting))))
     }
 
     fn unroutable(&self, py: Python<'_>, threads: usize) -> Vec<usize> {

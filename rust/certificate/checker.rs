@@ -1,21 +1,21 @@
-//! Proves a certificate's bound from the instance alone. It shares no algorithm with the engine.
+//! Proves a certificate's bound from the instance alone.
 //!
 //! All sums are in integers, counted in a small power-of-two quantum. Costs are rounded down to
-//! it; multipliers may be rounded either way, since any multipliers give a bound.
-
-use std::collections::HashMap;
+//! it; multipliers may be rounded either way, or cut, since any multipliers give a bound.
 
 use rayon::prelude::*;
 
+use super::packing::{Item, Offer, best_gain};
 use super::{Certificate, SparseRows};
-use crate::network::{Commodity, Network};
+use crate::network::{Commodity, Lists, Network};
 
-/// The largest multiplier, or the claimed bound, is about this many bits of quanta.
-const PRECISION: i32 = 50;
-/// Costs are cut to this many quanta, which keeps their products with volumes within 128 bits.
-const DEAREST: i128 = 1 << 70;
-/// A knapsack that needs more states than this settles for its fractional bound.
-const MOST_STATES: usize = 20_000_000;
+/// The claimed bound and gains together are about this many bits of quanta.
+const PRECISION: i32 = 58;
+/// What a commodity pays in one place is cut to this many quanta, and a unit's price to `DEAREST`.
+const LARGEST: f64 = (1u64 << 60) as f64;
+const DEAREST: f64 = (1u128 << 100) as f64;
+/// This factor covers the few roundings between a user's decimals and a cost here.
+const DOWN: f64 = 1.0 - 8.0 * f64::EPSILON;
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum Rejection {
@@ -29,96 +29,122 @@ pub enum Rejection {
     Unroutable,
 }
 
-/// `(profit, weight)`.
-type Item = (i128, i128);
+#[derive(Clone, Copy)]
+pub(super) struct Quantum {
+    per_cost: f64,
+}
 
-struct Checker<'a> {
-    network: &'a Network,
-    /// Quanta per unit of cost.
-    scale: f64,
-    /// Per arc, the blocks that hold it.
-    blocks_of: Vec<Vec<usize>>,
-    /// Per commodity: `λ` by block and `π` by node.
-    prices: Vec<HashMap<usize, i128>>,
-    potentials: Vec<HashMap<usize, i128>>,
+impl Quantum {
+    pub fn price(self, value: f64) -> i64 {
+        (value * self.per_cost).clamp(-LARGEST, LARGEST) as i64
+    }
+
+    pub fn cost(self, value: f64) -> i64 {
+        self.price(value * DOWN)
+    }
+
+    fn per_unit(self, value: f64) -> i128 {
+        (value * self.per_cost).min(DEAREST) as i128
+    }
+}
+
+pub(super) struct Checker<'a> {
+    pub network: &'a Network,
+    pub quantum: Quantum,
+    pub row_count: usize,
+    /// Per arc, `(units, row)` of its rungs in rising order.
+    pub rungs: Lists<(i64, u32)>,
+    /// Per arc, the rows of the sets that hold it.
+    sets: Lists<u32>,
+    /// Per arc, at most what a volume of one pays in flow cost and for room, in quanta.
+    rates: Vec<f64>,
+    /// Per commodity, `(row, price)`.
+    prices: Lists<(u32, i64)>,
 }
 
 /// The bound that the certificate's multipliers prove, whatever it claims.
 pub fn prove(network: &Network, certificate: &Certificate) -> Result<f64, Rejection> {
     validate(network, certificate)?;
     let checker = Checker::new(network, certificate);
-    let arc_count = network.arcs.len();
-
+    let (quantum, prices) = (checker.quantum, &certificate.prices);
+    let row = |row: usize| prices.row(row).map(|(k, price)| (k, quantum.price(price.into())));
+    let items = |b: usize| {
+        let item = |(k, price): (usize, i64)| (price.into(), network.commodities[k].demand.into());
+        row(b).map(item).collect::<Vec<Item>>()
+    };
+    let mut volumes = checker.volumes();
+    let mut flows = vec![Vec::new(); certificate.gains.len()];
+    let payments = match &certificate.potentials {
+        Some(potentials) => checker.pay_potentials(potentials, &mut flows, &mut volumes),
+        None => checker.pay_routes(),
+    };
     let mut total = 0;
-    let mut items: Vec<Vec<Item>> = vec![Vec::new(); certificate.gains.len()];
-    let mut volume = vec![0; arc_count];
-    for (k, commodity) in network.commodities.iter().enumerate() {
-        let (payment, arcs) = checker.route(k);
-        let direct = commodity.direct_cost.is_finite().then(|| checker.cost(commodity.direct_cost));
-        total += payment.into_iter().chain(direct).min().ok_or(Rejection::Unroutable)?;
-        let demand = i128::from(commodity.demand);
-        checker.prices[k].iter().for_each(|(&b, &price)| items[b].push((price, demand)));
-        for a in arcs {
-            volume[a] += commodity.demand;
-            if network.all_listed().is_none() {
-                items[a].push((checker.flow_profit(k, a), demand));
-            }
-        }
+    for (payment, commodity) in payments.into_iter().zip(&network.commodities) {
+        let direct = commodity.direct_cost.is_finite().then(|| quantum.cost(commodity.direct_cost));
+        total +=
+            payment.into_iter().chain(direct.map(i128::from)).min().ok_or(Rejection::Unroutable)?;
     }
-
-    // (capacity, price, most units). Some best plan buys no unit that it could never fill.
-    let mut fleets: Vec<(i128, i128, i128)> = (network.arcs.iter().zip(volume))
-        .map(|(arc, volume)| {
-            let most = (volume as u64).div_ceil(arc.capacity as u64).min(arc.max_units as u64);
-            (arc.capacity.into(), checker.cost(arc.fixed_cost), most.into())
-        })
-        .collect();
-    for (set, arcs) in certificate.set_arcs.iter().enumerate() {
-        let capacity = i128::from(certificate.set_capacities[set]);
-        let price = checker.multiplier(certificate.truck_prices[set]);
-        let mut most = 0;
-        for &a in arcs {
-            let fleet = &mut fleets[a as usize];
-            let count = (fleet.0 + capacity - 1) / capacity;
-            fleet.1 -= price * count;
-            most += fleet.2 * count;
-            if fleet.1 < -DEAREST {
-                return Err(Rejection::Number);
-            }
-        }
-        fleets.push((capacity, price, most.min(1 << 53)));
+    let offers = checker.offers(certificate, &volumes)?;
+    let gain = |(b, (mut flows, offer)): (usize, (Vec<Item>, Offer))| {
+        let rungs = if b < network.arcs.len() { &checker.rungs[b] } else { &[] };
+        let bonus = |&(units, at): &(i64, u32)| {
+            (units.into(), row(at as usize).map(|price| i128::from(price.1)).sum())
+        };
+        let bonuses: Vec<(i128, i128)> = rungs.iter().map(bonus).collect();
+        flows.extend(items(b));
+        best_gain(flows, offer, &bonuses, (certificate.gains[b] * quantum.per_cost) as i128)
+    };
+    let gains: Vec<i128> = flows.into_par_iter().zip(offers).enumerate().map(gain).collect();
+    // Where a sum saturates, it does so on the safe side.
+    let (losses, profits): (Vec<i128>, _) = gains.into_iter().partition(|&gain| gain < 0);
+    let [losses, profits] =
+        [losses, profits].map(|own| own.into_iter().fold(0, i128::saturating_add));
+    if profits >= i128::MAX >> 2 {
+        return Ok(0.0);
     }
-    let gains: Vec<i128> = (items.into_par_iter().zip(fleets).zip(&certificate.gains))
-        .map(|((items, fleet), gain)| best_gain(items, fleet, (gain * checker.scale) as i128))
-        .collect();
-    total = gains.into_iter().fold(total, i128::saturating_sub).max(0);
+    total = total.saturating_sub(profits + losses).max(0);
 
-    let rounded =
-        if total as f64 as i128 > total { (total as f64).next_down() } else { total as f64 };
-    let bound = rounded / checker.scale;
+    let rounded = total as f64;
+    let bound =
+        if rounded as i128 > total { rounded.next_down() } else { rounded } / quantum.per_cost;
     Ok(if has_whole_costs(network) { bound.ceil() } else { bound })
 }
 
 fn validate(network: &Network, certificate: &Certificate) -> Result<(), Rejection> {
-    let Certificate { set_arcs, set_capacities, truck_prices, prices, potentials, gains, bound } =
-        certificate;
+    let Certificate {
+        set_arcs, truck_prices, rungs, prices, room_prices, potentials, gains, ..
+    } = certificate;
     let (arcs, sets) = (network.arcs.len(), set_arcs.len());
     let fits = |rows: &SparseRows, count: usize| {
+        let is_known = |k: &u32| (*k as usize) < network.commodities.len();
         rows.commodities.len() == count
             && rows.commodities.values().len() == rows.values.len()
-            && rows.commodities.values().iter().all(|&k| (k as usize) < network.commodities.len())
+            && rows
+                .commodities
+                .iter()
+                .all(|row| row.is_sorted_by(|a, b| a < b) && row.last().is_none_or(is_known))
     };
-    let shaped = fits(prices, arcs + sets)
-        && fits(potentials, network.node_count())
-        && [set_capacities.len(), truck_prices.len(), gains.len().wrapping_sub(arcs)] == [sets; 3]
-        && (network.all_listed().is_some() || prices.commodities.starts()[arcs] == 0);
+    let shaped = fits(prices, arcs + sets + rungs.len())
+        && [certificate.set_capacities.len(), truck_prices.len(), gains.len().wrapping_sub(arcs)]
+            == [sets; 3]
+        && [0, arcs].contains(&room_prices.len())
+        && rungs.is_sorted_by(|a, b| a < b)
+        && rungs.iter().all(|&(a, units)| (a as usize) < arcs && units > 0)
+        && potentials.as_ref().is_none_or(|potentials| {
+            fits(potentials, network.node_count())
+                && prices.commodities.starts()[arcs] == 0
+                && rungs.is_empty()
+                && !network.has_waits()
+        });
     if !shaped {
         return Err(Rejection::Shape);
     }
-    let sound =
-        prices.values.iter().chain(truck_prices).all(|price| (0.0..=f32::MAX).contains(price))
-            && potentials.values.iter().all(|potential| potential.is_finite())
-            && gains.iter().chain([bound]).all(|value| value.abs() < 1e200);
+    let singles = prices.values.iter().chain(truck_prices).map(|&price| f64::from(price));
+    let sound = singles
+        .chain(room_prices.iter().copied())
+        .all(|price| (0.0..1e200).contains(&price))
+        && potentials.iter().flat_map(|rows| &rows.values).all(|potential| potential.is_finite())
+        && gains.iter().chain([&certificate.bound]).all(|value| value.abs() < 1e200);
     if !sound {
         return Err(Rejection::Number);
     }
@@ -126,10 +152,9 @@ fn validate(network: &Network, certificate: &Certificate) -> Result<(), Rejectio
         let ends = || members.iter().map(|&a| &network.arcs[a as usize]);
         let valid = members.is_sorted_by(|a, b| a < b)
             && members.last().is_some_and(|&a| (a as usize) < arcs)
-            && set_capacities[set] > 0
-            // Flows on the arcs are added up, so a route must not be able to meet the set twice.
-            && (network.all_listed().is_some()
-                || ends().zip(ends().skip(1)).all(|(a, b)| a.tail == b.tail)
+            && (1..=crate::network::MAX_VOLUME).contains(&certificate.set_capacities[set])
+            // Tolls are added up arc by arc, so a route must not be able to meet the set twice.
+            && (ends().zip(ends().skip(1)).all(|(a, b)| a.tail == b.tail)
                 || ends().zip(ends().skip(1)).all(|(a, b)| a.head == b.head));
         if !valid {
             return Err(Rejection::Set(set));
@@ -141,236 +166,133 @@ fn validate(network: &Network, certificate: &Certificate) -> Result<(), Rejectio
 fn has_whole_costs(network: &Network) -> bool {
     let arcs = network.arcs.iter().flat_map(|arc| [arc.fixed_cost, arc.unit_cost]);
     let direct = network.commodities.iter().map(|commodity| commodity.direct_cost);
-    let paths = network.paths.cost.iter().copied();
-    arcs.chain(direct).chain(paths).all(|cost| cost == cost.floor())
+    arcs.chain(direct).chain(network.paths.cost.iter().copied()).all(|cost| cost == cost.floor())
+}
+
+/// Per commodity, `(row, value)`.
+pub(super) fn by_commodity(rows: &SparseRows, count: usize, quantum: Quantum) -> Lists<(u32, i64)> {
+    let entries = (0..rows.commodities.len()).flat_map(|row| {
+        rows.row(row).map(move |(k, value)| (k, (row as u32, quantum.price(value.into()))))
+    });
+    Lists::grouped(count, entries)
 }
 
 impl<'a> Checker<'a> {
     fn new(network: &'a Network, certificate: &Certificate) -> Self {
-        let Certificate { prices, potentials, truck_prices, .. } = certificate;
-        let multipliers = prices.values.iter().chain(&potentials.values).chain(truck_prices);
-        let largest = multipliers
-            .map(|&value| f64::from(value).abs())
-            .fold(certificate.bound.max(1e-100), f64::max);
-        let mut checker = Self {
+        let claims = certificate.gains.iter().chain([&certificate.bound]);
+        let size = claims.map(|claim| claim.abs()).sum::<f64>().max(1e-100);
+        let quantum = Quantum { per_cost: 2f64.powi(PRECISION - size.log2().ceil() as i32) };
+        let (arcs, blocks) = (network.arcs.len(), certificate.gains.len() as u32);
+        let sets = certificate.set_arcs.iter().zip(arcs as u32..);
+        let rungs = certificate.rungs.iter().zip(blocks..);
+        let rate = |(a, arc): (usize, &crate::network::Arc)| {
+            let room = certificate.room_prices.get(a).map_or(0, |&price| quantum.per_unit(price));
+            (arc.unit_cost * quantum.per_cost + room as f64 / arc.capacity as f64) * DOWN
+        };
+        Self {
             network,
-            scale: 2f64.powi(PRECISION - largest.log2().ceil() as i32),
-            blocks_of: (0..network.arcs.len()).map(|a| vec![a]).collect(),
-            prices: Vec::new(),
-            potentials: Vec::new(),
-        };
-        for (set, arcs) in certificate.set_arcs.iter().enumerate() {
-            arcs.iter().for_each(|&a| checker.blocks_of[a as usize].push(network.arcs.len() + set));
-        }
-        [checker.prices, checker.potentials] = [prices, potentials].map(|rows| {
-            let mut by_commodity = vec![HashMap::new(); network.commodities.len()];
-            for row in 0..rows.commodities.len() {
-                for (k, value) in rows.row(row) {
-                    by_commodity[k].insert(row, checker.multiplier(value));
-                }
-            }
-            by_commodity
-        });
-        checker
-    }
-
-    fn multiplier(&self, value: f32) -> i128 {
-        (f64::from(value) * self.scale) as i128
-    }
-
-    /// The factor covers the few roundings between a user's decimal and `value`.
-    fn cost(&self, value: f64) -> i128 {
-        ((value * (1.0 - 8.0 * f64::EPSILON) * self.scale) as i128).min(DEAREST)
-    }
-
-    fn flow_cost(&self, k: usize, a: usize) -> i128 {
-        self.cost(self.network.arcs[a].unit_cost * self.network.commodities[k].demand as f64)
-    }
-
-    fn potential(&self, k: usize, node: u32) -> i128 {
-        self.potentials[k].get(&(node as usize)).copied().unwrap_or(0)
-    }
-
-    /// The sum of `λ` over the blocks that hold any of the arcs.
-    fn tolls(&self, k: usize, arcs: &[u32]) -> i128 {
-        let mut blocks: Vec<_> = arcs.iter().flat_map(|&a| &self.blocks_of[a as usize]).collect();
-        blocks.sort_unstable();
-        blocks.dedup();
-        blocks.into_iter().filter_map(|b| self.prices[k].get(b)).sum()
-    }
-
-    fn flow_profit(&self, k: usize, a: usize) -> i128 {
-        let arc = &self.network.arcs[a];
-        self.potential(k, arc.head)
-            - self.potential(k, arc.tail)
-            - self.flow_cost(k, a)
-            - self.tolls(k, &[a as u32])
-    }
-
-    /// What commodity `k` pays for the network, if it can use it, and the arcs that it can use.
-    fn route(&self, k: usize) -> (Option<i128>, Vec<usize>) {
-        let commodity = &self.network.commodities[k];
-        let Some(paths) = self.network.all_listed() else {
-            let onward = self.reach(commodity, true);
-            let back = self.reach(commodity, false);
-            let arcs: Vec<usize> =
-                onward.into_iter().filter(|a| back.binary_search(a).is_ok()).collect();
-            let rise =
-                self.potential(k, commodity.destination) - self.potential(k, commodity.origin);
-            return (
-                (!arcs.is_empty() || commodity.origin == commodity.destination).then_some(rise),
+            quantum,
+            row_count: certificate.prices.commodities.len(),
+            rungs: Lists::grouped(arcs, rungs.map(|(&(a, units), row)| (a as usize, (units, row)))),
+            sets: Lists::grouped(
                 arcs,
-            );
-        };
-        let open = paths
-            .of(k)
-            .filter(|&p| paths.arcs[p].iter().all(|&a| self.holds(a as usize, commodity)));
-        let price = |p: usize| {
-            let flow: i128 = paths.arcs[p].iter().map(|&a| self.flow_cost(k, a as usize)).sum();
-            self.cost(paths.cost[p]) + flow + self.tolls(k, &paths.arcs[p])
-        };
-        let mut arcs: Vec<usize> =
-            open.clone().flat_map(|p| &paths.arcs[p]).map(|&a| a as usize).collect();
-        arcs.sort_unstable();
-        arcs.dedup();
-        (open.map(price).min(), arcs)
+                sets.flat_map(|(own, row)| own.iter().map(move |&a| (a as usize, row))),
+            ),
+            rates: network.arcs.iter().enumerate().map(rate).collect(),
+            prices: by_commodity(&certificate.prices, network.commodities.len(), quantum),
+        }
     }
 
-    fn holds(&self, a: usize, commodity: &Commodity) -> bool {
+    /// Runs `work` with commodity `k`'s prices in `by_row`, which is otherwise all zero.
+    pub fn with_prices<T>(
+        &self,
+        k: usize,
+        by_row: &mut [i64],
+        work: impl FnOnce(&[i64]) -> T,
+    ) -> T {
+        self.prices[k].iter().for_each(|&(row, price)| by_row[row as usize] = price);
+        let result = work(by_row);
+        self.prices[k].iter().for_each(|&(row, _)| by_row[row as usize] = 0);
+        result
+    }
+
+    /// At most what the commodity pays on arc `a`, rungs aside.
+    #[inline]
+    pub fn toll(&self, commodity: &Commodity, a: usize, prices: &[i64]) -> i64 {
+        let by_volume = (self.rates[a] * commodity.demand as f64).min(LARGEST) as i64;
+        let rows = self.sets[a].iter().map(|&row| prices[row as usize]);
+        rows.fold(by_volume + prices[a], i64::saturating_add)
+    }
+
+    #[inline]
+    pub fn holds(&self, a: usize, commodity: &Commodity) -> bool {
         let arc = &self.network.arcs[a];
-        i128::from(commodity.demand) <= i128::from(arc.capacity) * i128::from(arc.max_units)
+        commodity.demand <= arc.capacity.saturating_mul(arc.max_units)
     }
 
-    /// The arcs, in rising order, that a route from the origin (or back from the destination) reaches.
-    fn reach(&self, commodity: &Commodity, onward: bool) -> Vec<usize> {
+    /// Per arc, at least the volume that simple routes can bring it.
+    fn volumes(&self) -> Vec<i64> {
         let network = self.network;
-        let (start, goal, stars) = match onward {
-            true => (commodity.origin, commodity.destination, &network.leaving),
-            false => (commodity.destination, commodity.origin, &network.entering),
-        };
-        let mut seen = vec![false; network.node_count()];
-        let (mut stack, mut arcs) = (vec![start], Vec::new());
-        while let Some(node) = stack.pop().filter(|_| start != goal) {
-            for a in stars[node as usize].iter().map(|&a| a as usize) {
-                let next = if onward { network.arcs[a].head } else { network.arcs[a].tail };
-                if self.holds(a, commodity)
-                    && next != start
-                    && (next == goal || network.transfer[next as usize])
-                {
-                    arcs.push(a);
-                    if next != goal && !std::mem::replace(&mut seen[next as usize], true) {
-                        stack.push(next);
-                    }
-                }
+        let mut volumes = vec![0; network.arcs.len()];
+        let (mut sent, mut received) =
+            (vec![0; network.node_count()], vec![0; network.node_count()]);
+        for (k, commodity) in network.commodities.iter().enumerate() {
+            if let Some(listed) = network.listed(k) {
+                let paths = listed.map(|p| &network.paths.arcs[p]);
+                let open =
+                    paths.filter(|arcs| arcs.iter().all(|&a| self.holds(a as usize, commodity)));
+                let mut arcs: Vec<u32> = open.flatten().copied().collect();
+                arcs.sort_unstable();
+                arcs.dedup();
+                arcs.into_iter().for_each(|a| volumes[a as usize] += commodity.demand);
+            } else {
+                sent[commodity.origin as usize] += commodity.demand;
+                received[commodity.destination as usize] += commodity.demand;
             }
         }
-        arcs.sort_unstable();
-        arcs
-    }
-}
-
-/// At least the most that a block can gain; no effort goes into proving less than `claim`.
-fn best_gain(
-    mut items: Vec<Item>,
-    (capacity, price, most): (i128, i128, i128),
-    claim: i128,
-) -> i128 {
-    items.retain(|&(profit, weight)| profit > 0 && weight <= capacity * most);
-    let weightless: i128 = items.extract_if(.., |item| item.1 == 0).map(|item| item.0).sum();
-    items.sort_by(|a, b| (b.0 * a.1).cmp(&(a.0 * b.1)));
-    let mut best = claim.clamp(0, DEAREST << 30);
-    let mut try_units = |units: i128| {
-        let found = best_profit(&items, units * capacity, best + price * units);
-        best = found.map_or(best, |profit| profit - price * units);
-        found.is_some()
-    };
-    if price < 0 {
-        try_units(most);
-    } else {
-        // The fractional optimum is concave in the units, and peaks between these two ranges.
-        let worthwhile =
-            items.iter().filter(|item| item.0.saturating_mul(capacity) > price * item.1);
-        let peak = (worthwhile.map(|item| item.1).sum::<i128>() / capacity).min(most);
-        (peak + 1..=most).all(&mut try_units);
-        (1..=peak).rev().all(&mut try_units);
-    }
-    best + weightless
-}
-
-/// `None` if even fractions of the sorted items cannot beat `floor` within `room`. Otherwise at
-/// least `floor` and the best profit, from a list of undominated changes to the greedy fill.
-fn best_profit(items: &[Item], room: i128, floor: i128) -> Option<i128> {
-    let (mut inside, mut greedy) = (0, (0, -room));
-    while inside < items.len() && greedy.1 + items[inside].1 <= 0 {
-        greedy = (greedy.0 + items[inside].0, greedy.1 + items[inside].1);
-        inside += 1;
-    }
-    let mut outside = inside;
-    let fractional = greedy.0 + items.get(outside).map_or(0, |item| -greedy.1 * item.0 / item.1);
-    if fractional <= floor {
-        return None;
-    }
-    // `(profit, weight less room)`.
-    let mut states = vec![greedy];
-    let (mut best, mut visited) = (floor.max(greedy.0), 0);
-    for turn in 0..items.len() {
-        let change = if outside < items.len() && (turn % 2 == 0 || inside == 0) {
-            outside += 1;
-            items[outside - 1]
-        } else {
-            inside -= 1;
-            (-items[inside].0, -items[inside].1)
-        };
-        states.extend(
-            states.clone().into_iter().map(|state| (state.0 + change.0, state.1 + change.1)),
-        );
-        states.sort_by_key(|state| state.1);
-        best =
-            states.iter().filter(|state| state.1 <= 0).fold(best, |best, state| best.max(state.0));
-        let mut richest = i128::MIN;
-        states.retain(|&(profit, excess)| {
-            let undominated = profit > richest;
-            richest = richest.max(profit);
-            let rate = if excess <= 0 { items.get(outside) } else { items[..inside].last() };
-            undominated
-                && rate.is_some_and(|rate| (profit - best).saturating_mul(rate.1) > excess * rate.0)
-        });
-        visited += states.len();
-        if states.is_empty() {
-            break;
-        } else if visited > MOST_STATES {
-            return Some(fractional);
+        let all: i64 = sent.iter().sum();
+        for (volume, arc) in volumes.iter_mut().zip(&network.arcs) {
+            let (tail, head) = (arc.tail as usize, arc.head as usize);
+            let leaving = if network.transfer[tail] { all - received[tail] } else { sent[tail] };
+            let entering = if network.transfer[head] { all - sent[head] } else { received[head] };
+            *volume += leaving.min(entering);
         }
+        volumes
     }
-    Some(best)
-}
 
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-
-    proptest! {
-        #![proptest_config(crate::testing::seeded(2000))]
-
-        #[test]
-        fn gain_is_the_larger_of_the_optimum_and_the_claim(
-            items in prop::collection::vec((-10..60i128, 0..30i128), 0..9),
-            fleet in (1..40i128, -20..80i128, 0..6i128),
-            claim in prop::sample::select(vec![-5, 0, 30]),
-        ) {
-            let (capacity, price, most) = fleet;
-            let mut optimum = 0;
-            for subset in 0..1u32 << items.len() {
-                let chosen = items.iter().enumerate().filter(|(i, _)| subset >> i & 1 == 1);
-                let (profit, weight) = chosen.fold((0, 0), |sum, (_, item)| (sum.0 + item.0, sum.1 + item.1));
-                for units in (0..=most).filter(|units| weight <= units * capacity) {
-                    optimum = optimum.max(profit - price * units);
+    /// Per block. Some best plan buys no unit that it could never fill, unless a contract calls
+    /// for it or it could shorten a wait.
+    fn offers(&self, certificate: &Certificate, volumes: &[i64]) -> Result<Vec<Offer>, Rejection> {
+        let (network, quantum) = (self.network, self.quantum);
+        let has_promises = network.commodities.iter().any(|c| c.lead_time.is_finite());
+        let offer = |(a, arc): (usize, &crate::network::Arc)| {
+            let filled = (volumes[a] as u64).div_ceil(arc.capacity as u64) as i64;
+            let useful = if has_promises && arc.wait_time > 0.0 { i64::MAX } else { filled };
+            let room = certificate.room_prices.get(a).map_or(0, |&price| quantum.per_unit(price));
+            Offer {
+                capacity: arc.capacity.into(),
+                price: quantum.per_unit(arc.fixed_cost * DOWN) - room,
+                fewest: arc.min_units.into(),
+                most: useful.clamp(arc.min_units, arc.max_units).into(),
+            }
+        };
+        let mut offers: Vec<Offer> = network.arcs.iter().enumerate().map(offer).collect();
+        for (set, arcs) in certificate.set_arcs.iter().enumerate() {
+            let capacity = i128::from(certificate.set_capacities[set]);
+            let price = quantum.per_unit(certificate.truck_prices[set].into());
+            let mut most = 0i128;
+            for &a in arcs {
+                let offer = &mut offers[a as usize];
+                let count = (offer.capacity + capacity - 1) / capacity;
+                offer.price = offer.price.saturating_sub(price.saturating_mul(count));
+                most = most.saturating_add(offer.most * count);
+                if offer.price < -4 * DEAREST as i128 {
+                    return Err(Rejection::Number);
                 }
             }
-            let weightless: i128 = items.iter().filter(|item| item.1 == 0).map(|item| item.0.max(0)).sum();
-            prop_assert_eq!(best_gain(items, fleet, claim), optimum.max(claim + weightless));
+            // At a price of zero or more, a set gains nothing by more room than all the demand.
+            offers.push(Offer { capacity, price, fewest: 0, most: most.min(1 << 53) });
         }
+        Ok(offers)
     }
 }

@@ -21,6 +21,12 @@ impl Rounding {
         (remainder > MIN_REMAINDER * divisor).then_some(rounding)
     }
 
+    /// `ρ·F(a)`, for an `a` that is already divided into whole divisors and a remainder.
+    #[inline]
+    pub fn scaled(&self, whole: f32, remainder: f32) -> f32 {
+        whole * self.remainder as f32 + remainder.min(self.remainder as f32)
+    }
+
     pub fn apply(&self, coefficient: f64) -> f64 {
         let (whole, remainder) = divide(coefficient, self.divisor);
         whole + (remainder / self.remainder).min(1.0)

@@ -64,6 +64,14 @@ impl Memory {
         solution.units
     }
 
+    /// Gives item `i` the number `places[i]`, or forgets it if that is `u32::MAX`.
+    pub fn renumber(&mut self, places: &[u32]) {
+        for solution in &mut self.solutions {
+            solution.items.iter_mut().for_each(|item| *item = places[*item as usize]);
+            solution.items.retain(|&item| item != u32::MAX);
+        }
+    }
+
     /// Takes the place of the load that has gone unused the longest.
     pub fn keep(&mut self, chosen: &[u32], units: i64) {
         if self.solutions.len() < (MOST_ITEMS / chosen.len().max(1)).clamp(2, MOST_LOADS) {

@@ -23,6 +23,17 @@ pub fn surplus(profits: &[f32], weights: &[f32], ratio: f32) -> f32 {
     lanes.iter().sum::<f32>() + rest
 }
 
+#[inline(always)]
+pub fn dot(left: &[f32], right: &[f32]) -> f32 {
+    let ((left, left_rest), (right, right_rest)) =
+        (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
+    let mut lanes = [0.0; LANES];
+    for (left, right) in left.iter().zip(right) {
+        (0..LANES).for_each(|lane| lanes[lane] += left[lane] * right[lane]);
+    }
+    lanes.iter().sum::<f32>() + left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum::<f32>()
+}
+
 /// Calls `visit` with the position of every positive profit.
 #[inline(always)]
 pub fn for_each_positive(profits: &[f32], mut visit: impl FnMut(usize)) {

@@ -1,33 +1,20 @@
-//! The schedule of the ascent: epochs of growing length, each with steps that decay geometrically.
+//! The schedule of the ascent: the opening, then epochs of growing length, each with subgradient
+//! steps that decay geometrically.
 //!
 //! A short epoch gives a good bound early. Each later one starts from the best multipliers, and
 //! the last is stretched to end with the budget, since a decay cut short is wasted.
 
-use super::multipliers::decayed;
-use super::proof::Proof;
-use super::relaxation::{Relaxation, Snapshot};
-use super::routing::Average;
-use crate::knapsack::Effort;
-use crate::progress::{Budget, Pace, Source};
+use std::time::Instant;
 
-/// Iterations in the first epoch, and the factor to the next.
-const LENGTH: (f64, f64) = (300.0, 2.5);
-/// Likewise the last step of an epoch, and the iterations between searches for new blocks.
-const LAST_STEP: (f64, f64) = (0.002, 0.55);
-const RENEWAL_PERIOD: (f64, f64) = (100.0, 1.2);
-/// The first step of the first epochs; the last entry holds for the rest.
-const FIRST_STEPS: [f64; 3] = [0.2, 0.13, 0.09];
-/// An epoch that raises the bound by less than this fraction was fruitless.
-const FRUITLESS: f64 = 1e-5;
-/// An epoch that gains this fraction, and nearly as much as the one before, had too short steps,
-/// as when unit limits force very dear routes. It is repeated with longer ones.
-const STILL_FAR: f64 = 0.01;
-const BOOST: f64 = 5.0;
-const MOST_BOOSTS: i32 = 16;
-/// Late in an epoch, new blocks would have no time to earn their prices.
-const LAST_RENEWAL: f64 = 0.75;
-const PROOFS_PER_EPOCH: f64 = 12.0;
-const PROOF_EFFORT: Effort = Effort { states: 20_000, tolerance: 1e-6 };
+use super::average::Average;
+use super::blueprint::Blueprint;
+use super::multipliers::decayed;
+use super::opening::Opening;
+use super::proof::Proof;
+use super::relaxation::{Relaxation, Snapshot, Suspended};
+use super::tuning::{TUNING, knob};
+use crate::network::Network;
+use crate::progress::{Budget, Pace, Source};
 
 /// The best multipliers found, with what they prove.
 #[derive(Clone, Debug)]
@@ -36,14 +23,22 @@ pub struct Summit {
     pub proof: Proof,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub struct Ascent {
     pub best: Option<Summit>,
-    /// The averaged solution at the end of the last whole epoch.
+    /// The averaged solution at the end of the last epoch, or of the last turn of the opening.
     pub average: Option<Average>,
     pub iterations: usize,
     /// The bound has passed what any plan could cost.
     pub infeasible: bool,
+    /// The prices and ways that the best bound was found with.
+    pub size: (usize, usize),
+    /// While it lasts, the opening and its relaxation.
+    opening: Option<(Opening, Suspended)>,
+    /// Where the next epoch starts, if that is not the best. Steps of another kind may find more
+    /// from a bound that they have yet to reach.
+    resume: Option<Snapshot>,
+    reached: f64,
     epochs: i32,
     fruitless: u32,
     boosts: i32,
@@ -56,44 +51,121 @@ impl Ascent {
         self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.proof.bound)
     }
 
-    pub fn has_converged(&self) -> bool {
+    /// Two epochs in a row have gained next to nothing.
+    pub fn has_stalled(&self) -> bool {
         self.infeasible || self.fruitless >= 2
     }
 
-    /// Runs until convergence, the end of the budget, or `epochs` more epochs.
-    pub fn run(&mut self, relaxation: &mut Relaxation, budget: Budget, epochs: usize) {
-        if self.best.is_none() {
-            self.prove(relaxation, budget);
+    pub fn is_opening(&self) -> bool {
+        self.opening.is_some()
+    }
+
+    /// Runs until it stalls, the budget ends, or `epochs` more epochs are done.
+    pub fn run(
+        &mut self,
+        network: &Network,
+        blueprint: &Blueprint,
+        budget: Budget,
+        mut epochs: usize,
+    ) {
+        if self.best.is_none() && !self.infeasible {
+            let mut relaxation = Relaxation::over_ways(network, blueprint);
+            let proof = relaxation.prove(TUNING.epochs.effort);
+            self.take(&relaxation, proof, budget);
+            self.opening =
+                blueprint.roams.then(|| (Opening::new(self.bound()), relaxation.suspend()));
+            self.reached = if blueprint.roams { f64::NEG_INFINITY } else { self.bound() };
         }
         let last_iteration =
             budget.iterations.map_or(usize::MAX, |n| n.saturating_add(self.iterations));
+        if let Some((mut opening, suspended)) = self.opening.take() {
+            let mut relaxation = suspended.resume(network, blueprint).heeding(budget.progress);
+            epochs = self.open(&mut opening, &mut relaxation, budget, epochs, last_iteration);
+            if !opening.is_over {
+                self.opening = Some((opening, relaxation.suspend()));
+                return;
+            }
+        }
+        let mut relaxation = None;
         for _ in 0..epochs {
-            if self.has_converged() || budget.is_over() || self.iterations >= last_iteration {
+            if self.has_stalled() || budget.is_over() || self.iterations >= last_iteration {
                 break;
             }
-            let (left, seconds) =
-                ((last_iteration - self.iterations) as f64, budget.seconds_to_plan());
-            let planned = self.grown(LENGTH);
-            let is_last =
-                left.min(seconds / self.seconds_per_iteration) < planned * (1.0 + LENGTH.1);
-            let pace = Pace::new(if is_last { left } else { planned }, seconds);
-            let (before, first) = (self.bound(), self.iterations);
-            self.run_epoch(relaxation, budget, pace);
+            let relaxation = relaxation.get_or_insert_with(|| {
+                Relaxation::new(network, blueprint).heeding(budget.progress)
+            });
+            self.climb(relaxation, budget, (last_iteration - self.iterations) as f64);
+        }
+    }
 
-            let done = (self.iterations - first) as f64;
-            self.seconds_per_iteration = pace.elapsed() / done;
-            if done >= 0.5 * planned {
-                let gain = self.bound() - before;
-                let fruitless = gain <= FRUITLESS * self.bound().abs();
-                self.fruitless = if fruitless { self.fruitless + 1 } else { 0 };
-                let is_far = gain > STILL_FAR * self.bound().abs() && gain > 0.7 * self.last_gain;
-                self.last_gain = gain;
-                if self.epochs > 0 && is_far && self.boosts < MOST_BOOSTS {
-                    self.boosts += 1;
-                } else {
-                    self.boosts = (self.boosts - i32::from(fruitless)).max(0);
-                    self.epochs += 1;
-                }
+    /// Goes on with the opening, and returns how many of `epochs` are left.
+    fn open(
+        &mut self,
+        opening: &mut Opening,
+        relaxation: &mut Relaxation,
+        budget: Budget,
+        mut epochs: usize,
+        last_iteration: usize,
+    ) -> usize {
+        let first = self.iterations;
+        while epochs > 0
+            && !opening.is_over
+            && !self.infeasible
+            && !budget.is_over()
+            && self.iterations < last_iteration
+        {
+            let steps = TUNING.linear.round.min(last_iteration - self.iterations);
+            if budget.seconds_to_plan() < 0.5 * steps as f64 * self.seconds_per_iteration
+                && self.iterations > first
+            {
+                break;
+            }
+            let started = Instant::now();
+            let (proof, has_ended) = opening.round(relaxation, steps);
+            self.iterations += steps;
+            if knob("log", 0.0) > 0.0 && self.iterations % (knob("every", 50.0) as usize) == 0 {
+                eprintln!(
+                    "{} {:.0} {:?} sets {} {:.2?}",
+                    self.iterations,
+                    proof.bound,
+                    relaxation.size(),
+                    relaxation.block_count() - relaxation.network.arcs.len(),
+                    started.elapsed()
+                );
+            }
+            self.take(relaxation, proof, budget);
+            self.seconds_per_iteration = started.elapsed().as_secs_f64() / steps as f64;
+            epochs -= usize::from(has_ended);
+        }
+        if self.iterations > first && !budget.progress.is_stopped() {
+            self.average = Some(relaxation.average());
+        }
+        epochs
+    }
+
+    /// One epoch, of at most `left` iterations.
+    fn climb(&mut self, relaxation: &mut Relaxation, budget: Budget, left: f64) {
+        let (tuning, seconds) = (&TUNING.epochs, budget.seconds_to_plan());
+        let planned = self.grown(tuning.length);
+        let is_last =
+            left.min(seconds / self.seconds_per_iteration) < planned * (1.0 + tuning.length.1);
+        let pace = Pace::new(if is_last { left } else { planned }, seconds);
+        let (before, first) = (self.reached, self.iterations);
+        self.run_epoch(relaxation, budget, pace);
+
+        let done = (self.iterations - first) as f64;
+        self.seconds_per_iteration = pace.elapsed() / done;
+        if done >= 0.5 * planned {
+            let (gain, size) = (self.reached - before, self.bound().abs());
+            let fruitless = gain <= tuning.fruitless * size;
+            self.fruitless = if fruitless { self.fruitless + 1 } else { 0 };
+            let is_far = gain > tuning.still_far * size && gain > 0.7 * self.last_gain;
+            self.last_gain = gain;
+            if self.epochs > 0 && is_far && self.boosts < tuning.most_boosts {
+                self.boosts += 1;
+            } else {
+                self.boosts = (self.boosts - i32::from(fruitless)).max(0);
+                self.epochs += 1;
             }
         }
     }
@@ -103,12 +175,15 @@ impl Ascent {
     }
 
     fn run_epoch(&mut self, relaxation: &mut Relaxation, budget: Budget, pace: Pace) {
-        if let Some(best) = &self.best {
-            relaxation.restore(&best.snapshot);
+        let tuning = &TUNING.epochs;
+        if let Some(start) = self.resume.as_ref().or(self.best.as_ref().map(|best| &best.snapshot))
+        {
+            relaxation.restore(start);
         }
-        let first = FIRST_STEPS[(self.epochs as usize).min(FIRST_STEPS.len() - 1)]
-            * BOOST.powi(self.boosts);
-        let (last, renewal) = (self.grown(LAST_STEP), self.grown(RENEWAL_PERIOD) as usize);
+        let first = tuning.first_steps[(self.epochs as usize).min(tuning.first_steps.len() - 1)]
+            * tuning.boost.powi(self.boosts);
+        let (last, renewal) =
+            (self.grown(tuning.last_step), self.grown(tuning.renewal_period) as usize);
         let mut proofs = 0.0;
         for done in 1.. {
             let fraction = pace.fraction(done as f64);
@@ -118,28 +193,43 @@ impl Ascent {
                 return;
             }
             let ending = fraction >= 1.0 || budget.is_over();
-            if ending || fraction * PROOFS_PER_EPOCH >= proofs + 1.0 {
-                proofs = (fraction * PROOFS_PER_EPOCH).floor();
-                self.prove(relaxation, budget);
+            if ending || fraction * tuning.proofs >= proofs + 1.0 {
+                proofs = (fraction * tuning.proofs).floor();
+                let proof = relaxation.prove(tuning.effort);
+                if knob("log", 0.0) > 0.0 {
+                    eprintln!(
+                        "{} {:.0} {:?} sets {}",
+                        self.iterations,
+                        proof.bound,
+                        relaxation.size(),
+                        relaxation.block_count() - relaxation.network.arcs.len()
+                    );
+                }
+                if proof.bound > self.reached {
+                    self.reached = proof.bound;
+                    self.resume = (proof.bound <= self.bound()).then(|| relaxation.snapshot());
+                }
+                self.take(relaxation, proof, budget);
             }
             if ending || self.infeasible {
                 self.average = Some(relaxation.take_average());
                 return;
             }
-            if done % renewal == 0 && fraction < LAST_RENEWAL {
+            if done % renewal == 0 && fraction < tuning.last_renewal {
                 let average = relaxation.take_average();
                 relaxation.renew_blocks(&average);
             }
         }
     }
 
-    fn prove(&mut self, relaxation: &Relaxation, budget: Budget) {
-        let proof = relaxation.prove(PROOF_EFFORT);
-        if relaxation.costs.is_beyond(proof.bound) {
+    fn take(&mut self, relaxation: &Relaxation, proof: Proof, budget: Budget) {
+        if relaxation.proves_empty(&proof) {
             self.infeasible = true;
         } else if proof.bound > self.bound() {
-            budget.progress.offer_bound(relaxation.costs.round_up(proof.bound), Source::Lagrangian);
-            self.best = Some(Summit { snapshot: relaxation.snapshot(), proof });
+            let bound = relaxation.blueprint.costs.round_up(proof.bound);
+            budget.progress.offer_bound(bound, Source::Lagrangian);
+            self.size = relaxation.size();
+            self.best = Some(Summit { snapshot: relaxation.full_snapshot(), proof });
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Blocks, and the kinds of block that are looked for.
 
-use super::routing::Average;
+use super::average::Average;
 use crate::network::Network;
 
 /// Arcs that act as one: whatever crosses them fits in `Σ counts[i] × units(arcs[i])` units of
@@ -24,6 +24,11 @@ impl Block {
         self.arcs.iter().zip(&self.counts).map(|(&a, &count)| (a as usize, count))
     }
 
+    /// How many of the block's units one unit of its arc `a` counts for.
+    pub fn count_of(&self, a: usize) -> i64 {
+        self.arcs.binary_search(&(a as u32)).map_or(0, |at| self.counts[at])
+    }
+
     /// What one of the block's units costs on its average arc.
     pub fn mean_fixed_cost(&self, network: &Network) -> f64 {
         let costs = self.members().map(|(a, count)| network.arcs[a].fixed_cost / count as f64);
@@ -40,7 +45,7 @@ impl Block {
 }
 
 /// A kind of block: proposes blocks that would cut off the averaged solution, best first.
-/// Where any route is allowed, each must have a `centre`.
+/// Each must have a `centre`, so that a route's tolls add up arc by arc.
 pub type Finder = fn(&Network, &Average) -> Vec<Block>;
 
 /// Every kind of block that is found during the run.

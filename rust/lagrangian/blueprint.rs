@@ -1,30 +1,103 @@
 //! The part of a relaxation that depends on the network alone.
 
+use super::catalog::{Catalog, Way};
 use super::costs::{CostRange, natural_scales};
-use super::free::Free;
-use super::listed::Listed;
-use super::routing::Routing;
-use crate::network::Network;
+use super::levels::Ladders;
+use super::potentials::Potentials;
+use super::relaxation::Snapshot;
+use crate::network::{Arc, Network, Route};
 
-/// What every relaxation of one network starts from. Copying it is far cheaper than making it.
 pub struct Blueprint {
-    pub(super) routing: Box<dyn Routing>,
-    /// The plain LP's duals.
-    pub(super) values: Vec<f32>,
+    pub ladders: Ladders,
+    pub costs: CostRange,
+    /// Per commodity, the natural size of its multipliers, and their mean.
     pub(super) scales: Vec<f32>,
-    pub(super) costs: CostRange,
+    pub(super) mean_scale: f32,
+    /// Per commodity, the power of its demand by which those grow.
+    pub(super) sizes: Vec<f32>,
+    /// Where potentials steer the subgradient steps, their layout.
+    pub(super) potentials: Option<Potentials>,
+    /// Some commodity may take any route. Every arc then has a price for room.
+    pub(super) roams: bool,
+    /// Per commodity, whether it has ways that the first catalog leaves out.
+    pub(super) searches: Vec<bool>,
+    /// The plain LP's duals.
+    pub(super) start: Snapshot,
 }
 
 impl Blueprint {
     pub fn new(network: &Network) -> Self {
-        let lay_out = || {
-            let routing: Box<dyn Routing> = match network.all_listed() {
-                Some(_) => Box::new(Listed::new(network)),
-                None => Box::new(Free::new(network)),
-            };
-            (routing.initial_values(network), routing)
+        let (ladders, routes) = (Ladders::new(network), network.linear_routes());
+        let (roams, most_units) = (network.all_listed().is_none(), network.most_units());
+        let costs = CostRange::new(network);
+        let (scales, sizes) = natural_scales(network, &routes, costs);
+        let mean_scale = scales.iter().map(|&scale| f64::from(scale)).sum::<f64>();
+
+        let mut catalog = Catalog::default();
+        for (k, route) in routes.iter().enumerate() {
+            catalog.push(&Catalog::default(), &[], &first_ways(network, &ladders, k, route));
+        }
+        let shares = |k: usize| {
+            let choices = catalog.choices.range(k).filter(|_| !roams);
+            let mut arcs: Vec<u32> = choices.flat_map(|c| &catalog.arcs[c]).copied().collect();
+            arcs.sort_unstable();
+            arcs.dedup();
+            let demand = network.commodities[k].demand as f64;
+            let share = move |a: u32| (a, (network.arcs[a as usize].fixed_rate() * demand) as f32);
+            arcs.into_iter().map(share).filter(|share| share.1 > 0.0)
         };
-        let ((values, routing), scales) = rayon::join(lay_out, || natural_scales(network));
-        Self { routing, values, scales, costs: CostRange::new(network) }
+        let range = |(arc, most): (&Arc, i64)| (arc.min_units, most);
+        let room_price = |arc: &Arc| if roams { arc.fixed_cost as f32 } else { 0.0 };
+        let has_waits = !ladders.rungs().is_empty();
+        Self {
+            searches: (network.commodities.iter().enumerate())
+                .map(|(k, c)| network.listed(k).is_none() || (has_waits && c.has_promise()))
+                .collect(),
+            start: Snapshot {
+                blocks: Vec::new(),
+                ranges: network.arcs.iter().zip(most_units).map(range).collect(),
+                bans: Vec::new(),
+                potentials: None,
+                prices: (0..routes.len()).map(shares).collect(),
+                room_prices: network.arcs.iter().map(room_price).collect(),
+                truck_prices: Vec::new(),
+                catalog: catalog.into(),
+            },
+            mean_scale: (mean_scale / scales.len().max(1) as f64) as f32,
+            ladders,
+            costs,
+            potentials: Potentials::new(network, &scales).filter(|_| roams),
+            scales,
+            sizes,
+            roams,
+        }
     }
+}
+
+/// The listed paths that commodity `k` could take alone, or else `route`; and shipping direct.
+fn first_ways(network: &Network, ladders: &Ladders, k: usize, route: &Route) -> Vec<Way> {
+    let (commodity, paths) = (&network.commodities[k], &network.paths);
+    let candidates: Vec<(&[u32], f64)> = match (network.listed(k), route) {
+        (Some(listed), _) => listed.map(|p| (&paths.arcs[p], paths.cost[p])).collect(),
+        (None, Route::Arcs(arcs)) => vec![(arcs, 0.0)],
+        (None, Route::Direct) => Vec::new(),
+    };
+    let most = |a: usize| network.arcs[a].max_units;
+    let way = |(arcs, cost): (&[u32], f64)| {
+        let relied = |&a: &u32| if commodity.has_promise() { most(a as usize) } else { 0 };
+        let units: Vec<i64> = arcs.iter().map(relied).collect();
+        let is_open = network.fits(commodity.demand, arcs)
+            && network.route_time(commodity, arcs, most) <= commodity.time_conceivable();
+        is_open.then(|| Way {
+            cost: cost + network.flow_cost(commodity.demand, arcs),
+            route: Route::Arcs(arcs.to_vec()),
+            levels: ladders.lowest_levels(network, commodity, (arcs, &units), most),
+        })
+    };
+    let direct = Way { cost: commodity.direct_cost, route: Route::Direct, levels: Vec::new() };
+    candidates
+        .into_iter()
+        .filter_map(way)
+        .chain(direct.cost.is_finite().then_some(direct))
+        .collect()
 }

@@ -1,28 +1,24 @@
 //! What the instance's costs say about the sizes of bounds and multipliers.
 
-use crate::network::Network;
-
-/// A commodity's multipliers grow with this power of its demand: between sharing a unit's cost by
-/// volume, as on a full arc, and by head, as on a nearly empty one.
-const DEMAND_POWER: f64 = 0.65;
-/// Multipliers mostly share out fixed costs, but under unit limits they also offset this much of
-/// the others.
-const OTHER_COSTS: f64 = 0.1;
+use super::levels::TOP_RUNG;
+use super::tuning::TUNING;
+use crate::network::{Network, Route};
 
 /// The values that a plan's cost can take.
 #[derive(Clone, Copy, Debug)]
 pub struct CostRange {
-    /// No plan that buys only the units it needs costs more.
+    /// If there is a plan, the relaxed problem has one that costs no more than this.
     dearest: f64,
     whole: bool,
 }
 
 impl CostRange {
     pub fn new(network: &Network) -> Self {
-        let volume: i64 = network.commodities.iter().map(|commodity| commodity.demand).sum();
+        let (volume, has_waits) = (network.volume(), network.has_waits());
         let arcs = network.arcs.iter().map(|arc| {
             let load = volume.min(arc.max_load());
-            arc.fixed_cost * arc.units_for(load) as f64 + arc.unit_cost * load as f64
+            let relied_on = if has_waits && arc.wait_time > 0.0 { TOP_RUNG } else { 0 };
+            arc.cost(arc.least_units(load).max(relied_on.min(arc.max_units)), load)
         });
         let route_costs = |k: usize| {
             let paths = network.paths.cost[network.paths.of(k)].iter();
@@ -53,30 +49,33 @@ impl CostRange {
 
 /// What each commodity's multipliers are measured against: the cost per leg of a simple plan,
 /// shared out by a power of the demand. It grows with the costs and ignores the unit of volume.
-pub fn natural_scales(network: &Network) -> Vec<f32> {
+/// Returns those powers too.
+pub fn natural_scales(
+    network: &Network,
+    routes: &[Route],
+    costs: CostRange,
+) -> (Vec<f32>, Vec<f32>) {
     let sizes: Vec<f64> = network
         .commodities
         .iter()
-        .map(|commodity| (commodity.demand as f64).powf(DEMAND_POWER))
+        .map(|commodity| (commodity.demand as f64).powf(TUNING.steps.demand_power))
         .collect();
     let mut loads = vec![0; network.arcs.len()];
     let (mut legs, mut cost) = (0.0, 0.0);
-    for (k, route) in
-        network.linear_routes().iter().enumerate().filter(|(_, route)| !route.arcs().is_empty())
-    {
+    for (k, route) in routes.iter().enumerate().filter(|(_, route)| !route.arcs().is_empty()) {
         let demand = network.commodities[k].demand;
         route.arcs().iter().for_each(|&a| loads[a as usize] += demand);
         legs += sizes[k] * route.arcs().len() as f64;
-        cost += OTHER_COSTS
+        cost += TUNING.steps.other_costs
             * (network.flow_cost(demand, route.arcs())
                 + network.route_cost(k, route).unwrap_or(0.0));
     }
     for (arc, load) in network.arcs.iter().zip(loads) {
-        cost += arc.fixed_cost * arc.units_for(load) as f64;
+        cost += arc.units_cost(arc.units_for(load));
     }
     let rate = match cost > 0.0 {
         true => cost / legs,
-        false => OTHER_COSTS * CostRange::new(network).dearest / sizes.iter().sum::<f64>().max(1.0),
+        false => TUNING.steps.other_costs * costs.dearest / sizes.iter().sum::<f64>().max(1.0),
     };
-    sizes.iter().map(|size| (rate * size) as f32).collect()
+    sizes.iter().map(|&size| ((rate * size) as f32, size as f32)).unzip()
 }

@@ -1,42 +1,33 @@
 //! Cut-set blocks: subsets of the arcs that leave one node, or enter it.
 //!
 //! Commodities that spread over several arcs escape each arc's rounding, but not that of the
-//! arcs together. With `n` averaged units of capacity `q` on a set, `S` the commodities whose
-//! share `z` of it exceeds `frac(n)`, `ρ = d(S) mod q` and `η = ⌈d(S)/q⌉`, every plan has
-//!
-//! ```text
-//! Σ g·z ≤ ρ·(n − η) + Σ_S g      g = ρ·⌊d/q⌋ + min(d mod q, ρ)           in S
-//!                                g = ρ·⌊d/q⌋ + max(0, d mod q − q + ρ)   otherwise
-//! ```
-//!
-//! A local search looks for the sets on which the averaged solution breaks this row the most.
+//! arcs together. A local search looks for the sets on which the averaged solution breaks a rounded
+//! row the most. With `n` averaged units on a set, the row's commodities are those whose share of
+//! the set exceeds `frac(n)`.
 
 use rayon::prelude::*;
 
+use super::average::Average;
 use super::block::Block;
-use super::routing::Average;
+use super::tuning::TUNING;
+use crate::cuts::Rounding;
 use crate::network::Network;
-
-/// Arcs with fewer averaged units than this count as unused.
-const USED: f64 = 0.01;
-/// The least violation, in units of volume, that earns a set a block.
-const LEAST_VIOLATION: f64 = 0.002;
-/// On each side of a node, the search starts from all used arcs and from this many single ones.
-const STARTS: usize = 4;
-const SETS_PER_STAR: usize = 2;
 
 pub fn find(network: &Network, average: &Average) -> Vec<Block> {
     let stars: Vec<&[u32]> = network.leaving.iter().chain(network.entering.iter()).collect();
+    let roams = network.all_listed().is_none();
     let search = |place: &mut Vec<u32>, arcs: &&[u32]| {
-        Star::new(network, average, arcs, place).map_or(Vec::new(), |star| star.best_sets(network))
+        Star::new(network, average, arcs, place, roams)
+            .map_or(Vec::new(), |star| star.best_sets(network))
     };
     let places = || vec![u32::MAX; network.commodities.len()];
     let found: Vec<Vec<Block>> = stars.par_iter().map_init(places, search).collect();
     found.into_iter().flatten().collect()
 }
 
+/// An arc, or several of one capacity that join a set together.
 struct Spoke {
-    arc: u32,
+    arcs: Vec<u32>,
     units: f64,
     capacity: i64,
     /// `(position in the star's commodities, share)`.
@@ -63,9 +54,18 @@ struct Subset<'a> {
 
 impl Star {
     /// `place` maps commodities to positions; it is all `u32::MAX` before and after.
-    fn new(network: &Network, average: &Average, arcs: &[u32], place: &mut [u32]) -> Option<Self> {
-        let used: Vec<u32> =
-            arcs.iter().copied().filter(|&a| average.units[a as usize] > USED).collect();
+    fn new(
+        network: &Network,
+        average: &Average,
+        arcs: &[u32],
+        place: &mut [u32],
+        roams: bool,
+    ) -> Option<Self> {
+        let used: Vec<u32> = arcs
+            .iter()
+            .copied()
+            .filter(|&a| average.units[a as usize] > TUNING.sets.used)
+            .collect();
         if used.len() < 2 {
             return None;
         }
@@ -80,9 +80,17 @@ impl Star {
             };
             let flows = average.flows[arc as usize].iter().map(|&(k, share)| (locate(k), share));
             let capacity = network.arcs[arc as usize].capacity;
-            Spoke { arc, units: average.units[arc as usize], capacity, flows: flows.collect() }
+            Spoke {
+                arcs: vec![arc],
+                units: average.units[arc as usize],
+                capacity,
+                flows: flows.collect(),
+            }
         };
         let mut spokes: Vec<Spoke> = used.into_iter().map(&mut spoke).collect();
+        if roams {
+            gather_thin(&mut spokes, network, average, arcs, commodities.len());
+        }
         let doubt = |spoke: &Spoke| (spoke.units - spoke.units.round()).abs();
         spokes.sort_by(|a, b| doubt(b).total_cmp(&doubt(a)));
         commodities.iter().for_each(|&k| place[k] = u32::MAX);
@@ -95,7 +103,7 @@ impl Star {
     fn best_sets(&self, network: &Network) -> Vec<Block> {
         let mut found: Vec<(f64, Block)> = Vec::new();
         let largest = self.spokes.iter().map(|spoke| spoke.capacity).max().unwrap_or(1);
-        let seeds = (0..self.spokes.len().min(STARTS)).map(Some);
+        let seeds = (0..self.spokes.len().min(TUNING.sets.starts)).map(Some);
         for seed in seeds.chain([None]) {
             let mut subset = Subset::new(self, seed.map_or(largest, |s| self.spokes[s].capacity));
             (0..self.spokes.len())
@@ -107,10 +115,10 @@ impl Star {
                 .iter()
                 .zip(&subset.members)
                 .filter(|(_, m)| **m)
-                .map(|(spoke, _)| spoke.arc)
+                .flat_map(|(spoke, _)| spoke.arcs.clone())
                 .collect();
             let block = Block::new(network, arcs, subset.capacity);
-            if violation > LEAST_VIOLATION
+            if violation > TUNING.sets.least_violation
                 && block.arcs.len() > 1
                 && found.iter().all(|known| known.1 != block)
             {
@@ -118,7 +126,34 @@ impl Star {
             }
         }
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        found.into_iter().take(SETS_PER_STAR).map(|(_, block)| block).collect()
+        found.into_iter().take(TUNING.sets.per_star).map(|(_, block)| block).collect()
+    }
+}
+
+/// Freight would slip from a set on to any thin or unused arc that is left out of it.
+fn gather_thin(
+    spokes: &mut Vec<Spoke>,
+    network: &Network,
+    average: &Average,
+    arcs: &[u32],
+    count: usize,
+) {
+    let tuning = &TUNING.sets;
+    let Some(capacity) = spokes.iter().find(|s| s.units < tuning.thin).map(|s| s.capacity) else {
+        return;
+    };
+    let is_thin = |spoke: &Spoke| spoke.units < tuning.thin && spoke.capacity == capacity;
+    if spokes.iter().filter(|spoke| is_thin(spoke)).count() > tuning.many {
+        let mut shares = vec![0.0; count];
+        for spoke in spokes.extract_if(.., |spoke| is_thin(spoke)) {
+            spoke.flows.iter().for_each(|&(at, share)| shares[at as usize] += share);
+        }
+        let joins = |&a: &u32| {
+            average.units[a as usize] < tuning.thin && network.arcs[a as usize].capacity == capacity
+        };
+        let arcs: Vec<u32> = arcs.iter().copied().filter(joins).collect();
+        let units = arcs.iter().map(|&a| average.units[a as usize]).sum();
+        spokes.push(Spoke { arcs, units, capacity, flows: (0..).zip(shares).collect() });
     }
 }
 
@@ -171,7 +206,8 @@ impl<'a> Subset<'a> {
 
     /// By how many units of volume the row is broken.
     fn violation(&self) -> f64 {
-        if self.members.iter().filter(|member| **member).count() < 2 {
+        let members = self.star.spokes.iter().zip(&self.members).filter(|(_, member)| **member);
+        if members.map(|(spoke, _)| spoke.arcs.len()).sum::<usize>() < 2 {
             return f64::NEG_INFINITY;
         }
         let fraction = self.units.fract() as f32;
@@ -179,13 +215,13 @@ impl<'a> Subset<'a> {
         let volume: f32 = commodities()
             .map(|(&z, (whole, rest))| if z > fraction { whole + rest } else { 0.0 })
             .sum();
-        let (needed, residue) = (volume.ceil(), volume.fract());
+        let Some(rounding) = Rounding::new(volume.into(), 1.0) else { return 0.0 };
         let slack: f32 = commodities()
-            .map(|(&z, (whole, &rest))| match z > fraction {
-                true => (residue * whole + rest.min(residue)) * (z.min(1.0) - 1.0),
-                false => (residue * whole + (rest - 1.0 + residue).max(0.0)) * z,
+            .map(|(&z, (&whole, &rest))| match z > fraction {
+                true => rounding.scaled(whole, rest) * (z.min(1.0) - 1.0),
+                false => -rounding.scaled(-whole - 1.0, 1.0 - rest) * z,
             })
             .sum();
-        f64::from(slack) + f64::from(residue) * (f64::from(needed) - self.units)
+        f64::from(slack) + f64::from(rounding.scaled(1.0, 0.0)) * (rounding.limit - self.units)
     }
 }

@@ -5,21 +5,33 @@
 //! route at those prices. Whatever the prices (the multipliers), the sum is a lower bound.
 
 pub mod ascent;
+mod average;
 mod block;
 mod blueprint;
+mod catalog;
 mod costs;
 mod cutset;
-mod free;
-mod listed;
+mod iteration;
+mod ledger;
+mod levels;
+mod linear;
 mod multipliers;
+mod opening;
 mod oracle;
+mod potentials;
+mod pricing;
 mod proof;
 mod relaxation;
-mod routing;
+mod renewal;
+mod trucks;
+mod tuning;
 
+pub use average::Average;
 pub use block::Block;
 pub use blueprint::Blueprint;
+pub use catalog::{Ban, DIRECT};
 pub use multipliers::decayed;
+pub use pricing::Tolls;
 pub use proof::{PADDING, Proof};
 pub use relaxation::{Relaxation, Snapshot};
-pub use routing::Average;
+pub use tuning::knob;

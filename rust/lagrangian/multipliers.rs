@@ -5,14 +5,9 @@
 
 use std::ops::Range;
 
+use super::tuning::TUNING;
 use crate::threads::Parts;
 
-/// The weight of the newest subgradient in the momentum.
-const RENEWAL: f32 = 0.02;
-/// The share of the newest subgradient in the move itself. Without it, momentum this heavy rings.
-const DAMPING: f32 = 0.15;
-/// The weight of the newest multipliers in their running mean.
-const AVERAGING: f32 = 0.04;
 /// Smaller momentum and lag are dropped, because subnormal numbers are slow.
 const NEGLIGIBLE: f32 = 1e-12;
 
@@ -31,24 +26,31 @@ pub struct Multipliers {
 }
 
 impl Multipliers {
-    pub fn push(&mut self, value: f32, scale: f32) {
-        self.value.push(value);
-        self.mean.push(value);
+    /// `count` multipliers at zero, with no scale yet.
+    pub fn filled(count: usize) -> Self {
+        let [value, mean, momentum, scale] = [(); 4].map(|()| vec![0.0; count]);
+        Self { value, mean, momentum, scale }
+    }
+
+    pub fn push(&mut self, scale: f32) {
+        self.value.push(0.0);
+        self.mean.push(0.0);
         self.momentum.push(0.0);
         self.scale.push(scale);
     }
 
-    pub fn extend_from(&mut self, other: &Self, range: Range<usize>) {
-        self.value.extend_from_slice(&other.value[range.clone()]);
-        self.mean.extend_from_slice(&other.mean[range.clone()]);
-        self.momentum.extend_from_slice(&other.momentum[range.clone()]);
-        self.scale.extend_from_slice(&other.scale[range]);
+    pub fn push_from(&mut self, other: &Self, at: usize) {
+        self.value.push(other.value[at]);
+        self.mean.push(other.mean[at]);
+        self.momentum.push(other.momentum[at]);
+        self.scale.push(other.scale[at]);
     }
 
-    pub fn truncate(&mut self, len: usize) {
-        for list in [&mut self.value, &mut self.mean, &mut self.momentum, &mut self.scale] {
-            list.truncate(len);
-        }
+    pub fn split_off(&mut self, at: usize) -> Self {
+        let [value, mean, momentum, scale] =
+            [&mut self.value, &mut self.mean, &mut self.momentum, &mut self.scale]
+                .map(|own| own.split_off(at));
+        Self { value, mean, momentum, scale }
     }
 
     pub fn restart_at(&mut self, values: &[f32]) {
@@ -57,14 +59,53 @@ impl Multipliers {
         self.momentum.fill(0.0);
     }
 
+    /// Moves one multiplier, and leaves its mean to `average`.
+    #[inline]
+    pub fn step(&mut self, at: usize, slope: f32, floor: f32, step: f32) {
+        let (value, momentum) = (self.value[at], self.momentum[at]);
+        (self.value[at], self.momentum[at]) =
+            moved(&TUNING.steps, value, momentum, slope, floor, step * self.scale[at]);
+    }
+
+    pub fn average(&mut self, weight: f32) {
+        let count = self.value.len();
+        // SAFETY: this is the only row.
+        unsafe { self.rows().row(0..count) }.average(weight);
+    }
+
     pub fn rows(&mut self) -> Rows<'_> {
         Rows {
             value: Parts::new(&mut self.value),
             mean: Parts::new(&mut self.mean),
             momentum: Parts::new(&mut self.momentum),
-            scale: &self.scale,
+            scale: Parts::new(&mut self.scale),
         }
     }
+}
+
+/// The next value and momentum.
+#[inline(always)]
+fn moved(
+    steps: &super::tuning::Steps,
+    value: f32,
+    momentum: f32,
+    slope: f32,
+    floor: f32,
+    stride: f32,
+) -> (f32, f32) {
+    let carried = momentum + steps.renewal * (slope - momentum);
+    let moved = value + stride * (carried + steps.damping * slope);
+    let inside = moved > floor;
+    (
+        if inside { moved } else { floor },
+        if inside && carried.abs() > NEGLIGIBLE { carried } else { 0.0 },
+    )
+}
+
+#[inline(always)]
+fn averaged(mean: f32, value: f32, scale: f32, weight: f32) -> f32 {
+    let lag = value - mean;
+    if lag.abs() > NEGLIGIBLE * scale { mean + weight * lag } else { value }
 }
 
 /// The multipliers, lent to threads that update separate rows.
@@ -72,21 +113,21 @@ pub struct Rows<'a> {
     value: Parts<'a, f32>,
     mean: Parts<'a, f32>,
     momentum: Parts<'a, f32>,
-    scale: &'a [f32],
+    scale: Parts<'a, f32>,
 }
 
-impl Rows<'_> {
+impl<'a> Rows<'a> {
     /// # Safety
     /// No two rows that are alive together may overlap.
     #[inline(always)]
-    pub unsafe fn row(&self, range: Range<usize>) -> Row<'_> {
+    pub unsafe fn row(&self, range: Range<usize>) -> Row<'a> {
         // SAFETY: passed on to the caller.
         unsafe {
             Row {
                 value: self.value.part(range.clone()),
                 mean: self.mean.part(range.clone()),
                 momentum: self.momentum.part(range.clone()),
-                scale: &self.scale[range],
+                scale: self.scale.part(range),
             }
         }
     }
@@ -94,12 +135,19 @@ impl Rows<'_> {
 
 pub struct Row<'a> {
     pub value: &'a mut [f32],
+    pub scale: &'a mut [f32],
     mean: &'a mut [f32],
-    momentum: &'a mut [f32],
-    scale: &'a [f32],
+    pub momentum: &'a mut [f32],
 }
 
 impl Row<'_> {
+    #[inline(always)]
+    pub fn copy(&mut self, at: usize, source: &Multipliers, slot: usize) {
+        self.value[at] = source.value[slot];
+        self.mean[at] = source.mean[slot];
+        self.momentum[at] = source.momentum[slot];
+    }
+
     /// Moves the row with its block's price, by `shift` per unit of demand.
     #[inline(always)]
     pub fn follow_price(&mut self, shift: f32, demands: &[f32]) {
@@ -110,21 +158,21 @@ impl Row<'_> {
 
     #[inline(always)]
     pub fn advance(&mut self, gradient: &[f32], floor: f32, step: f32) {
-        let count = gradient.len();
+        let (count, steps) = (gradient.len(), &{ TUNING.steps });
         let (value, mean) = (&mut self.value[..count], &mut self.mean[..count]);
         let (momentum, scale) = (&mut self.momentum[..count], &self.scale[..count]);
         for i in 0..count {
-            let carried = momentum[i] + RENEWAL * (gradient[i] - momentum[i]);
-            let moved = value[i] + step * scale[i] * (carried + DAMPING * gradient[i]);
-            let inside = moved > floor;
-            value[i] = if inside { moved } else { floor };
-            momentum[i] = if inside && carried.abs() > NEGLIGIBLE { carried } else { 0.0 };
-            let lag = value[i] - mean[i];
-            mean[i] = if lag.abs() > NEGLIGIBLE * scale[i] {
-                mean[i] + AVERAGING * lag
-            } else {
-                value[i]
-            };
+            (value[i], momentum[i]) =
+                moved(steps, value[i], momentum[i], gradient[i], floor, step * scale[i]);
+            mean[i] = averaged(mean[i], value[i], scale[i], steps.averaging);
+        }
+    }
+
+    /// Moves the means toward the values by `weight`.
+    #[inline(always)]
+    pub fn average(&mut self, weight: f32) {
+        for ((mean, &value), &scale) in self.mean.iter_mut().zip(&*self.value).zip(&*self.scale) {
+            *mean = averaged(*mean, value, scale, weight);
         }
     }
 }

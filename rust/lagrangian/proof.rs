@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::relaxation::Relaxation;
+use super::trucks::Trucks;
 use crate::knapsack::{Effort, Fleet, Packer};
 
 /// Each term of a bound is moved to the safe side by this fraction of the numbers in it. That is
@@ -11,84 +12,111 @@ pub const PADDING: f64 = 1e-10;
 
 #[derive(Clone, Debug)]
 pub struct Proof {
-    /// Infinite when some commodity has no route left.
+    /// Infinite when some commodity has no route left, and minus that when nothing is proved.
     pub bound: f64,
     /// Per block, the most that it can gain.
     pub ceilings: Vec<f64>,
+    /// Per commodity, the least that it pays.
+    pub payments: Vec<f64>,
+    pub trucks: Trucks,
 }
 
 impl Relaxation<'_> {
-    /// Every block's fleet at the mean multipliers.
-    pub(crate) fn mean_fleets(&self) -> Vec<Fleet> {
-        let mut prices = Vec::new();
-        self.write_prices(&self.truck_prices.mean, &mut prices);
-        self.accounts
-            .iter()
-            .zip(prices)
-            .map(|(account, price)| Fleet { price, ..account.fleet })
-            .collect()
+    /// The commodities that have a price in block `b`, with its mean.
+    pub fn prices(&self, b: usize) -> impl Iterator<Item = (u32, f64)> + Clone {
+        let slots = self.ledger.block_slots(b);
+        let prices = self.multipliers.mean[slots.clone()].iter().map(|&price| f64::from(price));
+        self.ledger.rows.values()[slots].iter().copied().zip(prices).filter(|price| price.1 > 0.0)
+    }
+
+    /// `(units, what reaching them earns)` for the rungs of block `b` that have a mean price.
+    pub fn bonuses(&self, b: usize) -> impl Iterator<Item = (i64, f64)> {
+        let ladders = &self.blueprint.ladders;
+        let rungs = if b < self.network.arcs.len() { ladders.of(b) } else { 0..0 };
+        let bonus = |rung: usize| {
+            let prices = &self.multipliers.mean[self.ledger.rung_slots(rung..rung + 1)];
+            (ladders.rungs()[rung].1, prices.iter().map(|&price| f64::from(price)).sum::<f64>())
+        };
+        rungs.map(bonus).filter(|bonus| bonus.1 > 0.0)
     }
 
     /// Loads `packer` with block `b` at the mean multipliers, and returns its padding.
-    pub(crate) fn offer(
-        &self,
-        b: usize,
-        fleet: Fleet,
-        packer: &mut Packer,
-        profits: &mut Vec<f64>,
-    ) -> f64 {
+    pub fn offer(&self, b: usize, fleet: Fleet, packer: &mut Packer) -> f64 {
         packer.clear();
         if fleet.max_units == 0 {
             return 0.0;
         }
-        self.routing.profits(b, &self.multipliers.mean, profits);
-        let mut size = (fleet.price.abs()
-            + self.network.arcs.get(b).map_or(0.0, |arc| arc.fixed_cost))
-            * if fleet.price < 0.0 { fleet.max_units } else { fleet.min_units.max(1) } as f64;
-        for (item, (&profit, &k)) in profits.iter().zip(self.routing.items(b)).enumerate() {
-            if profit > 0.0 {
-                let demand = self.network.commodities[k as usize].demand as f64;
-                if demand > 0.0 && demand <= fleet.capacity * fleet.max_units as f64 {
-                    packer.offer(item as u32, profit, demand);
-                    size += profit;
-                }
+        let units = if fleet.price < 0.0 { fleet.max_units } else { fleet.min_units.max(1) };
+        let fixed_cost = self.network.arcs.get(b).map_or(0.0, |arc| arc.fixed_cost);
+        let mut size = (fleet.price.abs() + fixed_cost) * units as f64;
+        for (k, price) in self.prices(b) {
+            let demand = self.network.commodities[k as usize].demand as f64;
+            if demand > 0.0 && demand <= fleet.capacity * fleet.max_units as f64 {
+                packer.offer(k, price, demand);
+                size += price;
             }
         }
-        PADDING * size
+        PADDING * (size + self.bonuses(b).map(|bonus| bonus.1).sum::<f64>())
     }
 
-    /// The bound at the mean multipliers, valid for plans within the unit ranges.
-    pub fn prove(&self, effort: Effort) -> Proof {
-        let fleets = self.mean_fleets();
+    /// The most that block `b` can gain. Counts past the knapsack's best may win by their rungs.
+    pub fn ceiling(&self, b: usize, fleet: Fleet, effort: Effort, packer: &mut Packer) -> f64 {
+        let padding = self.offer(b, fleet, packer);
+        let load = packer.solve(fleet, effort);
+        let (mut ceiling, mut earned) = (load.ceiling, 0.0);
+        for (units, bonus) in self.bonuses(b).take_while(|bonus| bonus.0 <= fleet.max_units) {
+            earned += bonus;
+            let knapsack = match units <= load.units {
+                true => load.ceiling,
+                false => packer.solve(Fleet { min_units: units, ..fleet }, effort).ceiling,
+            };
+            ceiling = ceiling.max(knapsack + earned);
+        }
+        ceiling + padding
+    }
+
+    /// The bound at the mean multipliers, valid for plans within the unit ranges and bans. The
+    /// cheaper ways that it meets join the catalog.
+    pub fn prove(&mut self, effort: Effort) -> Proof {
+        self.transcribe();
+        self.prove_and_renew(effort, false)
+    }
+
+    /// Whether the proof shows that no plan lies within the ranges and bans.
+    pub fn proves_empty(&self, proof: &Proof) -> bool {
+        let forced = |(a, arc): (usize, &crate::network::Arc)| arc.units_cost(self.range(a).0);
+        let forced: f64 = self.network.arcs.iter().enumerate().map(forced).sum();
+        let by_sets = (self.network.arcs.len()..self.block_count()).map(|b| {
+            let dearest = self.block(b).members().map(|(a, _)| self.network.arcs[a].fixed_cost);
+            dearest.fold(0.0, f64::max) * self.range(b).0 as f64
+        });
+        self.blueprint.costs.is_beyond(proof.bound - forced - by_sets.sum::<f64>())
+    }
+
+    pub(super) fn prove_and_renew(&mut self, effort: Effort, is_linear: bool) -> Proof {
+        let (wanted, patience) = self.appetite(is_linear);
+        self.forget_faint_prices();
+        let trucks = self.mean_trucks();
+        let mut proof =
+            Proof { bound: f64::INFINITY, ceilings: Vec::new(), payments: Vec::new(), trucks };
+        let Trucks { fleets, rates, .. } = &proof.trucks;
         if fleets.iter().any(|fleet| fleet.min_units > fleet.max_units) {
-            return Proof { bound: f64::INFINITY, ceilings: Vec::new() };
+            return proof;
         }
         // Overflowed multipliers would read as commodities that have no route.
-        if !self
-            .multipliers
-            .mean
-            .iter()
-            .chain(&self.truck_prices.mean)
-            .all(|value| value.is_finite())
-        {
-            return Proof { bound: f64::MIN, ceilings: vec![f64::MAX; fleets.len()] };
-        }
-        let ceilings: Vec<f64> = fleets
-            .par_iter()
-            .enumerate()
-            .with_min_len(8)
-            .map_init(<(Packer, Vec<f64>)>::default, |(packer, profits), (b, &fleet)| {
-                self.offer(b, fleet, packer, profits) + packer.solve(fleet, effort).ceiling
-            })
+        let all = [&self.multipliers, &self.truck_prices, &self.room_prices];
+        let is_finite = all.iter().all(|own| own.mean.iter().all(|value| value.is_finite()));
+        let Some(quotes) = is_finite.then(|| self.quote(rates, wanted)).flatten() else {
+            return Proof { bound: f64::NEG_INFINITY, ..proof };
+        };
+        proof.ceilings = (fleets.par_iter().enumerate().with_min_len(8))
+            .map_init(Packer::default, |packer, (b, &fleet)| self.ceiling(b, fleet, effort, packer))
             .collect();
-        let payments: Vec<f64> = (0..self.network.commodities.len())
-            .into_par_iter()
-            .with_min_len(256)
-            .map(|k| match self.routing.payment(k, &self.multipliers.mean) {
-                (payment, size) if payment.is_finite() => payment - PADDING * size,
-                _ => f64::INFINITY,
-            })
-            .collect();
-        Proof { bound: payments.iter().sum::<f64>() - ceilings.iter().sum::<f64>(), ceilings }
+        let (payments, ways) = quotes.into_iter().map(|quote| (quote.payment, quote.ways)).unzip();
+        proof.payments = payments;
+        let paid = proof.payments.iter().sum::<f64>() * (1.0 - PADDING);
+        proof.bound = paid - proof.ceilings.iter().sum::<f64>();
+        self.adopt(ways, patience);
+        proof
     }
 }

@@ -1,83 +1,164 @@
-//! The relaxed problem: its blocks, its multipliers, and one iteration.
+//! The relaxed problem: its blocks, routes and multipliers, and how they are saved and narrowed.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::block::{Block, FINDERS};
+use super::block::Block;
 use super::blueprint::Blueprint;
-use super::costs::CostRange;
+use super::catalog::{Ban, Catalog};
+use super::iteration::{Router, Task};
+use super::ledger::Ledger;
 use super::multipliers::Multipliers;
 use super::oracle::Account;
-use super::routing::{Average, Routing};
-use crate::network::Network;
+use super::potentials::Potentials;
+use super::trucks::most_units;
+use crate::network::{Lists, Network, Plan, Routes};
+use crate::progress::Progress;
 
-/// How much of a change in a block's price is passed on to its `λ`, in proportion to demand.
-const COUPLING: f64 = 0.8;
-/// The natural size of a truck price, relative to the fixed cost of its arcs.
-const TRUCK_SCALE: f64 = 0.7;
-/// An arc set whose truck price stays below this fraction of that cost is dropped.
-const IDLE: f32 = 0.003;
-
-/// Everything that decides a bound: blocks, unit ranges and multipliers.
+/// Everything that decides a bound, and the routes to go on from.
 #[derive(Clone, Debug)]
 pub struct Snapshot {
     /// The blocks after the single arcs.
     pub blocks: Vec<Arc<Block>>,
     /// `(min, max)` units of every block.
     pub ranges: Vec<(i64, i64)>,
-    pub values: Vec<f32>,
+    /// In rising order.
+    pub bans: Vec<Ban>,
+    /// Per commodity, `(row, price)` for the prices above zero.
+    pub prices: Lists<(u32, f32)>,
+    /// Per arc, what every commodity pays for a unit's worth of room: `ρ`.
+    pub room_prices: Vec<f32>,
     /// The truck price `μ` of each of `blocks`.
     pub truck_prices: Vec<f32>,
+    pub(super) catalog: Arc<Catalog>,
+    /// If potentials steered: those and the sets' prices. Only a full snapshot then has `prices`.
+    pub(super) potentials: Option<Vec<f32>>,
+}
+
+impl Snapshot {
+    /// About the memory that it holds by itself.
+    pub fn bytes(&self) -> usize {
+        let shared = Arc::strong_count(&self.catalog);
+        8 * self.prices.values().len()
+            + 4 * self.potentials.as_ref().map_or(0, Vec::len)
+            + 24 * self.ranges.len()
+            + 32 * self.catalog.len() / shared
+    }
 }
 
 pub struct Relaxation<'a> {
     pub network: &'a Network,
-    pub(crate) routing: Box<dyn Routing>,
-    pub(crate) accounts: Vec<Account>,
-    pub(crate) multipliers: Multipliers,
-    /// One for each block after the single arcs.
-    pub(crate) truck_prices: Multipliers,
-    /// Per commodity, the natural size of its multipliers.
-    scales: &'a [f32],
-    /// The rows before those of the larger blocks.
-    pub(crate) fixed_rows: usize,
-    /// Iterations since the averages were reset.
-    samples: u32,
-    prices: Vec<f64>,
-    pub costs: CostRange,
+    pub blueprint: &'a Blueprint,
+    pub(super) accounts: Vec<Account>,
+    pub(super) bans: Vec<Ban>,
+    pub(super) ledger: Ledger,
+    /// Per slot.
+    pub(super) multipliers: Multipliers,
+    /// Per arc.
+    pub(super) room_prices: Multipliers,
+    /// Per block after the single arcs.
+    pub(super) truck_prices: Multipliers,
+    /// If these steer, the ledger and its multipliers are written from them for each proof.
+    pub(super) potentials: Option<Potentials>,
+    pub(super) router: Router,
+    pub(super) tasks: Vec<Task>,
+    /// Iterations since the averages were reset, and since the routes were renewed.
+    pub(super) samples: u32,
+    pub(super) since_renewal: usize,
+    /// Some commodity has no open choice.
+    pub(super) is_stranded: bool,
+    /// Once this has stopped, searches of the network are given up.
+    pub(super) progress: Option<&'a Progress>,
+}
+
+/// A relaxation over ways that borrows nothing, to be resumed later.
+pub struct Suspended(Vec<Account>, Ledger, [Multipliers; 3], Router, Vec<Task>, u32);
+
+impl Suspended {
+    pub fn resume<'a>(self, network: &'a Network, blueprint: &'a Blueprint) -> Relaxation<'a> {
+        let Self(
+            accounts,
+            ledger,
+            [multipliers, room_prices, truck_prices],
+            router,
+            tasks,
+            samples,
+        ) = self;
+        Relaxation {
+            network,
+            blueprint,
+            accounts,
+            bans: Vec::new(),
+            ledger,
+            multipliers,
+            room_prices,
+            truck_prices,
+            potentials: None,
+            router,
+            tasks,
+            samples,
+            since_renewal: 0,
+            is_stranded: false,
+            progress: None,
+        }
+    }
 }
 
 impl<'a> Relaxation<'a> {
+    /// At the plain LP's duals, and steered in the way that suits the network.
     pub fn new(network: &'a Network, blueprint: &'a Blueprint) -> Self {
-        let Blueprint { routing, values, scales, costs } = blueprint;
+        Self::steered(network, blueprint, blueprint.potentials.clone())
+    }
+
+    pub(super) fn over_ways(network: &'a Network, blueprint: &'a Blueprint) -> Self {
+        Self::steered(network, blueprint, None)
+    }
+
+    fn steered(
+        network: &'a Network,
+        blueprint: &'a Blueprint,
+        potentials: Option<Potentials>,
+    ) -> Self {
         let account = |(arc, a): (&crate::network::Arc, u32)| {
-            let demand = |&k: &u32| network.commodities[k as usize].demand;
-            let needed = arc.units_for(routing.items(a as usize).iter().map(demand).sum());
-            let block = Block::new(network, vec![a], arc.capacity);
-            Account::new(block.into(), arc.fixed_cost, needed.min(arc.max_units))
+            Account::new(Block::new(network, vec![a], arc.capacity).into())
         };
-        let mut multipliers = Multipliers::default();
-        for (&value, &k) in values.iter().zip(routing.rows().values()) {
-            multipliers.push(value, scales[k as usize]);
-        }
-        let mut relaxation = Self {
-            network,
-            routing: routing.boxed_clone(),
-            accounts: network.arcs.iter().zip(0..).map(account).collect(),
-            multipliers,
-            truck_prices: Multipliers::default(),
-            scales,
-            fixed_rows: routing.rows().len(),
-            samples: 0,
-            prices: Vec::new(),
-            costs: *costs,
-        };
-        relaxation.arrange();
+        let accounts = network.arcs.iter().zip(0..).map(account).collect();
+        let multipliers = [0, network.arcs.len(), 0].map(Multipliers::filled);
+        let empty =
+            Suspended(accounts, Ledger::default(), multipliers, Router::default(), Vec::new(), 0);
+        let mut relaxation = Self { potentials, ..empty.resume(network, blueprint) };
+        relaxation.restore(&blueprint.start);
         relaxation
     }
 
-    fn range(&self, b: usize) -> (i64, i64) {
+    /// Makes long steps end early once `progress` has stopped.
+    pub fn heeding(self, progress: &'a Progress) -> Self {
+        Self { progress: Some(progress), ..self }
+    }
+
+    pub(super) fn is_stopped(&self) -> bool {
+        self.progress.is_some_and(Progress::is_stopped)
+    }
+
+    pub(super) fn suspend(self) -> Suspended {
+        let multipliers = [self.multipliers, self.room_prices, self.truck_prices];
+        Suspended(self.accounts, self.ledger, multipliers, self.router, self.tasks, self.samples)
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.accounts.len()
+    }
+
+    pub fn block(&self, b: usize) -> &Arc<Block> {
+        &self.accounts[b].block
+    }
+
+    pub fn range(&self, b: usize) -> (i64, i64) {
         (self.accounts[b].fleet.min_units, self.accounts[b].fleet.max_units)
+    }
+
+    /// How many prices are stored, and how many ways.
+    pub fn size(&self) -> (usize, usize) {
+        (self.ledger.slot_count(), self.ledger.catalog.len())
     }
 
     /// Narrows the unit ranges of blocks: `(block, min, max)`.
@@ -87,170 +168,152 @@ impl<'a> Relaxation<'a> {
             fleet.min_units = fleet.min_units.max(min_units);
             fleet.max_units = fleet.max_units.min(max_units);
         }
-        self.arrange();
+        self.settle();
     }
 
-    pub fn iterate(&mut self, step: f32) {
-        self.routing.iterate(&mut self.accounts, &mut self.multipliers, step);
-        self.samples += 1;
-        if self.accounts.len() > self.network.arcs.len() {
-            self.move_truck_prices(step);
-        }
+    pub fn ban(&mut self, bans: impl IntoIterator<Item = Ban>) {
+        self.bans.extend(bans);
+        self.bans.sort_unstable();
+        self.bans.dedup();
+        self.settle();
     }
 
-    /// A block's `λ` tend to stay proportional to its price, so they are made to move with it. In
-    /// those coordinates the subgradient of `μ` compares empty space instead of units.
-    fn move_truck_prices(&mut self, step: f32) {
-        let (arcs, larger) = self.accounts.split_at(self.network.arcs.len());
-        let spare = |account: &Account| {
-            account.load.units as f64 - COUPLING * account.load.weight / account.fleet.capacity
-        };
-        let rows = self.truck_prices.rows();
-        for (c, account) in larger.iter().enumerate() {
-            let members = account.block.members().map(|(a, count)| count as f64 * spare(&arcs[a]));
-            let slope = (spare(account) - members.sum::<f64>()) as f32;
-            // A limit on the block's own units holds for its arcs too, so `μ` may then be negative.
-            let capped = account.fleet.max_units < most_units(&account.block, arcs);
-            // SAFETY: one row is alive at a time.
-            unsafe { rows.row(c..c + 1) }.advance(
-                &[slope],
-                if capped { f32::NEG_INFINITY } else { 0.0 },
-                step,
-            );
-        }
-        let mut prices = std::mem::take(&mut self.prices);
-        self.write_prices(&self.truck_prices.value, &mut prices);
-        for (account, &price) in self.accounts.iter_mut().zip(&prices) {
-            account.shift =
-                (COUPLING * (price - account.fleet.price) / account.fleet.capacity) as f32;
-            account.fleet.price = price;
-        }
-        self.prices = prices;
+    /// The routes with the units that they need, and at least those that the ranges call for.
+    pub fn equip(&self, routes: Routes) -> Plan {
+        let units = (0..self.network.arcs.len()).map(|a| self.range(a).0).collect();
+        self.network.top_up(Plan { routes, units })
     }
 
-    pub(crate) fn write_prices(&self, truck_prices: &[f32], prices: &mut Vec<f64>) {
-        prices.clear();
-        prices.extend(self.network.arcs.iter().map(|arc| arc.fixed_cost));
-        for (account, &price) in self.accounts[self.network.arcs.len()..].iter().zip(truck_prices) {
-            for (a, count) in account.block.members() {
-                prices[a] -= count as f64 * f64::from(price);
-            }
-            prices.push(f64::from(price));
-        }
+    /// Whether the last change left a range empty, or a commodity with no catalogued way.
+    pub fn is_in_doubt(&self) -> bool {
+        self.is_stranded
+            || self.potentials.is_some() && !self.bans.is_empty()
+            || self.accounts.iter().any(|a| a.fleet.min_units > a.fleet.max_units)
     }
 
-    /// The mean solution since the last call, or since the blocks last changed.
-    pub fn take_average(&mut self) -> Average {
-        let samples = f64::from(std::mem::take(&mut self.samples).max(1));
-        let mut flows = self.routing.take_flows(self.network);
-        flows.values_mut().iter_mut().for_each(|flow| flow.1 /= samples as f32);
-        let units = self
-            .accounts
-            .iter_mut()
-            .map(|account| std::mem::take(&mut account.units_sum) / samples);
-        let units: Vec<f64> = units.collect();
-        let rent = |(a, arc): (usize, &crate::network::Arc)| {
-            let is_at_limit = units[a] > arc.max_units as f64 - 0.1;
-            if is_at_limit {
-                self.accounts[a].load.critical_ratio * arc.capacity as f64
-            } else {
-                0.0
-            }
-        };
-        Average { rents: self.network.arcs.iter().enumerate().map(rent).collect(), units, flows }
+    pub fn bans_of(&self, k: usize) -> &[Ban] {
+        let [start, end] =
+            [k, k + 1].map(|k| self.bans.partition_point(|ban| (ban.0 as usize) < k));
+        &self.bans[start..end]
     }
 
-    /// Drops the blocks that no longer count and adds those that cut off `average`.
-    pub fn renew_blocks(&mut self, average: &Average) {
-        let arc_count = self.network.arcs.len();
-        let mut found: Vec<Block> =
-            FINDERS.iter().flat_map(|find| find(self.network, average)).collect();
-        let wanted: HashSet<&Block> = found.iter().collect();
-        let kept: Vec<usize> = (0..self.accounts.len() - arc_count)
-            .filter(|&c| {
-                let account = &self.accounts[arc_count + c];
-                self.truck_prices.mean[c].abs()
-                    > IDLE * account.block.mean_fixed_cost(self.network) as f32
-                    || account.fleet.min_units > 0
-                    || account.fleet.max_units < most_units(&account.block, &self.accounts)
-                    || wanted.contains(&*account.block)
-            })
-            .collect();
-        let mut known: HashSet<Block> =
-            kept.iter().map(|c| (*self.accounts[arc_count + c].block).clone()).collect();
-        found.retain(|block| known.insert(block.clone()));
-        if found.is_empty() && arc_count + kept.len() == self.accounts.len() {
-            return;
-        }
-
-        let (rows, larger) = (self.routing.rows(), self.accounts.split_off(arc_count));
-        let (mut multipliers, mut truck_prices) = (Multipliers::default(), Multipliers::default());
-        multipliers.extend_from(&self.multipliers, 0..rows.starts()[self.fixed_rows] as usize);
-        for &c in &kept {
-            multipliers.extend_from(&self.multipliers, rows.range(self.fixed_rows + c));
-            truck_prices.extend_from(&self.truck_prices, c..c + 1);
-            self.accounts.push(larger[c].clone());
-        }
-        (self.multipliers, self.truck_prices) = (multipliers, truck_prices);
-        found.into_iter().for_each(|block| self.open_account(block.into()));
-        self.arrange();
-    }
-
-    fn open_account(&mut self, block: Arc<Block>) {
-        self.truck_prices.push(0.0, (TRUCK_SCALE * block.mean_fixed_cost(self.network)) as f32);
-        let most = most_units(&block, &self.accounts);
-        self.accounts.push(Account::new(block, 0.0, most));
-    }
-
-    /// Brings the routing, new rows and prices in line with the accounts.
-    fn arrange(&mut self) {
-        let (arcs, larger) = self.accounts.split_at_mut(self.network.arcs.len());
-        for account in larger {
+    /// Brings the sets' ranges, the open choices and the prices in line with a change.
+    pub(super) fn settle(&mut self) {
+        let (arcs, sets) = self.accounts.split_at_mut(self.network.arcs.len());
+        for account in sets {
             account.fleet.max_units = account.fleet.max_units.min(most_units(&account.block, arcs));
         }
-        self.routing.arrange(self.network, &self.accounts);
-        for &k in &self.routing.rows().values()[self.multipliers.value.len()..] {
-            self.multipliers.push(0.0, self.scales[k as usize]);
+        match &mut self.potentials {
+            Some(potentials) => potentials.settle(self.network, &self.accounts, &self.bans),
+            None => self.open_choices(),
         }
-        self.settle_prices();
-    }
-
-    fn settle_prices(&mut self) {
-        let mut prices = Vec::new();
-        self.write_prices(&self.truck_prices.value, &mut prices);
-        for (account, price) in self.accounts.iter_mut().zip(prices) {
-            (account.fleet.price, account.shift, account.units_sum) = (price, 0.0, 0.0);
-        }
-        self.samples = 0;
+        self.pass_on_prices(0.0);
+        self.reset_average();
     }
 
     /// The state at the mean multipliers.
     pub fn snapshot(&self) -> Snapshot {
-        let larger = &self.accounts[self.network.arcs.len()..];
+        self.snapshot_with(self.potentials.is_none())
+    }
+
+    /// Right after a proof: the same, with all that a certificate needs.
+    pub(super) fn full_snapshot(&self) -> Snapshot {
+        self.snapshot_with(true)
+    }
+
+    fn snapshot_with(&self, has_prices: bool) -> Snapshot {
+        let mean = &self.multipliers.mean;
+        let prices = self.ledger.entries.iter().filter(|_| has_prices).map(|entries| {
+            let prices = entries.iter().map(|&(row, slot)| (row, mean[slot as usize]));
+            prices.filter(|price| price.1 > 0.0)
+        });
+        let sets = &self.accounts[self.network.arcs.len()..];
         Snapshot {
-            blocks: larger.iter().map(|account| account.block.clone()).collect(),
+            blocks: sets.iter().map(|account| account.block.clone()).collect(),
             ranges: (0..self.accounts.len()).map(|b| self.range(b)).collect(),
-            values: self.multipliers.mean.clone(),
+            bans: self.bans.clone(),
+            prices: prices.collect(),
+            room_prices: self.room_prices.mean.clone(),
             truck_prices: self.truck_prices.mean.clone(),
+            catalog: self.ledger.catalog.clone(),
+            potentials: self.potentials.as_ref().map(|own| own.multipliers.mean.clone()),
         }
     }
 
     pub fn restore(&mut self, snapshot: &Snapshot) {
-        self.accounts.truncate(self.network.arcs.len());
-        self.truck_prices = Multipliers::default();
-        snapshot.blocks.iter().for_each(|block| self.open_account(block.clone()));
+        let sets = &self.accounts[self.network.arcs.len()..];
+        let has_sets =
+            !self.ledger.rows.is_empty() && sets.iter().map(|set| &set.block).eq(&snapshot.blocks);
+        self.room_prices.restart_at(&snapshot.room_prices);
+        if let Some(mut potentials) = self.potentials.take() {
+            if !has_sets {
+                let origins = self.replace_sets(snapshot.blocks.iter().cloned());
+                potentials.replace_sets(
+                    self.network,
+                    &self.accounts,
+                    &origins,
+                    &self.blueprint.scales,
+                );
+            }
+            match &snapshot.potentials {
+                Some(values) => potentials.multipliers.restart_at(values),
+                None => {
+                    potentials.multipliers.restart_at(&potentials.matching(self.network, snapshot))
+                }
+            }
+            self.room_prices = Multipliers::filled(self.network.arcs.len());
+            self.potentials = Some(potentials);
+        } else if !(has_sets
+            && Arc::ptr_eq(&self.ledger.catalog, &snapshot.catalog)
+            && self.write_prices(&snapshot.prices))
+        {
+            let origins = self.replace_sets(snapshot.blocks.iter().cloned());
+            let ledger = self.ledger_for(&snapshot.prices, snapshot.catalog.clone());
+            self.move_to(ledger, &origins);
+            self.write_prices(&snapshot.prices);
+        }
         for (account, &range) in self.accounts.iter_mut().zip(&snapshot.ranges) {
             (account.fleet.min_units, account.fleet.max_units) = range;
         }
+        self.bans.clone_from(&snapshot.bans);
         self.truck_prices.restart_at(&snapshot.truck_prices);
-        self.multipliers.truncate(self.routing.rows().starts()[self.fixed_rows] as usize);
-        self.arrange();
-        self.multipliers.restart_at(&snapshot.values);
+        (self.since_renewal, self.is_stranded) = (0, false);
+        self.settle();
     }
-}
 
-fn most_units(block: &Block, accounts: &[Account]) -> i64 {
-    block.members().fold(0, |sum, (a, count)| {
-        count.saturating_mul(accounts[a].fleet.max_units).saturating_add(sum)
-    })
+    /// Where potentials steer, writes the prices that their mean stands for into the ledger.
+    pub(super) fn transcribe(&mut self) {
+        if let Some(prices) = self.potentials.as_ref().map(|own| own.prices(&self.accounts)) {
+            self.ledger = self.ledger_for(&prices, self.blueprint.start.catalog.clone());
+            self.multipliers = Multipliers::filled(self.ledger.slot_count());
+            self.write_prices(&prices);
+            self.open_choices();
+        }
+    }
+
+    /// A ledger with a slot for each of `prices`. The router is made anew to match.
+    fn ledger_for(&mut self, prices: &Lists<(u32, f32)>, catalog: Arc<Catalog>) -> Ledger {
+        let priced =
+            |k: usize, rows: &mut Vec<u32>| rows.extend(prices[k].iter().map(|price| price.0));
+        let ledger = Ledger::new(self.network, self.blueprint, &self.accounts, catalog, priced);
+        self.router = Router::new(&ledger, &Router::default(), std::iter::empty());
+        ledger
+    }
+
+    /// Restarts the multipliers at `prices`, and says whether all of those have a slot.
+    fn write_prices(&mut self, prices: &Lists<(u32, f32)>) -> bool {
+        let mut values = vec![0.0; self.ledger.slot_count()];
+        let mut by_row = vec![0.0; self.ledger.rows.len()];
+        for (prices, entries) in prices.iter().zip(self.ledger.entries.iter()) {
+            prices.iter().for_each(|&(row, price)| by_row[row as usize] = price);
+            for &(row, slot) in entries {
+                values[slot as usize] = std::mem::take(&mut by_row[row as usize]);
+            }
+            if prices.iter().any(|&(row, _)| by_row[row as usize] != 0.0) {
+                return false;
+            }
+        }
+        self.multipliers.restart_at(&values);
+        true
+    }
 }

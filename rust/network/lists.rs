@@ -47,6 +47,16 @@ impl<T> Lists<T> {
         self.start.push(u32::try_from(self.values.len()).expect("fewer than 2^32 entries"));
     }
 
+    pub fn append(&mut self, mut other: Self) {
+        if self.is_empty() {
+            *self = other;
+            return;
+        }
+        let base = self.values.len() as u32;
+        self.start.extend(other.start[1..].iter().map(|start| base + start));
+        self.values.append(&mut other.values);
+    }
+
     /// Keeps the first `count` lists.
     pub fn truncate(&mut self, count: usize) {
         self.start.truncate(count + 1);

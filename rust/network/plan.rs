@@ -43,10 +43,15 @@ pub struct Evaluation {
     pub costs: Costs,
 }
 
+impl Costs {
+    pub fn total(&self) -> f64 {
+        self.fixed + self.flow + self.path + self.direct + self.handling + self.opening
+    }
+}
+
 impl Evaluation {
     pub fn cost(&self) -> f64 {
-        let Costs { fixed, flow, path, direct, handling, opening } = self.costs;
-        fixed + flow + path + direct + handling + opening
+        self.costs.total()
     }
 }
 
@@ -93,31 +98,41 @@ impl Network {
         if [plan.routes.len(), plan.units.len()] != [self.commodities.len(), self.arcs.len()] {
             return Err(PlanError::Length);
         }
-        let mut costs = Costs::default();
         for (k, route) in plan.routes.iter().enumerate() {
-            let cost = self.route_cost(k, route).ok_or(PlanError::Route(k))?;
-            match route {
-                Route::Direct => costs.direct += cost,
-                Route::Arcs(_) => costs.path += cost,
-            }
+            self.route_cost(k, route).ok_or(PlanError::Route(k))?;
             if !self.is_on_time(&self.commodities[k], route.arcs(), &plan.units) {
                 return Err(PlanError::Late(k));
             }
         }
         let loads = self.loads(&plan.routes);
-        for (a, (arc, (&load, &units))) in
-            self.arcs.iter().zip(loads.iter().zip(&plan.units)).enumerate()
-        {
-            if !(arc.least_units(load)..=arc.max_units).contains(&units) {
+        for (a, arc) in self.arcs.iter().enumerate() {
+            if !(arc.least_units(loads[a])..=arc.max_units).contains(&plan.units[a]) {
                 return Err(PlanError::Units(a));
             }
+        }
+        Ok(Evaluation { costs: self.costs(&plan.routes, &plan.units, &loads), loads })
+    }
+
+    /// What the routes and units cost, feasible or not. A route that is not allowed counts for 0.
+    pub fn costs(&self, routes: &[Route], units: &[i64], loads: &[i64]) -> Costs {
+        let mut costs = Costs::default();
+        for (k, route) in routes.iter().enumerate() {
+            match route {
+                Route::Direct => costs.direct += self.route_cost(k, route).unwrap_or(0.0),
+                _ if self.listed(k).is_some() => {
+                    costs.path += self.route_cost(k, route).unwrap_or(0.0)
+                }
+                _ => {}
+            }
+        }
+        for (a, arc) in self.arcs.iter().enumerate() {
             let (fixed, flow) = match self.is_hub(a) {
                 true => (&mut costs.opening, &mut costs.handling),
                 false => (&mut costs.fixed, &mut costs.flow),
             };
-            *fixed += arc.units_cost(units);
-            *flow += arc.flow_cost(load);
+            *fixed += arc.units_cost(units[a]);
+            *flow += arc.flow_cost(loads[a]);
         }
-        Ok(Evaluation { loads, costs })
+        costs
     }
 }

@@ -22,7 +22,5 @@ class Network:
         """The plan's units, raised to what loads, contracts and keepable lead times need."""
     def fastest(self, commodity: int) -> float:
         """The least time of its allowed routes, with every arc at its most units."""
-    def usable_arcs(self, fitting: bool, threads: int) -> tuple[Ints, Ints]:
-        """`(start, arcs)`: per commodity, the arcs that may lie on its route."""
     def unroutable(self, threads: int) -> list[int]:
         """Commodities with no direct option and no route wide and fast enough."""

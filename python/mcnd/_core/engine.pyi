@@ -16,8 +16,10 @@ class Session:
     ) -> list[tuple[float, tuple[float, str] | None, tuple[Flags, Ints, Ints, Ints] | None]]:
         """Improvements since the last call: seconds ago, then a bound and its source or a plan."""
     def construct(self, start: Routes | None, seconds: float) -> None: ...
-    def ascend(self, seconds: float, iterations: int | None, epochs: int) -> tuple[bool, bool, int]:
-        """Whether it converged, whether it proved infeasibility, and the iterations so far."""
+    def ascend(
+        self, seconds: float, iterations: int | None, epochs: int
+    ) -> tuple[bool, bool, bool, int, tuple[int, int]]:
+        """Stalled, infeasible, still opening, the iterations so far, and its prices and ways."""
     def search(self, seconds: float, runs: int | None) -> int:
         """The annealing runs so far."""
     def branch(self, seconds: float) -> tuple[bool, bool, int]:

@@ -12,7 +12,10 @@ from mcnd import _core
 from mcnd.data.arrays import NetworkData, Routes
 
 SOLVER_TOLERANCE = 1e-7
-"""By this fraction a floating-point bound may pass a plan's cost and still mean "equal"."""
+"""By this fraction a solver's bound may pass a plan's cost and still mean "equal"."""
+
+SUM_TOLERANCE = 1e-12
+"""By this fraction two sums of the same costs may differ. mcnd's own bounds get no more."""
 
 PROGRESS_INTERVAL = 0.2
 """Seconds between reports to the `progress` callback."""
@@ -95,7 +98,7 @@ class Run:
     @property
     def gap_met(self) -> bool:
         gap = relative_gap(self.cost, self.lower_bound)
-        return gap is not None and gap <= self.target_gap + SOLVER_TOLERANCE
+        return gap is not None and gap <= self.target_gap + SUM_TOLERANCE
 
     @property
     def finished(self) -> bool:
@@ -132,7 +135,8 @@ class Run:
             self._progress(Progress(now, self.stage, self.lower_bound, self.cost))
 
     def _is_consistent(self, value: float, source: str) -> bool:
-        if self.cost is None or value <= self.cost * (1 + SOLVER_TOLERANCE):
+        tolerance = SUM_TOLERANCE if source in OWN_SOURCES else SOLVER_TOLERANCE
+        if self.cost is None or value <= self.cost * (1 + tolerance):
             return True
         conflict = f"the {source} bound {value:.10g} exceeds the cost {self.cost:.10g} of a plan"
         if source in OWN_SOURCES:

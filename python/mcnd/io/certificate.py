@@ -5,9 +5,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import base64
+import zlib
+from dataclasses import dataclass, replace
 from itertools import chain, pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,9 +20,20 @@ from mcnd.data.arrays import Floats, Ints
 if TYPE_CHECKING:
     from mcnd.data.instance import Instance
 
-FORMAT = 1
+FORMAT = 2
+
+MOST_LISTED = 200_000
+"""More prices than this are packed, which is five times smaller and far quicker to write."""
 
 Singles = NDArray[np.float32]
+
+
+class PriceRows(NamedTuple):
+    """Row `r` has the entries `start[r]:start[r + 1]`."""
+
+    start: Ints
+    commodities: Ints
+    values: Singles
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,18 +46,14 @@ class CertificateArrays:
     set_capacities: Ints
     truck_prices: Singles
     gains: Floats
-    price_start: Ints
-    price_commodities: Ints
-    price_values: Singles
-    potential_start: Ints
-    potential_commodities: Ints
-    potential_values: Singles
+    room_prices: Floats
+    rung_arcs: Ints
+    rung_units: Ints
+    prices: tuple[Ints, Ints, Singles]
+    potentials: PriceRows | None = None
 
 
 def to_json(arrays: CertificateArrays) -> dict[str, Any]:
-    def table(start: Ints, commodities: Ints, values: Singles) -> dict[str, Any]:
-        return {"commodities": _split(start, commodities), "values": _split(start, _short(values))}
-
     return {
         "format": FORMAT,
         "bound": arrays.bound,
@@ -53,10 +62,9 @@ def to_json(arrays: CertificateArrays) -> dict[str, Any]:
             "capacities": arrays.set_capacities.tolist(),
             "truck_prices": _short(arrays.truck_prices).tolist(),
         },
-        "prices": table(arrays.price_start, arrays.price_commodities, arrays.price_values),
-        "potentials": table(
-            arrays.potential_start, arrays.potential_commodities, arrays.potential_values
-        ),
+        "rungs": {"arcs": arrays.rung_arcs.tolist(), "units": arrays.rung_units.tolist()},
+        "room_prices": arrays.room_prices.tolist(),
+        "prices": _table(*arrays.prices),
         "gains": arrays.gains.tolist(),
     }
 
@@ -71,30 +79,66 @@ def prove(instance: Instance, certificate: dict[str, Any]) -> float:
         raise ValueError("a part of it has the wrong type") from None
     if certificate["format"] == 1:
         instance = instance._listed("a certificate of format 1")
+        if instance._data.paths is not None:
+            arrays = replace(arrays, potentials=None)
     return _core.engine.prove(instance._network, arrays)
 
 
 def _from_json(certificate: dict[str, Any]) -> CertificateArrays:
-    if certificate["format"] != FORMAT:
-        raise ValueError(f"its format is {certificate['format']!r}; this version reads {FORMAT}")
-
-    def table(rows: dict[str, Any]) -> tuple[Ints, Ints, Singles]:
-        start, commodities = _offsets(rows["commodities"]), _joined(rows["commodities"])
-        if not np.array_equal(start, _offsets(rows["values"])):
-            raise ValueError("its commodities and values differ in number")
-        return start, _numbers(commodities, np.int64), _numbers(_joined(rows["values"]), np.float32)
-
+    if (number := certificate["format"]) not in (1, FORMAT):
+        raise ValueError(f"its format is {number!r}; this version reads 1 and {FORMAT}")
     sets = certificate["arc_sets"]
+    rungs = {"arcs": [], "units": []} if number == 1 else certificate["rungs"]
+    if len(rungs["arcs"]) != len(rungs["units"]):
+        raise ValueError("its rungs' arcs and units differ in number")
     return CertificateArrays(
-        float(_numbers([certificate["bound"]], np.float64)[0]),
-        _offsets(sets["arcs"]),
-        _numbers(_joined(sets["arcs"]), np.int64),
-        _numbers(sets["capacities"], np.int64),
-        _numbers(sets["truck_prices"], np.float32),
-        _numbers(certificate["gains"], np.float64),
-        *table(certificate["prices"]),
-        *table(certificate["potentials"]),
+        bound=float(_numbers([certificate["bound"]], np.float64)[0]),
+        set_start=_offsets(sets["arcs"]),
+        set_arcs=_numbers(_joined(sets["arcs"]), np.int64),
+        set_capacities=_numbers(sets["capacities"], np.int64),
+        truck_prices=_numbers(sets["truck_prices"], np.float32),
+        gains=_numbers(certificate["gains"], np.float64),
+        room_prices=_numbers([] if number == 1 else certificate["room_prices"], np.float64),
+        rung_arcs=_numbers(rungs["arcs"], np.int64),
+        rung_units=_numbers(rungs["units"], np.int64),
+        prices=_rows(certificate["prices"]),
+        potentials=_rows(certificate["potentials"]) if number == 1 else None,
     )
+
+
+def _table(start: Ints, commodities: Ints, values: Singles) -> dict[str, Any]:
+    if len(values) <= MOST_LISTED:
+        return {"commodities": _split(start, commodities), "values": _split(start, _short(values))}
+    steps = np.diff(commodities, prepend=0).astype("<i4").tobytes()
+    return {
+        "counts": np.diff(start).tolist(),
+        "packed_commodities": base64.b64encode(zlib.compress(steps, 1)).decode(),
+        "packed_values": base64.b64encode(values.astype("<f4").tobytes()).decode(),
+    }
+
+
+def _rows(table: dict[str, Any]) -> PriceRows:
+    if "counts" in table:
+        return _unpacked(table)
+    start, commodities = _offsets(table["commodities"]), _joined(table["commodities"])
+    if not np.array_equal(start, _offsets(table["values"])):
+        raise ValueError("its commodities and values differ in number")
+    values = _numbers(_joined(table["values"]), np.float32)
+    return PriceRows(start, _numbers(commodities, np.int64), values)
+
+
+def _unpacked(table: dict[str, Any]) -> PriceRows:
+    start = np.cumsum(np.insert(_numbers(table["counts"], np.int64), 0, 0))
+    try:
+        values = base64.b64decode(table["packed_values"], validate=True)
+        packed = base64.b64decode(table["packed_commodities"], validate=True)
+        steps = zlib.decompressobj().decompress(packed, len(values) + 1)
+    except (ValueError, zlib.error):
+        raise ValueError("its packed prices are damaged") from None
+    if not len(steps) == len(values) == 4 * start[-1]:
+        raise ValueError("its commodities and values differ in number")
+    commodities = np.cumsum(np.frombuffer(steps, "<i4"), dtype=np.int64)
+    return PriceRows(start, commodities, np.frombuffer(values, "<f4").astype(np.float32))
 
 
 def _short(values: Singles) -> Floats:

@@ -18,14 +18,14 @@ from mcnd.data.instance import Instance
 from mcnd.data.result import Result
 from mcnd.data.run_state import Progress, Run
 from mcnd.errors import InputError
-from mcnd.io import atomic, certificate
+from mcnd.io import atomic
 from mcnd.solving.native import Engine
 from mcnd.solving.outcome import build_result
 from mcnd.solving.partial import explained
 from mcnd.solving.schedule import close_gap
 from mcnd.solving.start import Start
 
-MAX_FREE_FLOWS = 50_000_000
+MAX_FREE_FLOWS = 30_000_000_000
 """Where any route is allowed: commodities times the arcs between transfer nodes."""
 
 FIXING_RUNS = 6
@@ -185,8 +185,6 @@ def _new_run(
         raise InputError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of one argument, not {progress!r}")
-    if certificate.FORMAT == 1:  # That format covers limits on routes only as a list.
-        instance = instance._listed("this engine")
     _require_tractable(instance)
     return Run(
         instance._data,

@@ -13,6 +13,8 @@ from mcnd.data.run_state import Run
 from mcnd.io import certificate
 
 POLL_SECONDS = 0.05
+GRACE_SECONDS = 0.4
+"""A proof that is under way at the time limit may go on for this long."""
 ALL_EPOCHS = 1_000
 OVERLOADED = "the arcs' unit limits cannot carry all commodities together"
 
@@ -23,6 +25,7 @@ class Engine:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.nodes = 0
+        self.is_opening = False
         self.seconds_per_iteration = 0.0
         self._session = _core.engine.Session(run.network, run.target_gap, run.threads, run.seed)
         self._events: deque[tuple[Any, ...]] = deque()
@@ -34,17 +37,18 @@ class Engine:
         self._stage("first plan", lambda: self._session.construct(start, self.run.remaining()))
 
     def ascend(self, seconds: float, iterations: int | None, epochs: int = ALL_EPOCHS) -> bool:
-        """Raise the decomposition bound, and say whether it has converged."""
+        """Raise the decomposition bound, and say whether it has stalled."""
         started = self.run.elapsed()
-        converged, infeasible, done = self._stage(
+        stalled, infeasible, self.is_opening, done, size = self._stage(
             "bound", lambda: self._session.ascend(seconds, iterations, epochs)
         )
         if done > self._iterations:
             self.seconds_per_iteration = (self.run.elapsed() - started) / (done - self._iterations)
         self._iterations = self._statistics("lagrangian")["iterations"] = done
+        self._statistics("lagrangian").update(prices=size[0], ways=size[1])
         if infeasible:
             self.run.infeasibility = f"{OVERLOADED}: the bound passed the dearest conceivable plan"
-        return converged
+        return stalled
 
     def search(self, seconds: float, runs: int | None = None) -> None:
         """Look for better plans. The ascent must have had a turn."""
@@ -112,6 +116,6 @@ class Engine:
                 self.run.offer_routes(Routes(*routes), seconds=seconds)
             self._events.popleft()
         self._known_routes = self.run.routes
-        if self.run.gap_met:
+        if self.run.gap_met or self.run.elapsed() > self.run.time_limit + GRACE_SECONDS:
             self._session.stop()
         self.run.report()

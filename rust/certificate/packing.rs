@@ -1,0 +1,144 @@
+//! The checker's knapsack, in whole numbers.
+
+/// A knapsack that needs more states than this settles for its fractional bound.
+const MOST_STATES: usize = 20_000_000;
+/// Bills and gains are cut to this size, which keeps their sums within 128 bits.
+const VAST: i128 = 1 << 120;
+
+/// `(profit, weight)`.
+pub type Item = (i128, i128);
+
+/// The units that a block may buy.
+#[derive(Clone, Copy, Debug)]
+pub struct Offer {
+    pub capacity: i128,
+    pub price: i128,
+    pub fewest: i128,
+    pub most: i128,
+}
+
+/// At least the most that a block can gain; no effort goes into proving less than `claim`. For
+/// each `(units, bonus)`, in rising order, it earns the bonus if it buys at least those units.
+pub fn best_gain(
+    mut items: Vec<Item>,
+    offer: Offer,
+    bonuses: &[(i128, i128)],
+    claim: i128,
+) -> i128 {
+    items.retain(|&(profit, weight)| profit > 0 && weight <= offer.capacity * offer.most);
+    let mut earned: i128 = items.extract_if(.., |item| item.1 == 0).map(|item| item.0).sum();
+    items.sort_by(|a, b| (b.0 * a.1).cmp(&(a.0 * b.1)));
+    let mut best = claim.clamp(-VAST, VAST);
+    for &(units, bonus) in [(0, 0)].iter().chain(bonuses).filter(|bonus| bonus.0 <= offer.most) {
+        earned += bonus;
+        let offer = Offer { fewest: offer.fewest.max(units), ..offer };
+        best = best_load(&items, offer, best - earned) + earned;
+    }
+    best
+}
+
+/// At least `best`, and at least the gain of every load of the sorted items.
+fn best_load(items: &[Item], offer: Offer, mut best: i128) -> i128 {
+    let Offer { capacity, price, fewest, most } = offer;
+    if price.saturating_mul(most) < -VAST {
+        return i128::MAX >> 2;
+    }
+    let mut try_units = |units: i128| {
+        let bill = price.saturating_mul(units).min(VAST);
+        let found = best_profit(items, units * capacity, best + bill);
+        best = found.map_or(best, |profit| profit - bill);
+        found.is_some()
+    };
+    if price < 0 {
+        try_units(most);
+    } else {
+        // The fractional optimum is concave in the units, and peaks between these two ranges.
+        let worthwhile =
+            items.iter().filter(|item| item.0 * capacity > price.saturating_mul(item.1));
+        let peak = (worthwhile.map(|item| item.1).sum::<i128>() / capacity).clamp(fewest, most);
+        (peak + 1..=most).all(&mut try_units);
+        (fewest..=peak).rev().all(&mut try_units);
+    }
+    best
+}
+
+/// `None` if even fractions of the sorted items cannot beat `floor` within `room`. Otherwise at
+/// least `floor` and the best profit, from a list of undominated changes to the greedy fill.
+fn best_profit(items: &[Item], room: i128, floor: i128) -> Option<i128> {
+    let (mut inside, mut greedy) = (0, (0, -room));
+    while inside < items.len() && greedy.1 + items[inside].1 <= 0 {
+        greedy = (greedy.0 + items[inside].0, greedy.1 + items[inside].1);
+        inside += 1;
+    }
+    let mut outside = inside;
+    let fractional = greedy.0 + items.get(outside).map_or(0, |item| -greedy.1 * item.0 / item.1);
+    if fractional <= floor {
+        return None;
+    }
+    // `(profit, weight less room)`.
+    let mut states = vec![greedy];
+    let (mut best, mut visited) = (floor.max(greedy.0), 0);
+    for turn in 0..items.len() {
+        let change = if outside < items.len() && (turn % 2 == 0 || inside == 0) {
+            outside += 1;
+            items[outside - 1]
+        } else {
+            inside -= 1;
+            (-items[inside].0, -items[inside].1)
+        };
+        states.extend(
+            states.clone().into_iter().map(|state| (state.0 + change.0, state.1 + change.1)),
+        );
+        states.sort_by_key(|state| state.1);
+        best =
+            states.iter().filter(|state| state.1 <= 0).fold(best, |best, state| best.max(state.0));
+        let mut richest = i128::MIN;
+        states.retain(|&(profit, excess)| {
+            let undominated = profit > richest;
+            richest = richest.max(profit);
+            let rate = if excess <= 0 { items.get(outside) } else { items[..inside].last() };
+            undominated
+                && rate.is_some_and(|rate| (profit - best).saturating_mul(rate.1) > excess * rate.0)
+        });
+        visited += states.len();
+        if states.is_empty() {
+            break;
+        } else if visited > MOST_STATES {
+            return Some(fractional);
+        }
+    }
+    Some(best)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(2000))]
+
+        #[test]
+        fn gain_is_the_larger_of_the_optimum_and_the_claim(
+            items in prop::collection::vec((-10..60i128, 0..30i128), 0..9),
+            (capacity, price) in (1..40i128, -20..80i128),
+            (fewest, extra) in (prop::sample::select(vec![0, 0, 1, 2]), 0..5i128),
+            amounts in prop::collection::vec(0..90i128, 0..4),
+            claim in prop::sample::select(vec![-500, 0, 30]),
+        ) {
+            let offer = Offer { capacity, price, fewest, most: fewest + extra };
+            let bonuses: Vec<_> = (1..).step_by(2).zip(amounts).collect();
+            let mut optimum = i128::MIN;
+            for subset in 0..1u32 << items.len() {
+                let chosen = items.iter().enumerate().filter(|(i, _)| subset >> i & 1 == 1);
+                let (profit, weight) = chosen.fold((0, 0), |sum, (_, item)| (sum.0 + item.0, sum.1 + item.1));
+                for units in (fewest..=offer.most).filter(|units| weight <= units * capacity) {
+                    let bonus: i128 = bonuses.iter().filter(|b| b.0 <= units).map(|b| b.1).sum();
+                    optimum = optimum.max(profit + bonus - price * units);
+                }
+            }
+            prop_assert_eq!(best_gain(items, offer, &bonuses, claim), optimum.max(claim));
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! The work at one node: a short ascent from its parent's multipliers, fixing, and a split.
+
+use std::sync::Arc;
+
+use super::fixing::Fixing;
+use super::gains::{Gains, Rounding};
+use super::split::{Ending, Side, split_routes};
+use crate::knapsack::{Effort, Packer};
+use crate::lagrangian::{Average, Proof, Relaxation, Snapshot, decayed, knob};
+use crate::progress::Budget;
+use crate::search::follow_flows;
+
+const NODE_EFFORT: Effort = Effort { states: 10_000, tolerance: 1e-6 };
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub bound: f64,
+    pub start: Arc<Snapshot>,
+    /// What sets it apart from `start`, and the rounding that this stands for, if it is one.
+    pub side: Option<Side>,
+    pub rounding: Option<Rounding>,
+    pub depth: u32,
+}
+
+pub enum Outcome {
+    /// The nodes that take its place.
+    Open(Vec<Node>),
+    /// With this bound.
+    Closed(f64),
+}
+
+pub struct Worker<'a> {
+    pub relaxation: Relaxation<'a>,
+    pub gains: &'a Gains,
+    pub budget: Budget<'a>,
+    pub packer: Packer,
+    pub nodes: usize,
+}
+
+impl Worker<'_> {
+    pub fn expand(&mut self, node: &Node) -> Outcome {
+        let (network, progress) = (self.relaxation.network, self.budget.progress);
+        if self.closes(node.bound) {
+            return Outcome::Closed(node.bound);
+        }
+        self.nodes += 1;
+        self.relaxation.restore(&node.start);
+        node.side.iter().for_each(|side| side.apply(&mut self.relaxation));
+        let Some((proof, average)) = self.ascend(node) else {
+            return Outcome::Open(vec![node.clone()]);
+        };
+        if self.relaxation.proves_empty(&proof) {
+            return Outcome::Closed(f64::INFINITY);
+        }
+        let bound = proof.bound.max(node.bound);
+        if let Some(rounding) = &node.rounding {
+            self.gains.learn(rounding, bound.min(progress.cost()) - node.bound);
+        }
+        if self.closes(bound) {
+            return Outcome::Closed(bound);
+        }
+        let candidates = self.gains.rank(&self.relaxation, &average);
+        if candidates.len() < 8 || self.nodes.is_multiple_of(32) {
+            progress.offer_routes(network, follow_flows(network, &average));
+        }
+        if proof.bound.is_finite() {
+            let fixing = Fixing::new(&self.relaxation, &proof, progress.cost());
+            let narrowed = |a: usize| {
+                let (least, most) = fixing.range(a, &mut self.packer);
+                (a, least, most)
+            };
+            let ranges: Vec<_> = (0..network.arcs.len()).map(narrowed).collect();
+            self.relaxation.restrict(ranges);
+        }
+        let is_open = |candidate: &&Rounding| {
+            let (least, most) = self.relaxation.range(candidate.index);
+            (least..most).contains(&(candidate.units as i64))
+        };
+        let (sides, rounding) = match candidates.iter().find(is_open) {
+            Some(best) => (Side::around(best.index, best.units as i64), Some(best)),
+            None => match split_routes(&self.relaxation, &average) {
+                Ending::Split(sides) => (sides, None),
+                Ending::Empty => return Outcome::Closed(f64::INFINITY),
+                Ending::Solved(least, routes) => {
+                    progress.offer_plan(network, &self.relaxation.equip(routes));
+                    return Outcome::Closed(least.max(bound));
+                }
+            },
+        };
+        let start = Arc::new(self.relaxation.snapshot());
+        let child = |(side, up): (Side, bool)| Node {
+            bound,
+            start: start.clone(),
+            side: Some(side),
+            rounding: rounding.map(|rounding| Rounding { up, ..rounding.clone() }),
+            depth: node.depth + 1,
+        };
+        Outcome::Open(sides.into_iter().zip([false, true]).map(child).collect())
+    }
+
+    fn closes(&self, bound: f64) -> bool {
+        self.relaxation.blueprint.costs.round_up(bound) >= self.budget.progress.sufficient_bound()
+    }
+
+    /// A short ascent in three parts; `None` if the budget ends first. The first part finds new
+    /// blocks, and the last is skipped when the bound already closes the node.
+    fn ascend(&mut self, node: &Node) -> Option<(Proof, Average)> {
+        let part = knob("iters", 150.0) as usize / 3;
+        let steps = (knob("nfirst", 0.03), knob("nlast", 0.002));
+        let run = |relaxation: &mut Relaxation, index: usize| {
+            for done in index * part..(index + 1) * part {
+                relaxation.iterate(decayed(steps.0, steps.1, done as f64 / (3 * part) as f64));
+                if self.budget.is_over() {
+                    return None;
+                }
+            }
+            Some(())
+        };
+        if self.relaxation.is_in_doubt() {
+            let proof = self.relaxation.prove(Effort { states: 0, ..NODE_EFFORT });
+            if proof.bound == f64::INFINITY {
+                return Some((proof, Average::default()));
+            }
+        }
+        run(&mut self.relaxation, 0)?;
+        let average = self.relaxation.take_average();
+        if node.depth.is_multiple_of(knob("renew", 1.0) as u32) {
+            self.relaxation.renew_blocks(&average);
+        }
+        run(&mut self.relaxation, 1)?;
+        if knob("mid", 1.0) > 0.0 {
+            let proof = self.relaxation.prove(NODE_EFFORT);
+            if self.closes(proof.bound) {
+                return Some((proof, Average::default()));
+            }
+        }
+        run(&mut self.relaxation, 2)?;
+        let proof = self.relaxation.prove(NODE_EFFORT);
+        Some((proof, self.relaxation.take_average()))
+    }
+}

@@ -1,0 +1,176 @@
+//! The two ways to split a node: by a block's count of units, or by where a route leaves a node.
+
+use crate::lagrangian::{Average, Ban, DIRECT, Relaxation, Tolls};
+use crate::network::{Arc, Fares, Finder, Lists, Route, Routes};
+
+/// One side of a split.
+#[derive(Clone, Debug)]
+pub enum Side {
+    Units { block: usize, min_units: i64, max_units: i64 },
+    Bans(Vec<Ban>),
+}
+
+impl Side {
+    /// At most `at` units, and more.
+    pub fn around(block: usize, at: i64) -> [Self; 2] {
+        [(0, at), (at + 1, i64::MAX)].map(|(min_units, max_units)| Self::Units {
+            block,
+            min_units,
+            max_units,
+        })
+    }
+
+    pub fn apply(&self, relaxation: &mut Relaxation) {
+        match *self {
+            Self::Units { block, min_units, max_units } => {
+                relaxation.restrict([(block, min_units, max_units)])
+            }
+            Self::Bans(ref bans) => relaxation.ban(bans.iter().copied()),
+        }
+    }
+}
+
+/// What becomes of a node in which no count of units is worth splitting on.
+pub enum Ending {
+    Split([Side; 2]),
+    /// No plan in the node costs less than this; these routes are its only ones.
+    Solved(f64, Routes),
+    Empty,
+}
+
+/// Prefers the arcs that a commodity's averaged flow takes, among those that the node allows it.
+struct Liking<'a> {
+    allowed: &'a Tolls<'a>,
+    flows: &'a [(u32, f32)],
+    without: Option<u32>,
+}
+
+impl Liking<'_> {
+    fn share(&self, a: u32) -> f32 {
+        self.flows.iter().find(|flow| flow.0 == a).map_or(0.0, |flow| flow.1)
+    }
+}
+
+impl Fares for Liking<'_> {
+    fn toll(&self, a: usize) -> f64 {
+        match self.allowed.toll(a).is_finite() && self.without != Some(a as u32) {
+            true => 1.001 - f64::from(self.share(a as u32).min(1.0)),
+            false => f64::INFINITY,
+        }
+    }
+
+    fn frequencies(&self, a: usize, arc: &Arc, mut offer: impl FnMut(f64, i64)) {
+        self.allowed.frequencies(a, arc, |_, units| offer(0.0, units));
+    }
+
+    fn path_toll(&self, _: f64) -> f64 {
+        0.0
+    }
+}
+
+/// Splits on the route of the commodity that is most in doubt. Once each has one route left, the
+/// units follow from the routes, or are split on until the promises are kept.
+pub fn split_routes(relaxation: &Relaxation, average: &Average) -> Ending {
+    let network = relaxation.network;
+    let flows = average.flows.iter().zip(0u32..);
+    let flows =
+        flows.flat_map(|(own, a)| own.iter().map(move |&(k, share)| (k as usize, (a, share))));
+    let flows = Lists::grouped(network.commodities.len(), flows);
+    let doubt = |k: usize| {
+        let most = flows[k].iter().map(|flow| flow.1.min(1.0 - flow.1)).fold(0.0, f32::max);
+        (f64::from(most) + 1e-3) * (network.commodities[k].demand as f64 + 0.5)
+    };
+    let mut order: Vec<(f64, usize)> = (0..flows.len()).map(|k| (doubt(k), k)).collect();
+    order.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+    let (rates, mut by_row, mut finder) =
+        (vec![0.0; network.arcs.len()], Vec::new(), Finder::default());
+    let mut routes = vec![Route::Direct; flows.len()];
+    for (_, k) in order {
+        let ways = |allowed: &Tolls| {
+            two_ways(
+                relaxation,
+                k,
+                &mut finder,
+                Liking { allowed, flows: &flows[k], without: None },
+            )
+        };
+        match relaxation.with_tolls(k, &rates, &mut by_row, ways) {
+            Err(Unfinished) => return Ending::Solved(f64::NEG_INFINITY, routes),
+            Ok((None, _)) => return Ending::Empty,
+            Ok((Some(only), None)) => routes[k] = only,
+            Ok((Some(first), Some(second))) => {
+                return Ending::Split(part(relaxation, k, &first, &second));
+            }
+        }
+    }
+    settle_units(relaxation, routes)
+}
+
+/// A search was too large to tell whether there is a route.
+struct Unfinished;
+
+/// The commodity's favourite way and the next, as far as it has any. A direct shipment comes last.
+fn two_ways(
+    relaxation: &Relaxation,
+    k: usize,
+    finder: &mut Finder,
+    liking: Liking,
+) -> Result<(Option<Route>, Option<Route>), Unfinished> {
+    let network = relaxation.network;
+    let is_banned = relaxation.bans_of(k).iter().any(|ban| ban.1 == DIRECT);
+    let direct =
+        (network.commodities[k].direct_cost.is_finite() && !is_banned).then_some(Route::Direct);
+    let mut best = |without: Option<u32>| {
+        let least = finder.search(network, k, &Liking { without, ..liking }, f64::INFINITY, 1);
+        let found = finder.found().next();
+        if found.is_none() && least.is_finite() { Err(Unfinished) } else { Ok(found) }
+    };
+    let Some(first) = best(None)? else { return Ok((direct, None)) };
+    let others = first.arcs.iter().map(|&a| best(Some(a))).collect::<Result<Vec<_>, _>>()?;
+    let second = others.into_iter().flatten().min_by(|a, b| a.cost.total_cmp(&b.cost));
+    let routed: f32 = network.leaving[network.commodities[k].origin as usize]
+        .iter()
+        .map(|&a| liking.share(a))
+        .sum();
+    let second = second.map(|found| Route::Arcs(found.arcs));
+    // An empty route costs nothing, so shipping direct is no rival to it.
+    let direct = direct.filter(|_| !first.arcs.is_empty());
+    Ok((
+        Some(Route::Arcs(first.arcs)),
+        if routed < 0.9 { direct.or(second) } else { second.or(direct) },
+    ))
+}
+
+/// Where two ways part: one side bans the first's arc, and the other every other way on from there.
+fn part(relaxation: &Relaxation, k: usize, first: &Route, second: &Route) -> [Side; 2] {
+    let network = relaxation.network;
+    let shared = first.arcs().iter().zip(second.arcs()).take_while(|(a, b)| a == b).count();
+    let taken = first.arcs()[shared];
+    let others = network.leaving[network.arcs[taken as usize].tail as usize].iter().copied();
+    let others = others.filter(|&a| a != taken).chain((shared == 0).then_some(DIRECT));
+    [vec![(k as u32, taken)], others.map(|a| (k as u32, a)).collect()].map(Side::Bans)
+}
+
+fn settle_units(relaxation: &Relaxation, routes: Routes) -> Ending {
+    let network = relaxation.network;
+    let loads = network.loads(&routes);
+    let least = |a: usize| network.arcs[a].least_units(loads[a]).max(relaxation.range(a).0);
+    let units: Vec<i64> = (0..loads.len()).map(least).collect();
+    if (0..loads.len()).any(|a| units[a] > relaxation.range(a).1) {
+        return Ending::Empty;
+    }
+    let journeys = || network.commodities.iter().zip(&routes);
+    let late = journeys()
+        .filter(|(commodity, route)| !network.is_on_time(commodity, route.arcs(), &units));
+    let mut legs = late.flat_map(|(_, route)| route.arcs()).map(|&a| a as usize);
+    if let Some(a) =
+        legs.find(|&a| network.arcs[a].wait_time > 0.0 && units[a] < relaxation.range(a).1)
+    {
+        return Ending::Split(Side::around(
+            a,
+            units[a].midpoint(relaxation.range(a).1).min(2 * units[a]),
+        ));
+    }
+    Ending::Solved(network.costs(&routes, &units, &loads).total(), routes)
+}
