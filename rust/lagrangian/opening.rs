@@ -42,7 +42,11 @@ impl Opening {
         } else if !packing {
             relaxation.reset_average();
         }
-        let ratio = relaxation.step_linear(tuning.round.min(most), factor * self.weight, packing);
+        let [cooling, riders] =
+            tuning.refinement.map(|factor| factor.powi((self.epoch - 1).max(0)));
+        let riders = packing.then_some(riders as f32);
+        let ratio =
+            relaxation.step_linear(tuning.round.min(most), factor * cooling * self.weight, riders);
         if !packing && !ratio.is_nan() {
             self.weight =
                 (self.weight * (ratio / tuning.balance).clamp(0.25, 4.0).sqrt()).clamp(1e-4, 10.0);

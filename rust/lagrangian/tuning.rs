@@ -78,6 +78,8 @@ pub struct Linear {
     pub weights: (f64, f64),
     pub fruitless: f64,
     pub renewal_period: usize,
+    /// Factors from one such epoch to the next, on the weight and on the size of riders.
+    pub refinement: [f64; 2],
     /// With at most this many ways per commodity, subgradient steps do better than those epochs.
     pub few_ways: f64,
     /// The product of the two sides' steps, relative to the one that is sure to converge.
@@ -174,10 +176,11 @@ pub static TUNING: std::sync::LazyLock<Tuning> = std::sync::LazyLock::new(|| Tun
         weight: knob("weight", 0.01),
         balance: knob("balance", 2.0),
         stall: (4, knob("stall", 0.002)),
-        length: (knob("length", 400.0), 2.0),
+        length: (knob("length", 300.0), 2.0),
         weights: (knob("jump", 6.0), knob("end", 0.3)),
         fruitless: 2e-4,
         renewal_period: knob("sets", 50.0) as usize,
+        refinement: [knob("cool", 0.6), knob("shrink", 0.3)],
         few_ways: knob("few", 4.0),
         boldness: knob("boost", 1.5) as f32,
         spread_power: knob("power", 0.8) as f32,

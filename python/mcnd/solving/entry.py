@@ -25,8 +25,9 @@ from mcnd.solving.partial import explained
 from mcnd.solving.schedule import close_gap
 from mcnd.solving.start import Start
 
-MAX_FREE_FLOWS = 30_000_000_000
-"""Where any route is allowed: commodities times the arcs between transfer nodes."""
+MAX_FREE_PAIRS = 26_000_000_000
+"""Where any route is allowed: commodities times the arcs between transfer nodes. It is what a full
+matrix of 400 terminals has, and keeps one search of the network to seconds."""
 
 FIXING_RUNS = 6
 """Annealing runs for the plan against which an exported model's variables are fixed."""
@@ -200,11 +201,12 @@ def _new_run(
 def _require_tractable(instance: Instance) -> None:
     data = instance._data
     arcs = int((data.transfer[data.tail] & data.transfer[data.head]).sum())
-    if data.paths is None and arcs * len(data.demand) > MAX_FREE_FLOWS:
+    if data.paths is None and arcs * len(data.demand) > MAX_FREE_PAIRS:
         raise InputError(
             f"{len(data.demand):,} commodities that may each use {arcs:,} arcs are too many to "
-            f"route freely (the limit is {MAX_FREE_FLOWS:,} pairs); mark the nodes that allow no "
-            "transfer in the nodes table, or limit the routes with --max-legs and --max-detour"
+            f"route freely (the limit is {MAX_FREE_PAIRS:,} pairs, a full matrix of 400 "
+            "terminals); mark the nodes that allow no transfer in the nodes table, leave out "
+            "lanes, or list paths"
         )
 
 

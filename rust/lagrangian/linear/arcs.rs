@@ -29,7 +29,8 @@ struct Shared<'a> {
     ladders: &'a Ladders,
     strides: &'a Strides,
     flows: &'a [f32],
-    packing: bool,
+    /// Once arcs may pack, a factor on the size of their riders.
+    packing: Option<f32>,
     /// The catalog has just been renewed.
     is_fresh: bool,
     averaging: f32,
@@ -48,12 +49,12 @@ struct Lane<'a> {
 }
 
 impl Relaxation<'_> {
-    pub(super) fn move_arcs(&mut self, strides: &Strides, packing: bool, is_fresh: bool) {
+    pub(super) fn move_arcs(&mut self, strides: &Strides, packing: Option<f32>, is_fresh: bool) {
         let (rows, rooms) = (self.multipliers.rows(), self.room_prices.rows());
         let (accounts, rates) =
             (Parts::new(&mut self.accounts), Parts::new(&mut self.router.rates));
         let (ledger, ladders, flows) = (&self.ledger, &self.blueprint.ladders, &self.router.paid);
-        let averaging = TUNING.linear.averaging[usize::from(packing)];
+        let averaging = TUNING.linear.averaging[usize::from(packing.is_some())];
         let shared = Shared { ledger, ladders, strides, flows, packing, is_fresh, averaging };
         self.tasks.par_iter_mut().for_each(|task| {
             for a in task.blocks.start..task.blocks.end.min(strides.rooms.len()) {
@@ -103,8 +104,9 @@ fn move_arc(
         let lumps = squares(demands, flows[0]) / (capacity * capacity);
         let is_lumpy = lane.open > tuning.thick || lumps > tuning.lumpy * lane.open;
         account.stance.packs =
-            !slots[1].is_empty() || (shared.packing && lane.open > 0.0 && is_lumpy);
-        let rider = if account.stance.packs { lane.rider() * capacity } else { f32::INFINITY };
+            !slots[1].is_empty() || (shared.packing.is_some() && lane.open > 0.0 && is_lumpy);
+        let rider =
+            if account.stance.packs { lane.rider(shared) * capacity } else { f32::INFINITY };
         for ((shape, flow), &demand) in lane.rows[0].momentum.iter_mut().zip(flows[0]).zip(demands)
         {
             *shape = if demand < rider || lane.open == 0.0 {
@@ -146,8 +148,9 @@ impl Lane<'_> {
     /// Commodities below this share of a unit are in every load, and pay for room by its price
     /// alone. Packing them would gain little and shake the steps.
     #[inline(always)]
-    fn rider(&self) -> f32 {
+    fn rider(&self, shared: &Shared) -> f32 {
         TUNING.linear.riders[usize::from(self.open > TUNING.linear.thick)]
+            * shared.packing.unwrap_or(1.0)
     }
 
     #[inline(always)]
@@ -174,7 +177,7 @@ impl Lane<'_> {
             held += dot(ahead, row.momentum);
         }
         ledger.sum_rungs(shared.ladders, a, ahead[1], &mut task.bonuses);
-        let (rider, mut fares) = (self.rider() * fleet.capacity as f32, 0.0);
+        let (rider, mut fares) = (self.rider(shared) * fleet.capacity as f32, 0.0);
         for (profit, &demand) in ahead[0].iter_mut().zip(demands.rounded) {
             fares += if demand < rider { std::mem::take(profit) } else { 0.0 };
         }

@@ -42,8 +42,9 @@ struct Strides {
 
 impl Relaxation<'_> {
     /// Takes `count` steps, in which prices move in proportion to `weight` and shares in inverse
-    /// proportion. Returns how far the prices moved for each step that the shares did.
-    pub(super) fn step_linear(&mut self, count: usize, weight: f64, packing: bool) -> f64 {
+    /// proportion. With `packing`, arcs pack all but their riders, whose size is scaled by it.
+    /// Returns how far the prices moved for each step that the shares did.
+    pub(super) fn step_linear(&mut self, count: usize, weight: f64, packing: Option<f32>) -> f64 {
         self.router.shares.resize(self.ledger.catalog.len(), 0.0);
         let strides = self.strides(weight as f32);
         let before =
