@@ -57,8 +57,8 @@ def test_no_multipliers_prove_more_than_the_optimum(listed):
         if certificate is None:
             continue
         sets = certificate["arc_sets"]
-        rows = [*certificate["prices"]["values"], *certificate["potentials"]["values"]]
-        for row in [*rows, sets["truck_prices"]]:
+        rows = certificate["prices"]["values"]
+        for row in [*rows, sets["truck_prices"], certificate["room_prices"]]:
             row[:] = [value * rng.choice([1, 1, 1.1, 2]) for value in row]
         sets["capacities"] = [rng.choice([size, 3, 7]) for size in sets["capacities"]]
         certificate["gains"] = [rng.choice([0, -50.0]) for _ in certificate["gains"]]
@@ -118,7 +118,7 @@ def test_thousands_of_units_on_an_arc():
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
-        (("format",), 2, "format is 2"),
+        (("format",), 3, "format is 3"),
         (("gains",), [], "do not match"),
         (("gains",), "many", "wrong type"),
         (("arc_sets", "truck_prices", 0), -1.0, "negative"),

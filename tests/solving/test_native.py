@@ -89,7 +89,7 @@ def test_handover_keeps_every_plan_as_good_as_the_best_known(listed):
                 earned = row.weights @ flow[row.arcs].sum(0)[row.commodities]
                 count = units[row.arcs].sum()
                 assert earned <= row.slope * count + row.constant + 1e-9, seed
-                assert row.levels is None or earned <= row.levels[count] + 1e-9, seed
+                assert row.levels is None or earned <= row.levels[: count + 1][-1] + 1e-9, seed
             if cost <= cutoff + 1e-9:
                 assert (strengthening.min_units <= units).all(), seed
                 assert (units <= strengthening.max_units).all(), seed

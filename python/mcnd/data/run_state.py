@@ -65,6 +65,8 @@ class Run:
         self.target_gap = gap
         self.threads = threads
         self.seed = seed
+        self.iterations: int | None = None
+        """If given, this count limits the work and the clock does not steer it."""
         self.stage = "start"
         self.routes: Routes | None = None
         self.cost: float | None = None

@@ -19,7 +19,7 @@ Rows = list[tuple[str, str]]
 
 _STATUS = {
     "optimal": "the requested gap is met",
-    "converged": "the bound can gain no more",
+    "converged": "the method stopped gaining",
     "time_limit": "stopped at the time limit",
     "interrupted": "stopped on request",
     "infeasible": "proved to have no plan",
@@ -79,7 +79,10 @@ def _rule_rows(columns: Sequence[str] | None) -> Rows:
 
 
 def result_rows(result: Result) -> Rows:
-    rows = [("Status", f"{result.status} ({_STATUS[result.status]})")]
+    meaning = _STATUS[result.status]
+    if result.status == "time_limit" and "iterations" in result.settings:
+        meaning = "stopped at the limit on iterations or time"
+    rows = [("Status", f"{result.status} ({meaning})")]
     if result.status == "evaluated":
         kinds = Counter(violation.partition(":")[0] for violation in result.violations)
         counts = ", ".join(f"{kind} {count:,}" for kind, count in kinds.items())

@@ -29,6 +29,9 @@ MAX_FREE_PAIRS = 26_000_000_000
 """Where any route is allowed: commodities times the arcs between transfer nodes. It is what a full
 matrix of 400 terminals has, and keeps one search of the network to seconds."""
 
+SOLVER_MARGIN = 0.1
+"""A solver that stops with less than this share of the time left was stopped by the limit."""
+
 FIXING_RUNS = 6
 """Annealing runs for the plan against which an exported model's variables are fixed."""
 
@@ -68,15 +71,18 @@ def solve(
         mip.require_model(run)
     begun = None if start is None else Start(instance, start)
 
+    run.iterations = iterations
+
     def work(engine: Engine) -> str:
         engine.construct(begun.begin(run) if begun else None)
         if method == "auto":
-            close_gap(engine, solver, iterations)
+            close_gap(engine, solver)
         else:
             engine.ascend(0, 0)
             if not run.finished:
                 mip.solve_mip(run, method=method, solver=solver)
-        return "optimal" if run.gap_met else "time_limit"
+        is_limited = method == "auto" or run.remaining() < SOLVER_MARGIN * run.time_limit
+        return "time_limit" if is_limited or run.cost is None else "converged"
 
     return _conclude(instance, run, work, begun)
 
@@ -96,8 +102,8 @@ def bound(
 ) -> Result:
     """Find a lower bound on the cost of every plan.
 
-    "lagrangian" needs no solver, comes with a certificate, and stops once it has converged or
-    after `iterations`. "lp" runs the paper's cut loop with the families in `cuts`.
+    "lagrangian" needs no solver, comes with a certificate, and stops once more steps gain next
+    to nothing, or after `iterations`. "lp" runs the paper's cut loop with the families in `cuts`.
     """
     _require_choice("method", method, BOUND_METHODS)
     _require_choice("formulation", formulation, FORMULATIONS)
@@ -113,6 +119,8 @@ def bound(
     run = _new_run(instance, time_limit, threads, seed, progress)
     if method == "lp":
         mip.require_model(run, whole=False)
+
+    run.iterations = iterations
 
     def work(engine: Engine) -> str:
         if method == "lp":
@@ -228,6 +236,8 @@ def _conclude(
         status = "infeasible"
     engine.certify()
     figures = start.finish(run, interrupted=status == "interrupted") if start else None
+    if run.gap_met and status != "interrupted":
+        status = "optimal"
     result = replace(build_result(instance, run, status), start=figures)
     return explained(instance, result, run, solve) if status == "infeasible" else result
 

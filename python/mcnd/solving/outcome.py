@@ -32,6 +32,8 @@ def build_result(instance: Instance, run: Run, status: str) -> Result:
         "threads": run.threads,
         "seed": run.seed,
     }
+    if run.iterations is not None:
+        settings["iterations"] = run.iterations
     return Result(
         status=status,
         cost=run.cost,

@@ -1,7 +1,8 @@
 """The default method of `solve`: shares the time between bound and plan by what each still gains.
 
 Time is spent in rounds of doubling length. In each, the ascent, the search and the branching get
-a share that follows how fast each closed the gap in the round before.
+a share that follows how fast each closed the gap in the round before. On a wide network, where
+any route is allowed among many, one long search beats any series, so each side gets one turn.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from mcnd.data import listing
+from mcnd.data.run_state import SOLVER_TOLERANCE
 from mcnd.errors import SolverError
 from mcnd.solving.native import Engine
 
@@ -18,6 +20,19 @@ OPENING_SHARE = 0.15
 """The most of the time limit that the ascent gets before the search has had a turn."""
 
 FIRST_ROUND_SECONDS = 0.05
+
+WIDE_PAIRS = 3_000_000
+WIDE_SEARCH_SHARE = 0.55
+LONG_TURN = 1_800.0
+"""From how many commodities times arcs a network is wide, the search's share of the limit there,
+and the most seconds of either turn, after which rounds follow as usual."""
+
+LEAST_SHARE = 0.05
+SEARCH_SHARE = 0.35
+"""The least shares of a round: any stage's, and the search's."""
+
+QUICK_ITERATION = 3e-5
+"""With iterations of fewer seconds than this, branching starts at once."""
 
 SETTLED = 0.05
 """Branching starts once a turn of the ascent closes less than this share of the gap."""
@@ -27,6 +42,15 @@ NODE_ITERATIONS = 3_000
 
 SMALL_MODEL = 20_000
 """A MIP solver is asked to finish the proof when at most this many route variables remain."""
+
+REDUCIBLE_MODEL = 2_000_000
+"""A model with more route variables than this is not even reduced."""
+
+TINY_MODEL = 300
+STALLED = 0.6
+PATIENCE_SECONDS = 0.5
+TRIAL_SECONDS = 3.0
+"""A solver also gets a trial at a tiny model once a round leaves this share of the gap."""
 
 ITERATIONS_PER_RUN = 500
 """Under an iteration limit, the search makes one annealing run for this many iterations."""
@@ -51,12 +75,23 @@ class _Stage:
         self.rate = self.gain / max(clock() - started, 1e-6)
 
 
-def close_gap(engine: Engine, solver: str, iterations: int | None) -> None:
+def close_gap(engine: Engine, solver: str) -> None:
     run = engine.run
-    if iterations is not None:
-        engine.ascend(run.remaining(), iterations)
-        engine.search(run.remaining(), math.ceil(iterations / ITERATIONS_PER_RUN))
+    if run.iterations is not None:
+        engine.ascend(run.remaining(), run.iterations)
+        engine.search(run.remaining(), math.ceil(run.iterations / ITERATIONS_PER_RUN))
         return
+    engine.ascend(OPENING_SHARE * run.remaining(), None, epochs=1)
+    is_wide = engine.is_opening and len(run.data.demand) * len(run.data.tail) >= WIDE_PAIRS
+    if is_wide and run.cost is not None and not run.finished:
+        engine.ascend(min(run.remaining() - WIDE_SEARCH_SHARE * run.time_limit, LONG_TURN), None)
+        engine.search(min(run.remaining(), LONG_TURN))
+    if not run.finished:
+        _take_turns(engine, solver)
+
+
+def _take_turns(engine: Engine, solver: str) -> None:
+    run = engine.run
 
     def search_for(seconds: float) -> bool:
         engine.search(seconds)
@@ -65,11 +100,10 @@ def close_gap(engine: Engine, solver: str, iterations: int | None) -> None:
     def ascend_for(seconds: float) -> bool:
         return not engine.ascend(seconds, None, epochs=1)
 
-    ascent = _Stage(ascend_for, 0.05, lambda: run.bounds["lagrangian"])
-    search = _Stage(search_for, 0.35, lambda: run.cost)
-    branching = _Stage(engine.branch, 0.05, lambda: run.lower_bound)
+    ascent = _Stage(ascend_for, LEAST_SHARE, lambda: run.bounds.get("lagrangian"))
+    search = _Stage(search_for, SEARCH_SHARE, lambda: run.cost)
+    branching = _Stage(engine.branch, LEAST_SHARE, lambda: run.lower_bound)
 
-    engine.ascend(OPENING_SHARE * run.remaining(), None, epochs=1)
     seconds = max(FIRST_ROUND_SECONDS, run.elapsed())
     search.run(min(seconds / 2, 0.1 * run.remaining()), run.elapsed)
     search.rate = 0.0
@@ -78,18 +112,25 @@ def close_gap(engine: Engine, solver: str, iterations: int | None) -> None:
         seconds *= 2
         if run.remaining() < 2 * seconds:
             seconds = run.remaining()
+        gap = _absolute_gap(engine)
+        # The opening gains in leaps, so its last turn says little about its next.
+        ascent.least_share = SEARCH_SHARE if engine.is_opening else LEAST_SHARE
         stages = [ascent, search] if ascent.alive else [search]
         # Until then, a tree would only repeat at every node what the ascent has yet to do once.
-        root_is_settled = not ascent.alive or ascent.gain < SETTLED * _absolute_gap(engine)
+        root_is_settled = not ascent.alive or (
+            ascent.gain < SETTLED * gap and not engine.is_opening
+        )
         has_time = seconds > 3 * NODE_ITERATIONS * engine.seconds_per_iteration
-        if branching.alive and root_is_settled and has_time:
+        is_quick = engine.seconds_per_iteration < QUICK_ITERATION
+        if branching.alive and (is_quick or (root_is_settled and has_time)):
             stages.insert(-1, branching)
             if engine.nodes == 0:
                 branching.rate = max(stage.rate for stage in stages) or 1.0
         _share(stages, seconds, engine)
         is_stuck = not branching.alive or (run.cost is None and root_is_settled)
-        if is_stuck and not solver_tried and not run.finished:
-            solver_tried = _hand_to_solver(engine, solver)
+        has_stalled = run.elapsed() > PATIENCE_SECONDS and not _absolute_gap(engine) < STALLED * gap
+        if (is_stuck or has_stalled) and not solver_tried and not run.finished:
+            solver_tried = _hand_to_solver(engine, solver, is_stuck)
 
 
 def _absolute_gap(engine: Engine) -> float:
@@ -112,11 +153,15 @@ def _share(stages: list[_Stage], seconds: float, engine: Engine) -> None:
             stage.run(left * shares[at] / sum(shares[at:]), run.elapsed)
 
 
-def _hand_to_solver(engine: Engine, solver: str) -> bool:
+def _hand_to_solver(engine: Engine, solver: str, is_stuck: bool) -> bool:
     """Give a MIP solver the reduced model if that is small enough, and say whether it was."""
     from mcnd import mip
 
     run = engine.run
+    if run.cost is not None and run.target_gap < SOLVER_TOLERANCE:
+        return True  # A solver cannot tell plans apart that are so close.
+    if mip.model_size(run.data) > (REDUCIBLE_MODEL if is_stuck else TINY_MODEL):
+        return is_stuck
     if listing.listed(run.data, listing.QUICK_PATHS, run.threads) is None:
         return True  # A MIP needs the routes within limits listed, and they will not get fewer.
     strengthening, variables = engine.strengthening()
@@ -128,8 +173,9 @@ def _hand_to_solver(engine: Engine, solver: str) -> bool:
             method="icg",
             solver=mip.require_solver(solver),
             strengthening=strengthening,
-            time_limit=0.6 * run.remaining(),
+            time_limit=0.6 * run.remaining() if is_stuck else TRIAL_SECONDS,
         )
     except SolverError as error:
-        run.warn(f"the run went on without a MIP solver: {error}")
+        if is_stuck:
+            run.warn(f"the run went on without a MIP solver: {error}")
     return True
