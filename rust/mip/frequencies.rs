@@ -10,7 +10,7 @@ use crate::network::{Arc, Commodity, Network};
 /// A leg's top count, unless the leg needs more whatever the others run.
 const TOP_COUNT: i64 = 16;
 /// A greater need is stated as this one, which keeps coefficients within a solver's range.
-const MAX_COUNT: i64 = 1_024;
+pub const MAX_COUNT: i64 = 1_024;
 /// A route with more frequencies, or more vectors to try, gets one open frequency.
 const MAX_FREQUENCIES: usize = 64;
 const MAX_TRIED: i64 = 4_096;

@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::candidates::{Candidates, Sieve};
+use super::frequencies::MAX_COUNT;
 use super::restrictions::Restrictions;
 use crate::network::{Lists, Network};
 
@@ -157,7 +158,8 @@ impl Layout {
             let max =
                 arc.least_units(volume).max(needed).max(known * i64::from(is_timed)).min(limit);
             let min = known.min(max);
-            let reach = needed
+            // A need at the cap comes from a route with no slack, which no count of units would keep.
+            let reach = if needed < MAX_COUNT { needed } else { 0 }
                 .saturating_mul(4)
                 .max(max.saturating_mul(2).min(EXACT_LOADS))
                 .clamp(EXACT_COUNTS.0, EXACT_COUNTS.1);
