@@ -27,7 +27,7 @@ def test_the_summary_shows_the_saving():
     tables = instance.to_tables()
     tables["commodities"]["direct_cost"] = [40, 40]
     start = {"commodity": ["K1", "K2"], "route": ["A>B>C", "direct"]}
-    result = solve(Instance.from_tables(**tables), start)
+    result = solve(Instance.from_tables(**tables), start, iterations=1000)
     assert result.start == StartFigures(cost=50, feasible=True, routes=2, usable=2, kept=1)
     assert "1 of its 2 routes kept" in str(result)
     assert "40.00 (80.00%) against the start" in str(result)

@@ -16,7 +16,7 @@ from mcnd.data.labels import arc_label
 from mcnd.data.plan import Hub, Plan
 from mcnd.data.proposal import Proposal
 from mcnd.data.result import Result
-from mcnd.data.run_state import relative_gap
+from mcnd.data.run_state import SUM_TOLERANCE, relative_gap
 from mcnd.data.wording import amount, money, percent
 from mcnd.errors import InputError
 from mcnd.io.certificate import prove
@@ -243,7 +243,7 @@ class _Audit:
         target = self.result.settings.get("gap")
         if isinstance(target, bool) or not isinstance(target, int | float) or not 0 <= target < 1:
             target = DEFAULT_GAP
-        slack = FORMAT_1_SLACK if self.result.rules is None else TOLERANCE
+        slack = FORMAT_1_SLACK if self.result.rules is None else 2 * SUM_TOLERANCE
         if gap is None or gap > target + slack:
             self.fail(f"the status is optimal, but the requested gap is not met: {gap} > {target}")
         elif gap > DEFAULT_GAP + slack:
