@@ -70,7 +70,7 @@ def test_limits_need_no_list_and_what_does_is_refused_with_a_way_out(monkeypatch
         lambda: limited.path_count,
         limited.to_tables,
         lambda: mcnd.export(limited, tmp_path / "model.lp"),
-        lambda: mcnd.solve(limited, method="bin", threads=1),
+        lambda: mcnd.solve(limited, method="bin", threads=1, time_limit=1e-6),
     ):
         with pytest.raises(mcnd.InputError, match=r"too many.*default methods"):
             refused()

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from mcnd.data import listing
-from mcnd.data.arrays import Strengthening
+from mcnd.data.arrays import NetworkData, Strengthening
 from mcnd.data.run_state import Run
 from mcnd.errors import InputError
 from mcnd.mip.export import Names, export_model, writer_for
@@ -30,8 +30,14 @@ Cuts = str | Iterable[str] | None
 
 def require_model(run: Run, *, whole: bool = True) -> None:
     """Refuse an instance whose model is too large, before any time is spent on it."""
-    if run.data.limits is None:  # Otherwise the model is that of the listed routes.
-        require_size(run.data, whole=whole)
+    require_size(_listed(run), whole=whole)
+
+
+def _listed(run: Run) -> NetworkData:
+    """A model has no limits on routes: it is that of the routes within them."""
+    if (data := listing.listed(run.data, threads=run.threads)) is None:
+        raise listing.too_many("an LP or MIP")
+    return data
 
 
 def lp_bound(
@@ -98,8 +104,7 @@ def _job(
 ) -> Job:
     if formulation not in ("bin", "int"):
         raise InputError(f"the formulation must be 'bin' or 'int', not {formulation!r}")
-    if (data := listing.listed(run.data, threads=run.threads)) is None:
-        raise listing.too_many("an LP or MIP")
+    data = _listed(run)
     if strengthening is not None and data is not run.data:
         # Those positions were among the fixed routes alone.
         strengthening = replace(strengthening, dropped_paths=np.zeros(0, np.int64))
