@@ -6,6 +6,8 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -20,6 +22,9 @@ SAME_COST = 1e-14
 ON_TIME = 1 + 1e-12
 """Within the tolerance of the checks, with room for their rounding."""
 
+SWEEPS_AFTER_GROUPS = 4
+"""Groups leave time for this many sweeps over the single routes, for which they may make room."""
+
 MAX_ADDED_UNITS = 200
 """The most departures that are tried to bring one route on time."""
 
@@ -27,21 +32,27 @@ MAX_ADDED_UNITS = 200
 def put_back(
     instance: Instance, ways: dict[int, Way], units: Ints, start: Ways, seconds: float
 ) -> tuple[Ints, bool]:
-    """Change the feasible `ways` in place; give their units, and whether all was tried in time.
+    """Change the feasible `ways` in place; give their units, and whether no route can go back.
 
-    Routes go back one by one, and in the groups that shared an arc in the start or share one now.
+    Routes go back one by one. With time to spare, so do the groups that left or joined one arc.
     """
     deadline, plan = time.monotonic() + seconds, _Plan(instance, ways, units, start)
-    moved = True
-    while moved:
+
+    def sweep(groups: Iterable[Sequence[int]], until: float) -> bool:
         moved = False
-        changed = [k for k, way in start.items() if ways[k] != way]
-        for group in [*([k] for k in changed), *_groups(changed, ways, start)]:
-            if time.monotonic() > deadline:
-                return np.array(plan.units, np.int64), False
-            if group := [k for k in group if ways[k] != start[k]]:
-                moved |= plan.try_back(group)
-    return np.array(plan.units, np.int64), True
+        for group in takewhile(lambda _: time.monotonic() < until, groups):
+            if left := [k for k in group if ways[k] != start[k]]:
+                moved |= plan.try_back(left)
+        return moved
+
+    while True:
+        began, changed = time.monotonic(), [k for k, way in start.items() if ways[k] != way]
+        moved, ended = sweep(([k] for k in changed), deadline), time.monotonic()
+        if ended >= deadline:
+            return np.array(plan.units, np.int64), not changed
+        spare_until = deadline - SWEEPS_AFTER_GROUPS * (ended - began)
+        if not moved and not sweep(_groups(changed, ways, start), spare_until):
+            return np.array(plan.units, np.int64), True
 
 
 def _groups(changed: list[int], now: Ways, start: Ways) -> Iterable[Sequence[int]]:
@@ -55,7 +66,8 @@ def _groups(changed: list[int], now: Ways, start: Ways) -> Iterable[Sequence[int
 class _Plan:
     def __init__(self, instance: Instance, ways: dict[int, Way], units: Ints, start: Ways) -> None:
         data, rules, flows = instance._data, instance._data.rules, Flows(instance, ways)
-        self.ways, self.start, self.allowed = ways, start, Allowed(instance)
+        self.ways, self.start, allowed = ways, start, Allowed(instance)
+        self._own_cost = cache(lambda k, way: allowed.judge(k, way)[0])
         self.units: list[int] = units.tolist()
         self.loads, self.handled = flows.loads.tolist(), flows.handled.tolist()
         self.demand, self.tail = data.demand.tolist(), data.tail.tolist()
@@ -94,7 +106,7 @@ class _Plan:
             opened = (self.handled[node] + more > 0) - (self.handled[node] > 0)
             terms += more * self.handling[node], opened * self.opening[node]
         for k in group:
-            terms += self.allowed.judge(k, self.start[k])[0], -self.allowed.judge(k, present[k])[0]
+            terms += self._own_cost(k, self.start[k]), -self._own_cost(k, present[k])
         before = {a: self.units[a] for a in floor}
         if not self._is_free(terms, floor, before):
             return False

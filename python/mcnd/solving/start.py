@@ -19,7 +19,7 @@ from mcnd.errors import InputError
 from mcnd.io.plan_reader import read_plan
 from mcnd.solving.restoring import SAME_COST, put_back
 
-RESERVE = (1e-4, 0.1)
+RESERVE = (2e-4, 0.1)
 """The time held back for putting routes back: seconds per route, and the most as a share."""
 
 RESTORING_GRACE = 0.5
