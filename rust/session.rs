@@ -58,11 +58,7 @@ impl Session {
             self.ascent.best.as_ref().zip(self.ascent.average.as_ref()).map(|(best, average)| {
                 Guide { blueprint: self.blueprint(), snapshot: &best.snapshot, average }
             });
-        on_each_thread(|thread| {
-            if thread == 0 || budget.iterations.is_none() {
-                self.population.evolve(&self.network, guide, self.seed, budget);
-            }
-        });
+        self.population.evolve(&self.network, guide, self.seed, budget);
     }
 
     pub fn handover(&self, cutoff: f64) -> Option<Handover> {

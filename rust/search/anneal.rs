@@ -3,15 +3,18 @@
 //! The first part of a run moves mostly units, on soft arcs. The second mostly packs commodities,
 //! while any overload becomes dearer.
 
+use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
 use super::lane::{Toll, is_overloaded};
-use super::moves::{Bias, Mover, sweep};
+use super::moves::{Bias, Move, Mover, adopt, sweep};
 use super::options::{Menu, Mesh, Options, Sites};
 use super::state::State;
+use super::team::Team;
 use super::tuning::{Schedule, TUNING};
 use crate::network::{Arc, Network, Plan, Routes};
 use crate::progress::{Budget, Pace};
+use crate::threads::on_each_thread;
 
 const MEMO_SIZE: usize = 1 << 16;
 
@@ -35,7 +38,9 @@ pub struct Run<'a> {
     pub rents: &'a [f64],
     pub bias: Bias,
     pub temper: Temper,
-    pub rng: Pcg64Mcg,
+    pub seed: u64,
+    /// Whether all the threads of the pool work on it, as they can on a mesh.
+    pub is_shared: bool,
     pub pace: Pace,
     pub budget: Budget<'a>,
 }
@@ -55,28 +60,34 @@ struct Annealer<'a, O: Options> {
 
 impl<'a> Run<'a> {
     /// Anneals `start`, which may overload arcs, and returns the best feasible plan on the way.
-    pub fn anneal(self, start: Plan) -> Option<Plan> {
+    pub fn anneal(&self, start: &Plan) -> Option<Plan> {
         let (network, budget) = (self.network, self.budget);
-        match self.sites {
-            Some(sites) => self
-                .cool(start, &TUNING.on_mesh, false, |routes, _| Mesh::new(network, sites, routes)),
-            None => {
-                let schedule =
-                    if network.has_waits() { &TUNING.on_timetable } else { &TUNING.on_menu };
-                let draw_up = |routes: &_, promise: &_| Menu::new(network, routes, promise, budget);
-                self.cool(start, schedule, network.all_listed().is_none(), draw_up)
-            }
-        }
+        let Some(sites) = self.sites else {
+            let schedule = if network.has_waits() { &TUNING.on_timetable } else { &TUNING.on_menu };
+            let draw_up = |routes: &_| Menu::new(network, routes, &self.bias.promise, budget);
+            return self.cool(start, schedule, &Team::new(1), 0, draw_up);
+        };
+        let team = Team::new(if self.is_shared { rayon::current_num_threads() } else { 1 });
+        let draw_up = |routes: &_| Mesh::new(network, sites, routes);
+        let cool = |member| self.cool(start, &TUNING.on_mesh, &team, member, draw_up);
+        let plans = if team.size() > 1 { on_each_thread(cool) } else { vec![cool(0)] };
+        let cost =
+            |plan: &Plan| network.evaluate(plan).map_or(f64::INFINITY, |priced| priced.cost());
+        plans.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b)))
     }
 
+    /// One member's part in the run.
     fn cool<O: Options>(
-        self,
-        start: Plan,
+        &self,
+        start: &Plan,
         schedule: &'a Schedule,
-        redraws: bool,
-        draw_up: impl Fn(&Routes, &[f64]) -> Option<(O, Vec<O::Way>)>,
+        team: &Team<O::Way>,
+        member: usize,
+        draw_up: impl Fn(&Routes) -> Option<(O, Vec<O::Way>)>,
     ) -> Option<Plan> {
-        let Self { network, rents, bias, temper, rng, pace, budget, .. } = self;
+        let &Self { network, rents, temper, pace, budget, .. } = self;
+        let redraws = self.sites.is_none() && network.all_listed().is_none();
+        let rng = Pcg64Mcg::seed_from_u64(self.seed.wrapping_add(member as u64));
         let Temper { heat, warmth, skip } = temper;
         let scaled =
             |values: [f64; 3], factors: [f64; 3]| [0, 1, 2].map(|at| values[at] * factors[at]);
@@ -85,16 +96,16 @@ impl<'a> Run<'a> {
         let softness = scaled(schedule.softness, [heat, heat.sqrt(), 1.0]);
         let typical = typical_cost(network, &start.routes);
         let base_worths = base_worths(network, rents, typical, schedule);
-        let options = draw_up(&start.routes, &bias.promise)?;
+        let options = draw_up(&start.routes)?;
         let mut annealer = Annealer {
             state: State::new(
                 network,
                 options,
-                start.units,
+                start.units.clone(),
                 &base_worths,
                 Toll::new(schedule, softness[0], 0.0),
             ),
-            mover: Mover::new(rng, bias, MEMO_SIZE),
+            mover: Mover::new(rng, self.bias.clone(), MEMO_SIZE),
             schedule,
             budget,
             base_worths,
@@ -102,6 +113,7 @@ impl<'a> Run<'a> {
             has_news: false,
             best: None,
         };
+        annealer.state.journal = (team.size() > 1).then(Vec::new);
         let mut moves = schedule.shares.to_vec();
         moves.retain(|(kind, _)| kind.applies(&annealer.state));
         // Per move, the work that it is owed. One long move is paid off over several batches.
@@ -127,7 +139,7 @@ impl<'a> Run<'a> {
             {
                 annealer.redraw(&draw_up);
             }
-            if work == 0
+            if before < 0.0
                 || (is_due(TUNING.run.repricings)
                     && work > repriced + 3 * network.arcs.len() as u64)
             {
@@ -137,7 +149,8 @@ impl<'a> Run<'a> {
             }
             if O::APPRAISES && work >= next_telling {
                 annealer.state.tell_rates();
-                next_telling = work + TUNING.run.telling_work * network.commodities.len() as u64;
+                next_telling = work
+                    + TUNING.run.telling_work * (team.size() * network.commodities.len()) as u64;
             }
             before = fraction;
 
@@ -145,7 +158,8 @@ impl<'a> Run<'a> {
                 [schedule.packing_temperature[0], now(schedule.packing_temperature)][part];
             let temperatures = [typical * packing, typical * now(unit_temperature)];
             for (&(kind, shares), credit) in moves.iter().zip(&mut credits) {
-                let temperature = temperatures[usize::from(kind.is_structural())];
+                let factor = if kind == Move::Hub { TUNING.run.hub_warmth } else { 1.0 };
+                let temperature = factor * temperatures[usize::from(kind.is_structural())];
                 *credit += shares[part] * TUNING.run.batch;
                 while (annealer.state.work as f64) < *credit {
                     if kind.attempt(&mut annealer.mover, &mut annealer.state, temperature) {
@@ -153,8 +167,9 @@ impl<'a> Run<'a> {
                     }
                 }
                 *credit -= annealer.state.work as f64;
-                work += std::mem::take(&mut annealer.state.work);
+                work = team.count(std::mem::take(&mut annealer.state.work));
             }
+            annealer.confer(team, member, fraction < TUNING.run.shared);
         }
     }
 }
@@ -196,6 +211,15 @@ impl<O: Options> Annealer<'_, O> {
         }
     }
 
+    /// Trades changes with the rest of the team, for the last time unless it is to `go_on`.
+    fn confer(&mut self, team: &Team<O::Way>, member: usize, go_on: bool) {
+        if let Some(mut journal) = self.state.journal.take() {
+            adopt(&mut self.mover, &mut self.state, &team.exchange(member, &journal));
+            journal.clear();
+            (self.state.journal, self.state.work) = (go_on.then_some(journal), 0);
+        }
+    }
+
     fn offer(&mut self) {
         if std::mem::take(&mut self.has_news) {
             let plan = self.state.saved();
@@ -204,13 +228,13 @@ impl<O: Options> Annealer<'_, O> {
         }
     }
 
-    fn redraw(&mut self, draw_up: impl Fn(&Routes, &[f64]) -> Option<(O, Vec<O::Way>)>) {
+    fn redraw(&mut self, draw_up: impl Fn(&Routes) -> Option<(O, Vec<O::Way>)>) {
         self.offer();
         self.state.save();
         let (network, fleet) = (self.state.network, &self.state.fleet);
         let worths: Vec<f64> = fleet.lanes.iter().map(|lane| lane.worth).collect();
         let units = fleet.lanes.iter().map(|lane| lane.min_units as i64).collect();
-        if let Some(options) = draw_up(&self.state.saved().routes, &self.mover.bias.promise) {
+        if let Some(options) = draw_up(&self.state.saved().routes) {
             self.state = State::new(network, options, units, &worths, fleet.toll);
         }
     }

@@ -1,6 +1,6 @@
 //! The first plan.
 
-use rand::SeedableRng;
+use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
 use super::anneal::{Run, Temper};
@@ -38,10 +38,11 @@ pub fn first_plan(
         rents: &[],
         bias: Bias::default(),
         temper: Temper { heat: 0.3, warmth: 1.0, skip: 0.0 },
-        rng,
+        seed: rng.random(),
+        is_shared: false,
         pace: Pace::new(most.min(each * network.commodities.len() as f64), f64::INFINITY),
         budget,
     };
     let is_better = |plan: &Plan| network.evaluate(plan).is_ok_and(|priced| priced.cost() < cost);
-    Some(run.anneal(rough.clone()).filter(is_better).unwrap_or(rough))
+    Some(run.anneal(&rough).filter(is_better).unwrap_or(rough))
 }

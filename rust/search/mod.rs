@@ -12,6 +12,7 @@ mod options;
 mod population;
 mod spokes;
 mod state;
+mod team;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]

@@ -14,6 +14,7 @@ use super::tuning::TUNING;
 use crate::lagrangian::{Average, Blueprint, Relaxation, Snapshot};
 use crate::network::{Network, Plan};
 use crate::progress::{Budget, Pace};
+use crate::threads::on_each_thread;
 
 /// What the decomposition tells the search.
 #[derive(Clone, Copy)]
@@ -51,6 +52,8 @@ struct Pool {
     /// Cheapest first.
     elites: Vec<Elite>,
     runs: usize,
+    /// The seconds of the longest run.
+    longest: f64,
     /// On a menu and on a mesh.
     seconds_per_work: [f64; 2],
 }
@@ -92,23 +95,41 @@ impl Population {
         }
     }
 
-    /// Anneals until the budget ends; an iteration is one run. Threads may share a population.
+    /// Anneals until the budget ends, on every thread of the pool. An iteration is one run, and
+    /// under a limit on them one thread works, which makes the search repeatable.
     pub fn evolve(&self, network: &Network, guide: Option<Guide>, seed: u64, budget: Budget) {
-        let mut relaxation = None;
         let sites = Sites::if_dense(network);
+        let make_runs = || self.make_runs(network, sites.as_ref(), guide, seed, budget);
+        if sites.as_ref().is_some_and(|sites| sites.is_large) {
+            return make_runs();
+        }
+        on_each_thread(|thread| (thread == 0 || budget.iterations.is_none()).then(make_runs));
+    }
+
+    fn make_runs(
+        &self,
+        network: &Network,
+        sites: Option<&Sites>,
+        guide: Option<Guide>,
+        seed: u64,
+        budget: Budget,
+    ) {
+        let mut relaxation = None;
         for _ in 0..budget.iterations.unwrap_or(usize::MAX) {
             if budget.is_over() || network.commodities.is_empty() {
                 return;
             }
             let Job { start, is_meshed, parents, work, expected_seconds, warmth, mut rng } =
-                self.next_job(network, sites.as_ref(), guide.is_some(), seed, budget);
-            let sites = sites.as_ref().filter(|_| is_meshed);
+                self.next_job(network, sites, guide.is_some(), seed, budget);
+            let sites = sites.filter(|_| is_meshed);
+            let is_large = sites.is_some_and(|sites| sites.is_large);
             let span = |a: usize| {
                 parents.iter().fold((i64::MAX, 0), |(low, high), parent| {
                     (parent.plan.units[a].min(low), parent.plan.units[a].max(high))
                 })
             };
             let (plan, heat) = match (start, guide, sites) {
+                (Start::Reheat | Start::Polish, ..) if is_large => (parents[0].plan.clone(), 1.0),
                 (Start::Reheat | Start::Polish | Start::Recombine, ..) => {
                     (parents[0].plan.clone(), 0.1f64.powf(rng.random()))
                 }
@@ -144,14 +165,17 @@ impl Population {
             let skip = if start == Start::Polish { rng.random_range(0.4..0.7) } else { 0.0 };
             let rents = average.map_or(&[][..], |average| &average.rents);
             let temper = Temper { heat, warmth, skip };
-            let run = Run { network, sites, rents, bias, temper, rng, pace, budget };
-            if let Some(plan) = run.anneal(plan) {
+            let (seed, is_shared) = (rng.random(), is_large && budget.iterations.is_none());
+            let run = Run { network, sites, rents, bias, temper, seed, is_shared, pace, budget };
+            if let Some(plan) = run.anneal(&plan) {
                 self.admit(network, plan, warmth);
             }
+            let pool = &mut self.pool();
+            pool.longest = pool.longest.max(pace.elapsed());
             if pace.elapsed() >= left {
                 return;
             }
-            self.pool().seconds_per_work[usize::from(is_meshed)] = pace.elapsed() / work;
+            pool.seconds_per_work[usize::from(is_meshed)] = pace.elapsed() / work;
         }
     }
 
@@ -175,7 +199,11 @@ impl Population {
         // On a large mesh one long run beats any series of short ones.
         let ramp =
             0.5f64.powi(if is_large { 0 } else { tuning.short_runs.saturating_sub(run) as i32 });
-        let each = tuning.work[usize::from(is_meshed)];
+        let each = if is_large {
+            tuning.large_work[usize::from(budget.iterations.is_some())]
+        } else {
+            tuning.work
+        };
         let work = each
             * network.commodities.len() as f64
             * ramp
@@ -183,6 +211,10 @@ impl Population {
         let expected_seconds = work * pool.seconds_per_work[usize::from(is_meshed)];
         let restarts = run >= tuning.runs_before_restarts;
         let mut start = match rng.random_range(0..20) {
+            _ if is_large && pool.elites.is_empty() => Start::Fresh,
+            // Only a run as long as the longest so far is likely to beat it from afar.
+            _ if is_large && budget.seconds_to_plan() < 0.7 * pool.longest => Start::Polish,
+            10.. if is_large && run > 1 => Start::Reheat,
             _ if run + 1 == tuning.short_runs => Start::Dive,
             _ if run < tuning.short_runs || pool.elites.is_empty() => Start::Fresh,
             0..2 if restarts => Start::Fresh,
@@ -216,6 +248,7 @@ impl Population {
         parents.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         let [coldest, warmest] = tuning.warmth;
         let warmth = match parents.first() {
+            _ if is_large => 1.0,
             Some(parent) => {
                 (parent.warmth * 2f64.powf(rng.random_range(-0.8..0.8))).clamp(coldest, warmest)
             }

@@ -6,6 +6,7 @@
 use super::fleet::Fleet;
 use super::lane::{Lane, Toll};
 use super::options::{Choices, Options};
+use super::team::News;
 use super::tuning::TUNING;
 use crate::network::{Network, Plan};
 
@@ -33,6 +34,8 @@ pub struct State<'a, O: Options> {
     /// The plan when it was last saved.
     saved_ways: Snapshot<O::Way>,
     saved_units: Snapshot<f64>,
+    /// The changes kept, if other threads are to hear of them.
+    pub journal: Option<Vec<News<O::Way>>>,
     /// Roughly the routes priced: a clock that does not depend on the machine.
     pub work: u64,
 }
@@ -102,6 +105,7 @@ impl<'a, O: Options> State<'a, O> {
             choices: Choices { is_moved: vec![false; ways.len()], moved: Vec::new(), ways },
             options,
             fleet,
+            journal: None,
             work: 0,
         };
         for (way, &demand) in state.choices.ways.iter().zip(&state.demands) {
@@ -269,6 +273,10 @@ impl<'a, O: Options> State<'a, O> {
             self.cost += new.0 - old.0;
             self.violations = self.violations + usize::from(new.1) - usize::from(old.1);
             if self.fleet.is_timed() {
+                let units = self.fleet.lanes[a].min_units;
+                if let Some(journal) = self.journal.as_mut().filter(|_| units != before.min_units) {
+                    journal.push(News::Departures(arc, units));
+                }
                 self.saved_units.outdate(a);
                 self.rely_on_units(a);
             }
@@ -276,6 +284,9 @@ impl<'a, O: Options> State<'a, O> {
         for (k, earlier) in self.choices.moved.drain(..) {
             self.choices.is_moved[k as usize] = false;
             self.saved_ways.outdate(k as usize);
+            if let Some(journal) = &mut self.journal {
+                journal.push(News::Way(k, self.choices.ways[k as usize]));
+            }
             self.options.note_way(k as usize, &earlier, &self.choices.ways[k as usize]);
         }
     }

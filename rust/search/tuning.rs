@@ -62,6 +62,10 @@ pub struct Run {
     pub telling_work: u64,
     /// Work between looks at the clock.
     pub batch: f64,
+    /// The fraction of a shared run after which each thread goes on alone.
+    pub shared: f64,
+    /// A factor on the temperature of hub moves, which change far more than one unit does.
+    pub hub_warmth: f64,
     /// The most sweeps that drive out the last overloads.
     pub last_sweeps: usize,
     /// The departures that promises may count on where units are free.
@@ -168,8 +172,10 @@ pub struct Population {
     pub elites: usize,
     /// Plans whose units differ on at most this share of the arcs in use count as the same.
     pub near: f64,
-    /// A run's work per commodity, on a menu and on a mesh.
-    pub work: [f64; 2],
+    /// A run's work per commodity.
+    pub work: f64,
+    /// The same on a large mesh: if the clock may shorten the run, and if it may not.
+    pub large_work: [f64; 2],
     /// The first runs are shorter, each half the next, to give a good plan early. After them the
     /// work doubles over `runs_to_double` runs, so more time goes on paying.
     pub short_runs: usize,
@@ -210,11 +216,11 @@ const ON_MENU: Schedule = Schedule {
 
 const ON_TIMETABLE: Schedule = Schedule {
     split: 0.52,
-    unit_temperature: [0.06, 0.02, 0.004],
+    unit_temperature: [0.06, 0.016, 0.006],
     packing_temperature: [0.001, 0.003, 0.0003],
     softness: [0.09, 0.01, 0.0004],
     steepest: 3.2,
-    worth: 1.1,
+    worth: 1.04,
     rebate: 0.773,
     most_rebated: 1.1,
     growth: 1.16,
@@ -228,38 +234,38 @@ const ON_TIMETABLE: Schedule = Schedule {
         (Move::Swap, [0.8, 0.15]),
         (Move::Replace, [0.0, 0.0]),
         (Move::Open, [0.0, 0.0]),
-        (Move::Departure, [0.15, 0.05]),
+        (Move::Departure, [0.07, 0.05]),
         (Move::Hub, [0.15, 0.03]),
         (Move::Respond, [0.0, 0.0]),
-        (Move::Reroute, [0.2, 0.4]),
+        (Move::Reroute, [0.14, 0.4]),
         (Move::Chain, [0.0, 0.45]),
     ],
 };
 
 const ON_MESH: Schedule = Schedule {
-    split: 0.7,
-    unit_temperature: [0.03, 0.02, 0.01],
+    split: 0.58,
+    unit_temperature: [0.03, 0.014, 0.014],
     packing_temperature: [0.001, 0.001, 0.0001],
-    softness: [1.0, 0.4, 0.001],
+    softness: [1.1, 0.3, 0.002],
     steepest: 3.2,
-    worth: 1.1,
+    worth: 1.04,
     rebate: 0.91,
     most_rebated: 2.2,
     growth: 1.16,
     decay: 0.975,
-    drift: 0.03,
-    pull: 1.0,
+    drift: 0.025,
+    pull: 0.75,
     worth_range: [0.5, 2.0],
     last_jump: 0.2,
     chain_length: [1, 6],
     shares: [
-        (Move::Swap, [0.15, 0.15]),
+        (Move::Swap, [0.07, 0.15]),
         (Move::Replace, [0.5, 0.3]),
         (Move::Open, [0.15, 0.05]),
         (Move::Departure, [0.15, 0.05]),
         (Move::Hub, [0.5, 0.3]),
         (Move::Respond, [0.2, 0.3]),
-        (Move::Reroute, [0.0, 0.15]),
+        (Move::Reroute, [0.0, 0.08]),
         (Move::Chain, [0.0, 0.15]),
     ],
 };
@@ -275,6 +281,8 @@ pub const TUNING: Tuning = Tuning {
         menu_work: 2_000,
         telling_work: 10,
         batch: 4_000.0,
+        shared: 0.97,
+        hub_warmth: 6.0,
         last_sweeps: 15,
         free_departures: 1_000,
     },
@@ -312,7 +320,7 @@ pub const TUNING: Tuning = Tuning {
         passes: 4,
         pace: 0.5,
         departure_share: 0.3,
-        first_work: [300.0, 8e6],
+        first_work: [300.0, 5e6],
     },
     insertion: Insertion { toll_growth: 1.3, toll_decay: 0.98, rounds: 400, passes: 2 },
     dive: Dive {
@@ -327,7 +335,8 @@ pub const TUNING: Tuning = Tuning {
     population: Population {
         elites: 6,
         near: 0.05,
-        work: [45_000.0, 45_000.0],
+        work: 45_000.0,
+        large_work: [400_000.0, 8_000.0],
         short_runs: 4,
         runs_to_double: 100.0,
         runs_before_restarts: 12,

@@ -1,6 +1,7 @@
 //! The search's moves. Each disturbs the plan, by opening or closing units or by rerouting one
 //! commodity, and most then repair it by a chain of ejections and refills.
 
+mod adopt;
 mod departure;
 mod hub;
 mod promises;
@@ -16,6 +17,7 @@ mod tests;
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
+pub use adopt::adopt;
 pub use respond::sweep;
 
 use super::options::Options;
@@ -114,7 +116,7 @@ pub struct Bias {
 /// What the moves of one run share.
 pub struct Mover<O: Options> {
     rng: Pcg64Mcg,
-    pub bias: Bias,
+    bias: Bias,
     /// The most arcs that one repair deals with.
     pub chain_length: usize,
     /// The change of units under trial.

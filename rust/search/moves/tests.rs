@@ -6,13 +6,14 @@ use std::collections::HashSet;
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
-use super::{Bias, Move, Mover};
+use super::{Bias, Move, Mover, adopt};
 use crate::network::{Network, Plan};
 use crate::progress::{Budget, Progress};
 use crate::search::first_plan;
 use crate::search::lane::Toll;
 use crate::search::options::{Menu, Mesh, Options, Sites};
 use crate::search::state::State;
+use crate::search::team::Team;
 use crate::search::testing::random_network;
 use crate::search::tuning::TUNING;
 
@@ -99,4 +100,46 @@ fn moves_predict_their_change_and_can_be_undone() {
     assert_eq!(on_meshes.len(), TUNING.on_mesh.shares.len());
     on_menus.extend([Move::Replace, Move::Open]);
     assert_eq!(on_menus, on_meshes);
+}
+
+#[test]
+fn copies_that_adopt_each_others_changes_stay_sound_and_alike() {
+    for seed in 0..32 {
+        let (network, progress) = (&random_network(seed), Progress::new(0.0));
+        let plan =
+            first_plan(network, None, seed, Budget::new(&progress, f64::INFINITY, None)).unwrap();
+        let (sites, worths) = (Sites::new(network), vec![50.0; network.arcs.len()]);
+        let mut copies = [0, 1].map(|member| {
+            let mesh = Mesh::new(network, &sites, &plan.routes).unwrap();
+            let toll = Toll::new(&TUNING.on_mesh, 0.2, 0.0);
+            let state = State::new(network, mesh, plan.units.clone(), &worths, toll);
+            (Mover::new(Pcg64Mcg::seed_from_u64(member), Bias::default(), 1), state)
+        });
+        let team = Team::new(2);
+        for _ in 0..40 {
+            let mut heard = Vec::new();
+            for (member, (mover, state)) in copies.iter_mut().enumerate() {
+                state.journal = Some(Vec::new());
+                for kind in [Move::Swap, Move::Replace, Move::Chain] {
+                    kind.attempt(mover, state, 30.0);
+                }
+                heard.push(team.exchange(member, &state.journal.take().unwrap()));
+            }
+            heard[0].extend(team.exchange(0, &[]));
+            for ((mover, state), news) in copies.iter_mut().zip(&heard) {
+                adopt(mover, state, news);
+                assert!((0..state.demands.len()).all(|k| !state.is_late(k)));
+                state.save();
+                if state.violations == 0 {
+                    assert_close(
+                        network.evaluate(&state.saved()).unwrap().cost(),
+                        state.cost,
+                        Move::Swap,
+                    );
+                }
+            }
+            // A rescue is a private matter.
+            assert!(network.has_waits() || copies[0].1.choices.ways == copies[1].1.choices.ways);
+        }
+    }
 }
