@@ -10,7 +10,7 @@ use super::lane::{Toll, is_overloaded};
 use super::moves::{Bias, Move, Mover, adopt, sweep};
 use super::options::{Menu, Mesh, Options, Sites};
 use super::state::State;
-use super::team::Team;
+use super::team::{News, Team};
 use super::tuning::{Schedule, TUNING};
 use crate::network::{Arc, Network, Plan, Routes};
 use crate::progress::{Budget, Pace};
@@ -143,7 +143,9 @@ impl<'a> Run<'a> {
                 || (is_due(TUNING.run.repricings)
                     && work > repriced + 3 * network.arcs.len() as u64)
             {
-                annealer.harden(now(softness), [0.0, along][part]);
+                if member == 0 || annealer.state.journal.is_none() {
+                    annealer.harden(now(softness), [0.0, along][part]);
+                }
                 annealer.mover.chain_length = schedule.chain_length[part];
                 repriced = work;
             }
@@ -244,8 +246,9 @@ impl<O: Options> Annealer<'_, O> {
         let schedule = self.schedule;
         let allowed = softness * (1.0 - 2.0 * strictness).max(0.0);
         let [least, most] = schedule.worth_range;
-        for (lane, &base) in self.state.fleet.lanes.iter_mut().zip(&self.base_worths) {
-            lane.worth = if schedule.drift == 0.0 || strictness > 0.0 {
+        for ((lane, &base), a) in self.state.fleet.lanes.iter_mut().zip(&self.base_worths).zip(0..)
+        {
+            let worth = if schedule.drift == 0.0 || strictness > 0.0 {
                 match is_overloaded(lane.overload() - allowed) {
                     true => (lane.worth * schedule.growth).min(1e6 * base),
                     false => (lane.worth * schedule.decay).max(base.min(lane.worth)),
@@ -257,9 +260,15 @@ impl<O: Options> Annealer<'_, O> {
             } else {
                 base
             };
+            if let Some(journal) = self.state.journal.as_mut().filter(|_| worth != lane.worth) {
+                journal.push(News::Worth(a, worth));
+            }
+            lane.worth = worth;
         }
         let jump = schedule.last_jump * strictness * strictness;
-        self.state.reprice(Toll::new(schedule, softness, jump));
+        let toll = Toll::new(schedule, softness, jump);
+        self.state.journal.iter_mut().for_each(|journal| journal.push(News::Toll(toll)));
+        self.state.reprice(toll);
     }
 
     /// Drives out the last overloads, each by rerouting or by another unit, whichever is cheaper.

@@ -7,6 +7,8 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use super::lane::Toll;
+
 /// A change that a thread has kept.
 #[derive(Clone, Copy, Debug)]
 pub enum News<W> {
@@ -14,6 +16,10 @@ pub enum News<W> {
     Way(u32, W),
     /// An arc with a wait, and its departures.
     Departures(u32, f64),
+    /// The first member sets the prices for all. Under different ones they would undo each
+    /// other's moves.
+    Worth(u32, f64),
+    Toll(Toll),
 }
 
 #[derive(Debug)]
