@@ -305,7 +305,7 @@ pub const TUNING: Tuning = Tuning {
         most_sites: 1_500,
         sample: 40,
         large: 3e6,
-        share: 0.4,
+        share: 0.6,
         ticket: 0.5,
         most_tickets: 16.0,
         stretch: 0.4,
