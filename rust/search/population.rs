@@ -1,6 +1,7 @@
 //! Many annealing runs that feed on each other through a small set of good plans.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
@@ -54,6 +55,9 @@ struct Pool {
     runs: usize,
     /// The seconds of the longest run.
     longest: f64,
+    /// The seconds spent on dives, and on annealing.
+    diving: f64,
+    annealing: f64,
     /// On a menu and on a mesh.
     seconds_per_work: [f64; 2],
 }
@@ -140,7 +144,10 @@ impl Population {
                     let kept = (0..network.arcs.len())
                         .filter(|_| start == Start::Redive && rng.random_bool(0.7));
                     relaxation.restrict(kept.map(|a| (a, span(a).0, i64::MAX)));
-                    let Some(plan) = dive(relaxation, &mut rng, budget) else { return };
+                    let started = Instant::now();
+                    let plan = dive(relaxation, &mut rng, budget);
+                    self.pool().diving += started.elapsed().as_secs_f64();
+                    let Some(plan) = plan else { return };
                     (plan, 0.4)
                 }
                 (_, _, Some(sites)) => {
@@ -171,6 +178,7 @@ impl Population {
                 self.admit(network, plan, warmth);
             }
             let pool = &mut self.pool();
+            pool.annealing += pace.elapsed();
             pool.longest = pool.longest.max(pace.elapsed());
             if pace.elapsed() >= left {
                 return;
@@ -194,8 +202,8 @@ impl Population {
         let is_large = sites.is_some_and(|sites| sites.is_large);
         // Where lanes have one unit at most, good routes are longer than a mesh's.
         let may_grow = || network.arcs[..network.lane_count].iter().any(|arc| arc.max_units > 1);
-        let is_meshed =
-            is_large || (sites.is_some() && may_grow() && rng.random_bool(TUNING.mesh.share));
+        let may_mesh = is_large || (sites.is_some() && may_grow());
+        let is_meshed = is_large || (may_mesh && rng.random_bool(TUNING.mesh.share));
         // On a large mesh one long run beats any series of short ones.
         let ramp =
             0.5f64.powi(if is_large { 0 } else { tuning.short_runs.saturating_sub(run) as i32 });
@@ -224,11 +232,16 @@ impl Population {
             9..12 => Start::Polish,
             _ => Start::Recombine,
         };
-        // A dive takes about as long as a full run, and cannot be hurried.
-        let can_dive =
-            is_guided && !is_large && budget.seconds_to_plan() >= 3.0 * expected_seconds / ramp;
-        if matches!(start, Start::Dive | Start::Redive) && !can_dive {
-            start = if pool.elites.is_empty() || is_large { Start::Fresh } else { Start::Reheat };
+        // A dive cannot be hurried. On listed paths it takes about as long as a full run, and on a
+        // dense network as long as many.
+        let is_affordable =
+            budget.iterations.is_some() || pool.diving <= tuning.diving * pool.annealing;
+        let is_wanted = !is_large && (!may_mesh || run >= 3 * tuning.runs_before_restarts);
+        let has_time = budget.seconds_to_plan() >= 3.0 * expected_seconds / ramp;
+        if matches!(start, Start::Dive | Start::Redive)
+            && !(is_guided && is_wanted && is_affordable && has_time)
+        {
+            start = if pool.elites.is_empty() || may_mesh { Start::Fresh } else { Start::Reheat };
         }
         let (candidates, count) = match start {
             Start::Fresh | Start::Dive => (0, 0),

@@ -27,8 +27,11 @@ fn cost(network: &Network, plan: &Plan) -> f64 {
 
 #[test]
 fn a_search_with_no_guide_beats_the_first_plan() {
-    for network in (0..128).step_by(9).map(random_network) {
-        assert!(cost(&network, &searched(&network, 2)) < cost(&network, &first(&network, None)));
+    for seed in (0..128).step_by(9) {
+        let network = &random_network(seed);
+        let (found, first) =
+            (cost(network, &searched(network, 6)), cost(network, &first(network, None)));
+        assert!(found < first, "seed {seed}: {found} and {first}");
     }
 }
 

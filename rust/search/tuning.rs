@@ -182,6 +182,8 @@ pub struct Population {
     pub runs_to_double: f64,
     /// Large networks never get this far, and gain more from improving the plans that they have.
     pub runs_before_restarts: usize,
+    /// No dive begins while dives have taken more than this share of the time of the annealing.
+    pub diving: f64,
     /// The range of a run's `Temper::warmth`.
     pub warmth: [f64; 2],
 }
@@ -340,6 +342,7 @@ pub const TUNING: Tuning = Tuning {
         short_runs: 4,
         runs_to_double: 100.0,
         runs_before_restarts: 12,
+        diving: 0.4,
         warmth: [0.7, 5.0],
     },
 };
