@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::packing::{Item, Offer, best_gain};
+use super::packing::{FINER, Item, Offer, best_gain};
 use super::{Certificate, SparseRows};
 use crate::network::{Commodity, Lists, Network};
 
@@ -13,7 +13,10 @@ use crate::network::{Commodity, Lists, Network};
 const PRECISION: i32 = 58;
 /// What a commodity pays in one place is cut to this many quanta, and a unit's price to `DEAREST`.
 const LARGEST: f64 = (1u64 << 60) as f64;
-const DEAREST: f64 = (1u128 << 100) as f64;
+const DEAREST: f64 = (1u128 << 106) as f64;
+const FINE: f64 = (1 << FINER) as f64;
+/// The quanta by which a block's search for its best count can err, as it rounds to them.
+const SLIP: i128 = 2;
 /// This factor covers the few roundings between a user's decimals and a cost here.
 const DOWN: f64 = 1.0 - 8.0 * f64::EPSILON;
 
@@ -44,7 +47,7 @@ impl Quantum {
     }
 
     fn per_unit(self, value: f64) -> i128 {
-        (value * self.per_cost).min(DEAREST) as i128
+        (value * self.per_cost * FINE).min(DEAREST) as i128
     }
 }
 
@@ -92,7 +95,7 @@ pub fn prove(network: &Network, certificate: &Certificate) -> Result<f64, Reject
         };
         let bonuses: Vec<(i128, i128)> = rungs.iter().map(bonus).collect();
         flows.extend(items(b));
-        best_gain(flows, offer, &bonuses, (certificate.gains[b] * quantum.per_cost) as i128)
+        best_gain(flows, offer, &bonuses, (certificate.gains[b] * quantum.per_cost) as i128) + SLIP
     };
     let gains: Vec<i128> = flows.into_par_iter().zip(offers).enumerate().map(gain).collect();
     // Where a sum saturates, it does so on the safe side.
@@ -187,7 +190,7 @@ impl<'a> Checker<'a> {
         let rungs = certificate.rungs.iter().zip(blocks..);
         let rate = |(a, arc): (usize, &crate::network::Arc)| {
             let room = certificate.room_prices.get(a).map_or(0, |&price| quantum.per_unit(price));
-            (arc.unit_cost * quantum.per_cost + room as f64 / arc.capacity as f64) * DOWN
+            (arc.unit_cost * quantum.per_cost + room as f64 / FINE / arc.capacity as f64) * DOWN
         };
         Self {
             network,

@@ -5,6 +5,15 @@ const MOST_STATES: usize = 20_000_000;
 /// Bills and gains are cut to this size, which keeps their sums within 128 bits.
 const VAST: i128 = 1 << 120;
 
+/// A unit's price has this many more bits than a profit, since it may be paid billions of times.
+pub const FINER: u32 = 24;
+
+/// `count` times a unit's price, rounded down to the quantum of profits.
+fn times(price: i128, count: i128) -> i128 {
+    let (whole, rest) = (price >> FINER, price & ((1 << FINER) - 1));
+    whole.saturating_mul(count).saturating_add((rest * count) >> FINER)
+}
+
 /// `(profit, weight)`.
 pub type Item = (i128, i128);
 
@@ -40,11 +49,11 @@ pub fn best_gain(
 /// At least `best`, and at least the gain of every load of the sorted items.
 fn best_load(items: &[Item], offer: Offer, mut best: i128) -> i128 {
     let Offer { capacity, price, fewest, most } = offer;
-    if price.saturating_mul(most) < -VAST {
+    if times(price, most) < -VAST {
         return i128::MAX >> 2;
     }
     let mut try_units = |units: i128| {
-        let bill = price.saturating_mul(units).min(VAST);
+        let bill = times(price, units).min(VAST);
         let found = best_profit(items, units * capacity, best + bill);
         best = found.map_or(best, |profit| profit - bill);
         found.is_some()
@@ -54,7 +63,7 @@ fn best_load(items: &[Item], offer: Offer, mut best: i128) -> i128 {
     } else {
         // The fractional optimum is concave in the units, and peaks between these two ranges.
         let worthwhile =
-            items.iter().filter(|item| item.0 * capacity > price.saturating_mul(item.1));
+            items.iter().filter(|item| item.0 * capacity > times(price, item.1));
         let peak = (worthwhile.map(|item| item.1).sum::<i128>() / capacity).clamp(fewest, most);
         (peak + 1..=most).all(&mut try_units);
         (fewest..=peak).rev().all(&mut try_units);
@@ -127,7 +136,7 @@ mod tests {
             amounts in prop::collection::vec(0..90i128, 0..4),
             claim in prop::sample::select(vec![-500, 0, 30]),
         ) {
-            let offer = Offer { capacity, price, fewest, most: fewest + extra };
+            let offer = Offer { capacity, price: price << FINER, fewest, most: fewest + extra };
             let bonuses: Vec<_> = (1..).step_by(2).zip(amounts).collect();
             let mut optimum = i128::MIN;
             for subset in 0..1u32 << items.len() {

@@ -184,6 +184,8 @@ impl Ascent {
             * tuning.boost.powi(self.boosts);
         let (last, renewal) =
             (self.grown(tuning.last_step), self.grown(tuning.renewal_period) as usize);
+        let reach = relaxation.blueprint.step_for(budget.progress.cost() - self.bound());
+        let first = if self.epochs % 2 == 1 { first.max(tuning.gap_step * reach) } else { first };
         let mut proofs = 0.0;
         for done in 1.. {
             let fraction = pace.fraction(done as f64);

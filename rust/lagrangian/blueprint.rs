@@ -74,6 +74,14 @@ impl Blueprint {
     }
 }
 
+impl Blueprint {
+    /// The step at which all commodities together would move their prices by `amount`.
+    pub fn step_for(&self, amount: f64) -> f64 {
+        let step = amount / (f64::from(self.mean_scale) * self.scales.len() as f64);
+        if step.is_finite() { step.clamp(1e-12, 1e12) } else { 0.0 }
+    }
+}
+
 /// The listed paths that commodity `k` could take alone, or else `route`; and shipping direct.
 fn first_ways(network: &Network, ladders: &Ladders, k: usize, route: &Route) -> Vec<Way> {
     let (commodity, paths) = (&network.commodities[k], &network.paths);

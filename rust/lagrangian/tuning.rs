@@ -50,6 +50,9 @@ pub struct Epochs {
     pub last_renewal: f64,
     /// The first step of the first epochs; the last entry holds for the rest.
     pub first_steps: [f64; 3],
+    /// Every second epoch starts with steps that would close at least this share of the gap, as
+    /// the prices may have to climb far above what a simple plan costs.
+    pub gap_step: f64,
     /// An epoch that raises the bound by less than this fraction was fruitless.
     pub fruitless: f64,
     /// An epoch that gains this fraction, and nearly as much as the one before, had too short
@@ -163,6 +166,7 @@ pub static TUNING: std::sync::LazyLock<Tuning> = std::sync::LazyLock::new(|| Tun
         renewal_period: (100.0, 1.2),
         last_renewal: 0.75,
         first_steps: [knob("first", 0.2), 0.13, 0.09],
+        gap_step: knob("gapstep", 0.2),
         fruitless: 1e-5,
         still_far: 0.01,
         boost: 5.0,

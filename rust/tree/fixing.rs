@@ -55,7 +55,7 @@ fn last_kept(span: i64, mut is_out: impl FnMut(i64) -> bool) -> i64 {
     }
     let (mut kept, mut out) = (0, span);
     while out - kept > 1 {
-        let next = kept.midpoint(out).min(2 * kept + 1);
+        let next = kept.midpoint(out).min(kept.saturating_mul(2).saturating_add(1));
         (kept, out) = if is_out(next) { (kept, next) } else { (next, out) };
     }
     kept

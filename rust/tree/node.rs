@@ -105,8 +105,16 @@ impl Worker<'_> {
     /// A short ascent in three parts; `None` if the budget ends first. The first part finds new
     /// blocks, and the last is skipped when the bound already closes the node.
     fn ascend(&mut self, node: &Node) -> Option<(Proof, Average)> {
-        let part = knob("iters", 150.0) as usize / 3;
-        let steps = (knob("nfirst", 0.03), knob("nlast", 0.002));
+        let gap = self.budget.progress.cost() - node.bound;
+        let reach = self.relaxation.blueprint.step_for(gap);
+        let (first, last) = (knob("nfirst", 0.03), knob("nlast", 0.002));
+        // The usual steps suit a gap of a few percent of a simple plan's cost.
+        let steps = match reach > 0.0 {
+            true => (first.clamp(knob("lo", 0.1) * reach, knob("hi", 30.0) * reach), last.min(knob("fin", 0.5) * reach)),
+            false => (first * f64::from(1 + node.depth), last),
+        };
+        let span = ((steps.0 / steps.1).ln() / (first / last).ln()).clamp(1.0, 4.0);
+        let part = (span * knob("iters", 150.0)) as usize / 3;
         let run = |relaxation: &mut Relaxation, index: usize| {
             for done in index * part..(index + 1) * part {
                 relaxation.iterate(decayed(steps.0, steps.1, done as f64 / (3 * part) as f64));

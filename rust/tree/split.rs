@@ -169,7 +169,7 @@ fn settle_units(relaxation: &Relaxation, routes: Routes) -> Ending {
     {
         return Ending::Split(Side::around(
             a,
-            units[a].midpoint(relaxation.range(a).1).min(2 * units[a]),
+            units[a].midpoint(relaxation.range(a).1).min(units[a].saturating_mul(2)),
         ));
     }
     Ending::Solved(network.costs(&routes, &units, &loads).total(), routes)

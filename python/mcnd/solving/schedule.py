@@ -48,7 +48,7 @@ REDUCIBLE_MODEL = 2_000_000
 
 TINY_MODEL = 300
 STALLED = 0.6
-PATIENCE_SECONDS = 0.5
+PATIENCE_SECONDS = 0.8
 TRIAL_SECONDS = 3.0
 """A solver also gets a trial at a tiny model once a round leaves this share of the gap."""
 
