@@ -107,35 +107,30 @@ impl Ascent {
         mut epochs: usize,
         last_iteration: usize,
     ) -> usize {
-        let first = self.iterations;
-        while epochs > 0
-            && !opening.is_over
-            && !self.infeasible
-            && !budget.is_over()
-            && self.iterations < last_iteration
-        {
+        let (first, mut epoch) = (self.iterations, None);
+        while epochs > 0 && !opening.is_over && !self.infeasible && self.iterations < last_iteration {
             let steps = TUNING.linear.round.min(last_iteration - self.iterations);
-            if budget.seconds_to_plan() < 0.5 * steps as f64 * self.seconds_per_iteration
-                && self.iterations > first
-            {
+            let (started, seconds) = (Instant::now(), steps as f64 * self.seconds_per_iteration);
+            let is_short = budget.seconds_to_plan() < 0.6 * seconds && self.iterations > first;
+            if budget.progress.is_stopped() || (epoch.is_none() && (is_short || budget.is_over())) {
                 break;
             }
-            let started = Instant::now();
-            let (proof, has_ended) = opening.round(relaxation, steps);
+            let left = (last_iteration - self.iterations) as f64;
+            epoch = epoch.or_else(|| Some((self.pace(opening.length()?, left, budget), self.iterations)));
+            let fraction = epoch.map(|(pace, since): (Pace, usize)| match is_short || budget.is_over() {
+                true => 1.0,
+                false => pace.fraction((self.iterations + steps - since) as f64),
+            });
+            let (proof, has_ended) = opening.round(relaxation, steps, fraction);
             self.iterations += steps;
             if knob("log", 0.0) > 0.0 && self.iterations % (knob("every", 50.0) as usize) == 0 {
-                eprintln!(
-                    "{} {:.0} {:?} sets {} {:.2?}",
-                    self.iterations,
-                    proof.bound,
-                    relaxation.size(),
-                    relaxation.block_count() - relaxation.network.arcs.len(),
-                    started.elapsed()
-                );
+                eprintln!("{} {:.0} {:?} {fraction:.2?} {:.2?}", self.iterations, proof.bound, relaxation.size(), started.elapsed());
             }
             self.take(relaxation, proof, budget);
             self.seconds_per_iteration = started.elapsed().as_secs_f64() / steps as f64;
-            epochs -= usize::from(has_ended);
+            if has_ended {
+                (epochs, epoch) = (epochs - 1, None);
+            }
         }
         if self.iterations > first && !budget.progress.is_stopped() {
             self.average = Some(relaxation.average());
@@ -143,13 +138,18 @@ impl Ascent {
         epochs
     }
 
+    /// An epoch of the planned length, or of all that is `left` if the next would not fit after it.
+    fn pace(&self, (planned, factor): (f64, f64), left: f64, budget: Budget) -> Pace {
+        let seconds = budget.seconds_to_plan();
+        let is_last = left.min(seconds / self.seconds_per_iteration) < planned * (1.0 + factor);
+        Pace::new(if is_last { left } else { planned }, seconds)
+    }
+
     /// One epoch, of at most `left` iterations.
     fn climb(&mut self, relaxation: &mut Relaxation, budget: Budget, left: f64) {
-        let (tuning, seconds) = (&TUNING.epochs, budget.seconds_to_plan());
+        let tuning = &TUNING.epochs;
         let planned = self.grown(tuning.length);
-        let is_last =
-            left.min(seconds / self.seconds_per_iteration) < planned * (1.0 + tuning.length.1);
-        let pace = Pace::new(if is_last { left } else { planned }, seconds);
+        let pace = self.pace((planned, tuning.length.1), left, budget);
         let (before, first) = (self.reached, self.iterations);
         self.run_epoch(relaxation, budget, pace);
 

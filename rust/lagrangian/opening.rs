@@ -22,54 +22,48 @@ impl Opening {
         Self { weight: TUNING.linear.weight, bounds: vec![bound], epoch: 0, is_over: false }
     }
 
-    /// Takes a round of at most `most` steps. Returns its proof, and whether it ended an epoch.
-    pub fn round(&mut self, relaxation: &mut Relaxation, most: usize) -> (Proof, bool) {
+    /// The steps that the next epoch should have, and the factor to the one after; `None` for the
+    /// LP, which takes as many as it needs.
+    pub fn length(&self) -> Option<(f64, f64)> {
+        let (first, factor) = TUNING.linear.length;
+        (self.epoch > 0).then(|| (first * factor.powi(self.epoch - 1), factor))
+    }
+
+    /// Takes `steps` steps at `fraction` of a packing epoch, or else on the LP. Returns their
+    /// proof, and whether they ended the epoch.
+    pub fn round(&mut self, relaxation: &mut Relaxation, steps: usize, fraction: Option<f64>) -> (Proof, bool) {
         let tuning = &TUNING.linear;
-        let (rounds, packing) = (self.bounds.len(), self.epoch > 0);
-        let length = tuning.length.0 * tuning.length.1.powi(self.epoch - 1);
-        let fraction = (rounds * tuning.round) as f64 / length;
-        let factor = if packing {
-            decayed(tuning.weights.0, tuning.weights.1, fraction).into()
+        relaxation.reset_average();
+        if let Some(fraction) = fraction {
+            let factor = f64::from(decayed(tuning.weights.0, tuning.weights.1, fraction));
+            let riders = tuning.refinement.powi(self.epoch - 1);
+            relaxation.step_linear(steps, factor * self.weight, Some(riders as f32));
         } else {
-            1.0
-        };
-        if packing
-            && fraction < TUNING.epochs.last_renewal
-            && (rounds * tuning.round).is_multiple_of(tuning.renewal_period)
-        {
-            let average = relaxation.take_average();
-            relaxation.renew_blocks(&average);
-        } else if !packing {
-            relaxation.reset_average();
+            let ratio = relaxation.step_linear(steps, self.weight, None) / tuning.balance;
+            if !ratio.is_nan() {
+                self.weight = (self.weight * ratio.clamp(0.25, 4.0).sqrt()).clamp(1e-4, 1e6);
+            }
         }
-        let [cooling, riders] =
-            tuning.refinement.map(|factor| factor.powi((self.epoch - 1).max(0)));
-        let riders = packing.then_some(riders as f32);
-        let ratio =
-            relaxation.step_linear(tuning.round.min(most), factor * cooling * self.weight, riders);
-        if !packing && !ratio.is_nan() {
-            self.weight =
-                (self.weight * (ratio / tuning.balance).clamp(0.25, 4.0).sqrt()).clamp(1e-4, 10.0);
-        }
-        let proof = relaxation.prove_and_renew(tuning.effort, true);
+        let (proof, rounds) = (relaxation.prove_and_renew(tuning.effort, true), self.bounds.len());
         let best = self.bounds[rounds - 1].max(proof.bound);
         self.bounds.push(best);
         let is_level = |since: f64, least: f64| best - since <= least * best.abs();
-        let has_ended = match packing {
-            true => fraction >= 1.0,
+        let has_potentials = relaxation.blueprint.potentials.is_some();
+        let (window, least) = tuning.stall;
+        let has_ended = match fraction {
+            Some(fraction) => fraction >= 1.0,
             // The first rounds can all fall short of the plain LP while routes are being found.
-            false => {
-                rounds >= 2 * tuning.stall.0
-                    && is_level(self.bounds[rounds - tuning.stall.0], tuning.stall.1)
-            }
+            None if rounds < 2 * window => false,
+            None => is_level(self.bounds[rounds - window], least) || rounds >= tuning.rounds[usize::from(has_potentials)],
         };
         if has_ended {
             let ways = relaxation.size().1 as f64 / relaxation.network.commodities.len() as f64;
-            self.is_over = match packing {
-                true => is_level(self.bounds[0], tuning.fruitless),
-                false => relaxation.blueprint.potentials.is_some() || ways <= tuning.few_ways,
+            let is_whole = self.length().is_some_and(|length| (rounds * tuning.round) as f64 >= 0.5 * length.0);
+            self.is_over = match fraction {
+                Some(_) => is_whole && self.epoch > 1 && is_level(self.bounds[0], tuning.fruitless),
+                None => has_potentials || ways <= tuning.few_ways,
             };
-            (self.epoch, self.bounds) = (self.epoch + 1, vec![best]);
+            (self.epoch, self.bounds) = (self.epoch + i32::from(is_whole || fraction.is_none()), vec![best]);
         }
         (proof, has_ended)
     }

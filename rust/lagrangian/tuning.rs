@@ -75,26 +75,24 @@ pub struct Linear {
     pub balance: f64,
     /// The LP counts as solved when this many rounds gain less than this fraction.
     pub stall: (usize, f64),
+    /// The most rounds that it gets, and the most where potentials follow.
+    pub rounds: [usize; 2],
     /// Epochs with packing: the first's steps and their factor, the weight at their start and end
-    /// relative to the LP's, the gain below which there is no next, and the steps between sets.
+    /// relative to the LP's, and the gain below which there is no next.
     pub length: (f64, f64),
     pub weights: (f64, f64),
     pub fruitless: f64,
-    pub renewal_period: usize,
-    /// Factors from one such epoch to the next, on the weight and on the size of riders.
-    pub refinement: [f64; 2],
+    /// The factor on the size of riders from one such epoch to the next.
+    pub refinement: f64,
     /// With at most this many ways per commodity, subgradient steps do better than those epochs.
     pub few_ways: f64,
     /// The product of the two sides' steps, relative to the one that is sure to converge.
     pub boldness: f32,
     /// The power of a commodity's number of ways by which its prices' steps grow.
     pub spread_power: f32,
-    /// The steps of prices for room and of truck prices, relative to the others, and the largest
-    /// of the latter relative to its scale.
+    /// The steps of the prices for room, relative to the others.
     pub room_weight: f32,
-    pub set_weight: f32,
-    pub set_leap: f32,
-    /// The weight of the newest multipliers in their mean, without and with packing.
+    pub    pub    /// The weight of the newest multipliers in their mean, without and with packing.
     pub averaging: [f32; 2],
     /// An arc packs once it buys more than `thick` of a load, or its freight's mean size is above
     /// `lumpy` of a unit. Commodities below `riders` of a unit are not packed on thin and thick arcs.
@@ -176,22 +174,20 @@ pub static TUNING: std::sync::LazyLock<Tuning> = std::sync::LazyLock::new(|| Tun
     },
     linear: Linear {
         round: knob("count", 10.0) as usize,
-        effort: Effort { states: knob("states", 300.0) as usize, tolerance: 1e-5 },
+        effort: Effort { states: knob("states", 1000.0) as usize, tolerance: 1e-5 },
         weight: knob("weight", 0.01),
         balance: knob("balance", 2.0),
-        stall: (4, knob("stall", 0.002)),
-        length: (knob("length", 300.0), 2.0),
-        weights: (knob("jump", 6.0), knob("end", 0.3)),
+        stall: (4, knob("stall", 0.0003)),
+        rounds: [80, 12],
+        length: (knob("length", 200.0), 3.0),
+        weights: (knob("jump", 15.0), knob("end", 0.5)),
         fruitless: 2e-4,
-        renewal_period: knob("sets", 50.0) as usize,
-        refinement: [knob("cool", 0.6), knob("shrink", 0.3)],
+        refinement: knob("shrink", 0.4),
         few_ways: knob("few", 4.0),
         boldness: knob("boost", 1.5) as f32,
         spread_power: knob("power", 0.8) as f32,
         room_weight: knob("beta", 0.7) as f32,
-        set_weight: knob("mu", 0.5) as f32,
-        set_leap: knob("mumax", 0.01) as f32,
-        averaging: [0.25, knob("avg2", 0.1) as f32],
+        averaging: [0.25, knob("avg2", 0.05) as f32],
         thick: knob("thick", 0.7) as f32,
         lumpy: knob("lumpy", 0.1) as f32,
         riders: [knob("rider", 0.1) as f32, knob("rider2", 0.01) as f32],

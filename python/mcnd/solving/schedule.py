@@ -31,8 +31,8 @@ LEAST_SHARE = 0.05
 SEARCH_SHARE = 0.35
 """The least shares of a round: any stage's, and the search's."""
 
-QUICK_ITERATION = 3e-5
-"""With iterations of fewer seconds than this, branching starts at once."""
+TINY_TREE_SHARE = 0.65
+"""On a tiny model branching starts at once, and gets at least this share."""
 
 SETTLED = 0.05
 """Branching starts once a turn of the ascent closes less than this share of the gap."""
@@ -46,7 +46,7 @@ SMALL_MODEL = 20_000
 REDUCIBLE_MODEL = 2_000_000
 """A model with more route variables than this is not even reduced."""
 
-TINY_MODEL = 300
+TINY_MODEL = 600
 STALLED = 0.6
 PATIENCE_SECONDS = 0.8
 TRIAL_SECONDS = 3.0
@@ -91,6 +91,8 @@ def close_gap(engine: Engine, solver: str) -> None:
 
 
 def _take_turns(engine: Engine, solver: str) -> None:
+    from mcnd import mip
+
     run = engine.run
 
     def search_for(seconds: float) -> bool:
@@ -101,8 +103,11 @@ def _take_turns(engine: Engine, solver: str) -> None:
         return not engine.ascend(seconds, None, epochs=1)
 
     ascent = _Stage(ascend_for, LEAST_SHARE, lambda: run.bounds.get("lagrangian"))
-    search = _Stage(search_for, SEARCH_SHARE, lambda: run.cost)
-    branching = _Stage(engine.branch, LEAST_SHARE, lambda: run.lower_bound)
+    is_tiny = mip.model_size(run.data) <= TINY_MODEL
+    search = _Stage(search_for, 2 * LEAST_SHARE if is_tiny else SEARCH_SHARE, lambda: run.cost)
+    branching = _Stage(
+        engine.branch, TINY_TREE_SHARE if is_tiny else LEAST_SHARE, lambda: run.lower_bound
+    )
 
     seconds = max(FIRST_ROUND_SECONDS, run.elapsed())
     search.run(min(seconds / 2, 0.1 * run.remaining()), run.elapsed)
@@ -114,15 +119,14 @@ def _take_turns(engine: Engine, solver: str) -> None:
             seconds = run.remaining()
         gap = _absolute_gap(engine)
         # The opening gains in leaps, so its last turn says little about its next.
-        ascent.least_share = SEARCH_SHARE if engine.is_opening else LEAST_SHARE
+        ascent.least_share = SEARCH_SHARE if engine.is_opening and not is_tiny else LEAST_SHARE
         stages = [ascent, search] if ascent.alive else [search]
         # Until then, a tree would only repeat at every node what the ascent has yet to do once.
         root_is_settled = not ascent.alive or (
             ascent.gain < SETTLED * gap and not engine.is_opening
         )
         has_time = seconds > 3 * NODE_ITERATIONS * engine.seconds_per_iteration
-        is_quick = engine.seconds_per_iteration < QUICK_ITERATION
-        if branching.alive and (is_quick or (root_is_settled and has_time)):
+        if branching.alive and (is_tiny or (root_is_settled and has_time)):
             stages.insert(-1, branching)
             if engine.nodes == 0:
                 branching.rate = max(stage.rate for stage in stages) or 1.0

@@ -119,7 +119,7 @@ fn move_arc(
     if account.stance.packs && most > 0.0 {
         lane.turn(shared, a, account, task, routed);
     }
-    let stiffness = lane.break_even(fewest.min(1.0), most.min(1.0));
+    lane.break_even(fewest.min(1.0), most.min(1.0));
     for (row, strides) in lane.rows.iter_mut().zip(lane.strides) {
         for ((value, shape), stride) in row.value.iter_mut().zip(&*row.momentum).zip(strides) {
             *value = positive(*value - stride * shape * lane.open);
@@ -132,7 +132,7 @@ fn move_arc(
     let units = wanted.min(most).max(lane.open * lane.count);
     *room_price = if units == wanted { price } else { positive(lane.raised - stride * units) };
     let stance = &mut account.stance;
-    (stance.open, stance.stiffness) = (lane.open, stiffness.max(stride));
+    stance.open = lane.open;
     stance.count = if stance.packs && lane.open == 1.0 { units } else { lane.count };
     (account.units, account.routed, account.room_price) =
         (units.into(), routed.into(), (*room_price).into());
@@ -223,14 +223,13 @@ impl Lane<'_> {
         self.count += turn * more;
     }
 
-    /// Finds the fraction at which the load earns its cost, and returns the stiffness there.
+    /// Finds the fraction at which the load earns its cost.
     #[inline(always)]
-    fn break_even(&mut self, least: f32, most: f32) -> f32 {
-        let mut slope = 0.0;
+    fn break_even(&mut self, least: f32, most: f32) {
         for _ in 0..NEWTON_STEPS {
             let room = positive(self.raised - self.room_stride * self.count * self.open);
             let mut earned = self.count * room;
-            slope = if room > 0.0 { self.room_stride * self.count * self.count } else { 0.0 };
+            let mut slope = if room > 0.0 { self.room_stride * self.count * self.count } else { 0.0 };
             for (row, strides) in self.rows.iter().zip(self.strides) {
                 let (own, fall) = earnings(row.value, strides, row.momentum, self.open);
                 (earned, slope) = (earned + own, slope + fall);
@@ -251,6 +250,5 @@ impl Lane<'_> {
                 break;
             }
         }
-        slope / (self.count * self.count)
     }
 }

@@ -3,11 +3,10 @@
 //! The relaxed solution then spreads a commodity thinly over many routes, and a subgradient, which
 //! sees one route at a time, is mostly noise. Here every way has a share and every arc a fraction
 //! of a load, and both sides take projected steps (Chambolle and Pock's method, with diagonal step
-//! sizes). At first this solves the LP with all linking rows. Later, arcs pack their loads and arc
-//! sets add a rounded row each.
+//! sizes). At first this solves the LP with all linking rows. Later, arcs pack their loads. Arc sets
+//! have no part in it.
 
 mod arcs;
-mod sets;
 mod shares;
 mod sums;
 
@@ -17,7 +16,7 @@ use super::relaxation::Relaxation;
 use super::tuning::TUNING;
 use crate::threads::Parts;
 
-/// What the linear stage knows of a block.
+/// What the linear stage knows of an arc.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stance {
     /// How much of its typical load an arc buys, from 0 to 1, and the units in that load.
@@ -25,11 +24,6 @@ pub struct Stance {
     count: f32,
     /// Whether that load is a mix of true loads. Otherwise it has room for everyone.
     packs: bool,
-    /// How far its prices move for a unit more or less.
-    stiffness: f32,
-    /// A set's row, `shapes · flows ≤ units + allowance`, and by how much it was last broken.
-    allowance: f32,
-    excess: f32,
 }
 
 /// The step sizes for one catalog.
@@ -55,7 +49,6 @@ impl Relaxation<'_> {
             }
             self.move_shares(&strides.shares);
             self.move_arcs(&strides, packing, step == 0);
-            self.move_sets(&strides, step == 0);
             self.samples += 1;
         }
         let distance = |now: &f32, before: &f32, stride: f32| {
