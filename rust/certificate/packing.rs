@@ -62,8 +62,7 @@ fn best_load(items: &[Item], offer: Offer, mut best: i128) -> i128 {
         try_units(most);
     } else {
         // The fractional optimum is concave in the units, and peaks between these two ranges.
-        let worthwhile =
-            items.iter().filter(|item| item.0 * capacity > times(price, item.1));
+        let worthwhile = items.iter().filter(|item| item.0 * capacity > times(price, item.1));
         let peak = (worthwhile.map(|item| item.1).sum::<i128>() / capacity).clamp(fewest, most);
         (peak + 1..=most).all(&mut try_units);
         (fewest..=peak).rev().all(&mut try_units);

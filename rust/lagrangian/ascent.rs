@@ -108,7 +108,8 @@ impl Ascent {
         last_iteration: usize,
     ) -> usize {
         let (first, mut epoch) = (self.iterations, None);
-        while epochs > 0 && !opening.is_over && !self.infeasible && self.iterations < last_iteration {
+        while epochs > 0 && !opening.is_over && !self.infeasible && self.iterations < last_iteration
+        {
             let steps = TUNING.linear.round.min(last_iteration - self.iterations);
             let (started, seconds) = (Instant::now(), steps as f64 * self.seconds_per_iteration);
             let is_short = budget.seconds_to_plan() < 0.6 * seconds && self.iterations > first;
@@ -116,15 +117,23 @@ impl Ascent {
                 break;
             }
             let left = (last_iteration - self.iterations) as f64;
-            epoch = epoch.or_else(|| Some((self.pace(opening.length()?, left, budget), self.iterations)));
-            let fraction = epoch.map(|(pace, since): (Pace, usize)| match is_short || budget.is_over() {
-                true => 1.0,
-                false => pace.fraction((self.iterations + steps - since) as f64),
-            });
+            epoch = epoch
+                .or_else(|| Some((self.pace(opening.length()?, left, budget), self.iterations)));
+            let fraction =
+                epoch.map(|(pace, since): (Pace, usize)| match is_short || budget.is_over() {
+                    true => 1.0,
+                    false => pace.fraction((self.iterations + steps - since) as f64),
+                });
             let (proof, has_ended) = opening.round(relaxation, steps, fraction);
             self.iterations += steps;
             if knob("log", 0.0) > 0.0 && self.iterations % (knob("every", 50.0) as usize) == 0 {
-                eprintln!("{} {:.0} {:?} {fraction:.2?} {:.2?}", self.iterations, proof.bound, relaxation.size(), started.elapsed());
+                eprintln!(
+                    "{} {:.0} {:?} {fraction:.2?} {:.2?}",
+                    self.iterations,
+                    proof.bound,
+                    relaxation.size(),
+                    started.elapsed()
+                );
             }
             self.take(relaxation, proof, budget);
             self.seconds_per_iteration = started.elapsed().as_secs_f64() / steps as f64;

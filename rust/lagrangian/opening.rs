@@ -2,6 +2,7 @@
 //!
 //! The LP is solved first. Epochs of packing follow while they pay, each with a weight that decays.
 
+use super::linear::Packing;
 use super::multipliers::decayed;
 use super::proof::Proof;
 use super::relaxation::Relaxation;
@@ -31,13 +32,18 @@ impl Opening {
 
     /// Takes `steps` steps at `fraction` of a packing epoch, or else on the LP. Returns their
     /// proof, and whether they ended the epoch.
-    pub fn round(&mut self, relaxation: &mut Relaxation, steps: usize, fraction: Option<f64>) -> (Proof, bool) {
+    pub fn round(
+        &mut self,
+        relaxation: &mut Relaxation,
+        steps: usize,
+        fraction: Option<f64>,
+    ) -> (Proof, bool) {
         let tuning = &TUNING.linear;
         relaxation.reset_average();
         if let Some(fraction) = fraction {
-            let factor = f64::from(decayed(tuning.weights.0, tuning.weights.1, fraction));
-            let riders = tuning.refinement.powi(self.epoch - 1);
-            relaxation.step_linear(steps, factor * self.weight, Some(riders as f32));
+            let heat = decayed(tuning.weights.0, tuning.weights.1, fraction);
+            let riders = tuning.refinement.powi(self.epoch - 1) as f32;
+            relaxation.step_linear(steps, self.weight, Some(Packing { heat, riders }));
         } else {
             let ratio = relaxation.step_linear(steps, self.weight, None) / tuning.balance;
             if !ratio.is_nan() {
@@ -54,16 +60,22 @@ impl Opening {
             Some(fraction) => fraction >= 1.0,
             // The first rounds can all fall short of the plain LP while routes are being found.
             None if rounds < 2 * window => false,
-            None => is_level(self.bounds[rounds - window], least) || rounds >= tuning.rounds[usize::from(has_potentials)],
+            None => {
+                is_level(self.bounds[rounds - window], least)
+                    || rounds >= tuning.rounds[usize::from(has_potentials)]
+            }
         };
         if has_ended {
             let ways = relaxation.size().1 as f64 / relaxation.network.commodities.len() as f64;
-            let is_whole = self.length().is_some_and(|length| (rounds * tuning.round) as f64 >= 0.5 * length.0);
+            let is_whole = self
+                .length()
+                .is_some_and(|length| (rounds * tuning.round) as f64 >= 0.5 * length.0);
             self.is_over = match fraction {
                 Some(_) => is_whole && self.epoch > 1 && is_level(self.bounds[0], tuning.fruitless),
                 None => has_potentials || ways <= tuning.few_ways,
             };
-            (self.epoch, self.bounds) = (self.epoch + i32::from(is_whole || fraction.is_none()), vec![best]);
+            (self.epoch, self.bounds) =
+                (self.epoch + i32::from(is_whole || fraction.is_none()), vec![best]);
         }
         (proof, has_ended)
     }

@@ -82,6 +82,8 @@ pub struct Linear {
     pub length: (f64, f64),
     pub weights: (f64, f64),
     pub fruitless: f64,
+    /// A commodity below this share of a usual unit gets only part of a weight above the LP's.
+    pub large: f32,
     /// The factor on the size of riders from one such epoch to the next.
     pub refinement: f64,
     /// With at most this many ways per commodity, subgradient steps do better than those epochs.
@@ -92,7 +94,7 @@ pub struct Linear {
     pub spread_power: f32,
     /// The steps of the prices for room, relative to the others.
     pub room_weight: f32,
-    pub    pub    /// The weight of the newest multipliers in their mean, without and with packing.
+    /// The weight of the newest multipliers in their mean, without and with packing.
     pub averaging: [f32; 2],
     /// An arc packs once it buys more than `thick` of a load, or its freight's mean size is above
     /// `lumpy` of a unit. Commodities below `riders` of a unit are not packed on thin and thick arcs.
@@ -182,6 +184,7 @@ pub static TUNING: std::sync::LazyLock<Tuning> = std::sync::LazyLock::new(|| Tun
         length: (knob("length", 200.0), 3.0),
         weights: (knob("jump", 15.0), knob("end", 0.5)),
         fruitless: 2e-4,
+        large: knob("big", 0.3) as f32,
         refinement: knob("shrink", 0.4),
         few_ways: knob("few", 4.0),
         boldness: knob("boost", 1.5) as f32,

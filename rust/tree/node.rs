@@ -110,7 +110,10 @@ impl Worker<'_> {
         let (first, last) = (knob("nfirst", 0.03), knob("nlast", 0.002));
         // The usual steps suit a gap of a few percent of a simple plan's cost.
         let steps = match reach > 0.0 {
-            true => (first.clamp(knob("lo", 0.1) * reach, knob("hi", 30.0) * reach), last.min(knob("fin", 0.5) * reach)),
+            true => (
+                first.clamp(knob("lo", 0.1) * reach, knob("hi", 30.0) * reach),
+                last.min(knob("fin", 0.5) * reach),
+            ),
             false => (first * f64::from(1 + node.depth), last),
         };
         let span = ((steps.0 / steps.1).ln() / (first / last).ln()).clamp(1.0, 4.0);

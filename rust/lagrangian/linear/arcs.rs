@@ -229,7 +229,8 @@ impl Lane<'_> {
         for _ in 0..NEWTON_STEPS {
             let room = positive(self.raised - self.room_stride * self.count * self.open);
             let mut earned = self.count * room;
-            let mut slope = if room > 0.0 { self.room_stride * self.count * self.count } else { 0.0 };
+            let mut slope =
+                if room > 0.0 { self.room_stride * self.count * self.count } else { 0.0 };
             for (row, strides) in self.rows.iter().zip(self.strides) {
                 let (own, fall) = earnings(row.value, strides, row.momentum, self.open);
                 (earned, slope) = (earned + own, slope + fall);

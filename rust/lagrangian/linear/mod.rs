@@ -26,6 +26,13 @@ pub struct Stance {
     packs: bool,
 }
 
+/// Factors for a round in which arcs pack: on the weight, and on the size of riders.
+#[derive(Clone, Copy)]
+pub struct Packing {
+    pub heat: f32,
+    pub riders: f32,
+}
+
 /// The step sizes for one catalog.
 struct Strides {
     /// Per commodity, per slot and per arc.
@@ -36,11 +43,15 @@ struct Strides {
 
 impl Relaxation<'_> {
     /// Takes `count` steps, in which prices move in proportion to `weight` and shares in inverse
-    /// proportion. With `packing`, arcs pack all but their riders, whose size is scaled by it.
-    /// Returns how far the prices moved for each step that the shares did.
-    pub(super) fn step_linear(&mut self, count: usize, weight: f64, packing: Option<f32>) -> f64 {
+    /// proportion. Returns how far the prices moved for each step that the shares did.
+    pub(super) fn step_linear(
+        &mut self,
+        count: usize,
+        weight: f64,
+        packing: Option<Packing>,
+    ) -> f64 {
         self.router.shares.resize(self.ledger.catalog.len(), 0.0);
-        let strides = self.strides(weight as f32);
+        let strides = self.strides(weight as f32, packing.map_or(1.0, |packing| packing.heat));
         let before =
             [&self.router.shares, &self.multipliers.value, &self.room_prices.value].map(Vec::clone);
         for step in 0..count {
@@ -48,7 +59,7 @@ impl Relaxation<'_> {
                 break;
             }
             self.move_shares(&strides.shares);
-            self.move_arcs(&strides, packing, step == 0);
+            self.move_arcs(&strides, packing.map(|packing| packing.riders), step == 0);
             self.samples += 1;
         }
         let distance = |now: &f32, before: &f32, stride: f32| {
@@ -72,7 +83,11 @@ impl Relaxation<'_> {
     }
 
     /// A commodity that is spread over many ways has small shares, so its prices take long steps.
-    fn strides(&self, weight: f32) -> Strides {
+    fn strides(&self, weight: f32, heat: f32) -> Strides {
+        let mut capacities: Vec<i64> = self.network.arcs.iter().map(|arc| arc.capacity).collect();
+        capacities.sort_unstable();
+        let large =
+            TUNING.linear.large * capacities.get(capacities.len() / 2).map_or(1.0, |&q| q as f32);
         let (ledger, tuning) = (&self.ledger, &TUNING.linear);
         let mut prices = vec![0f32; ledger.slot_count()];
         let slots = Parts::new(&mut prices);
@@ -83,7 +98,8 @@ impl Relaxation<'_> {
             let spread =
                 if concentration > 0.0 { concentration.powf(-tuning.spread_power) } else { 1.0 };
             let scale = self.blueprint.scales[k].max(1e-3 * self.blueprint.mean_scale).max(1e-20);
-            let stiffness = weight * scale * spread;
+            let size = (self.network.commodities[k].demand as f32 / large).min(1.0);
+            let stiffness = weight * scale * spread * heat.min(1.0 + size * (heat - 1.0).max(0.0));
             let mut longest = 1;
             for choice in choices {
                 longest = longest.max(ledger.slots[choice].len());
