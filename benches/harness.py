@@ -43,8 +43,10 @@ class Harness:
         return [name for name in names if wanted is None or name in wanted]
 
     def path(self, name: str) -> Path:
-        pattern = f"canad/{name}.dow" if name in self.published else f"*/{name}"
-        return next(self.options.data.glob(pattern))
+        if name in self.published:
+            return self.options.data / "canad" / f"{name}.dow"
+        family = "fulfillment" if name.startswith("group") else "middle-mile"
+        return self.options.data / (name if "/" in name else f"{family}/{name}")
 
     def read(self, name: str) -> mcnd.Instance:
         return mcnd.generate(**TENFOLD) if name == "tenfold" else mcnd.read(self.path(name))
@@ -54,17 +56,16 @@ class Harness:
 
     def measure(self, key: str, work: Callable[[], Record]) -> Record:
         """Run `work` and save its record; with --reuse, a saved one stands in for it."""
-        path = RESULTS / f"{key}.json"
+        path = RESULTS / f"{key.replace('/', '-')}.json"
         if not (self.options.reuse and path.exists()):
             RESULTS.mkdir(exist_ok=True)
             path.write_text(json.dumps(work()))
         return json.loads(path.read_text())
 
 
-def record_of(instance: mcnd.Instance, result: mcnd.Result) -> Record:
-    """A result's figures, once `mcnd.check` has accepted it."""
-    verdict = mcnd.check(instance, result)
-    if not verdict:
+def record_of(instance: mcnd.Instance, result: mcnd.Result, *, checked: bool = True) -> Record:
+    """A result's figures, once `mcnd.check` has accepted it. That would count as its memory."""
+    if checked and not (verdict := mcnd.check(instance, result)):
         raise AssertionError(f"{instance.name}: {verdict.failures}")
     return {
         "status": result.status,
@@ -90,6 +91,7 @@ def main(description: str | None, experiments: dict[str, Callable[[Harness], Tab
     parser.add_argument("--data", type=Path, required=True, help="the folder of instances")
     parser.add_argument("--instances", type=lambda text: text.split(","))
     parser.add_argument("--scale", type=float, default=1.0, help="a factor on every time limit")
+    parser.add_argument("--seeds", type=int, default=3, help="of which the median run counts")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--jobs", type=int, default=1, help="one-thread peer runs at a time")
     parser.add_argument("--checker", type=Path, help="a script to run as: INSTANCE RESULT.json")

@@ -6,7 +6,9 @@ model, and needs `pip install pyscipopt`.
 
 from __future__ import annotations
 
+import contextlib
 import tempfile
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -20,9 +22,11 @@ SOLVERS = {"highs": "HiGHS", "scip": "SCIP", "cbc": "CBC"}
 LARGE = ("fc5", "group2", "group3")
 
 
-def run_peers(harness: Harness, names: list[str]) -> dict[tuple[str, str], Record]:
+def run_peers(
+    harness: Harness, names: list[str], solvers: Iterable[str] = SOLVERS
+) -> dict[tuple[str, str], Record]:
     """Each solver gets 60 s on each instance, and 120 s on the large ones."""
-    runs = [(name, solver) for name in names for solver in SOLVERS]
+    runs = [(name, solver) for name in names for solver in solvers]
     with ProcessPoolExecutor(harness.options.jobs) as pool:
         return dict(zip(runs, pool.map(partial(_measure, harness), runs), strict=True))
 
@@ -44,7 +48,8 @@ def _through_mcnd(
     solver: str, instance: mcnd.Instance, seconds: float
 ) -> tuple[float | None, float | None]:
     run = Run(instance._data, instance._network, time_limit=seconds, gap=1e-6)
-    mip.solve_mip(run, method="bin", solver=solver)
+    with contextlib.suppress(mcnd.SolverError):  # A model too large to build has no figures.
+        mip.solve_mip(run, method="bin", solver=solver)
     return run.lower_bound, run.cost
 
 

@@ -14,8 +14,6 @@ from harness import REFERENCE_BOUNDS, RESULTS, Harness, Record, Table, main, rec
 from memory import with_peak_memory
 from peers import SOLVERS, run_peers
 
-SEEDS = (0, 1, 2)
-
 
 def _solve(harness: Harness, name: str, seed: int, seconds: float, *, paths: bool = True) -> Record:
     instance = harness.read(name)
@@ -42,7 +40,8 @@ def solve(harness: Harness, name: str, seed: int = 0) -> Record:
 
 
 def median_run(harness: Harness, name: str) -> Record:
-    runs = sorted((solve(harness, name, seed) for seed in SEEDS), key=lambda run: run["gap"])
+    seeds = range(harness.options.seeds)
+    runs = sorted((solve(harness, name, seed) for seed in seeds), key=lambda run: run["gap"])
     return {**runs[len(runs) // 2], "range": (runs[0]["gap"], runs[-1]["gap"])}
 
 

@@ -12,7 +12,7 @@ use super::multipliers::decayed;
 use super::opening::Opening;
 use super::proof::Proof;
 use super::relaxation::{Relaxation, Snapshot, Suspended};
-use super::tuning::{TUNING, knob};
+use super::tuning::TUNING;
 use crate::network::Network;
 use crate::progress::{Budget, Pace, Source};
 
@@ -126,15 +126,6 @@ impl Ascent {
                 });
             let (proof, has_ended) = opening.round(relaxation, steps, fraction);
             self.iterations += steps;
-            if knob("log", 0.0) > 0.0 && self.iterations % (knob("every", 50.0) as usize) == 0 {
-                eprintln!(
-                    "{} {:.0} {:?} {fraction:.2?} {:.2?}",
-                    self.iterations,
-                    proof.bound,
-                    relaxation.size(),
-                    started.elapsed()
-                );
-            }
             self.take(relaxation, proof, budget);
             self.seconds_per_iteration = started.elapsed().as_secs_f64() / steps as f64;
             if has_ended {
@@ -207,15 +198,6 @@ impl Ascent {
             if ending || fraction * tuning.proofs >= proofs + 1.0 {
                 proofs = (fraction * tuning.proofs).floor();
                 let proof = relaxation.prove(tuning.effort);
-                if knob("log", 0.0) > 0.0 {
-                    eprintln!(
-                        "{} {:.0} {:?} sets {}",
-                        self.iterations,
-                        proof.bound,
-                        relaxation.size(),
-                        relaxation.block_count() - relaxation.network.arcs.len()
-                    );
-                }
                 if proof.bound > self.reached {
                     self.reached = proof.bound;
                     self.resume = (proof.bound <= self.bound()).then(|| relaxation.snapshot());

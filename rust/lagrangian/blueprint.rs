@@ -72,9 +72,7 @@ impl Blueprint {
             roams,
         }
     }
-}
 
-impl Blueprint {
     /// The step at which all commodities together would move their prices by `amount`.
     pub fn step_for(&self, amount: f64) -> f64 {
         let step = amount / (f64::from(self.mean_scale) * self.scales.len() as f64);

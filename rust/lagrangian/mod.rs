@@ -34,4 +34,3 @@ pub use multipliers::decayed;
 pub use pricing::Tolls;
 pub use proof::{PADDING, Proof};
 pub use relaxation::{Relaxation, Snapshot};
-pub use tuning::knob;

@@ -64,7 +64,7 @@ impl Multipliers {
     pub fn step(&mut self, at: usize, slope: f32, floor: f32, step: f32) {
         let (value, momentum) = (self.value[at], self.momentum[at]);
         (self.value[at], self.momentum[at]) =
-            moved(&TUNING.steps, value, momentum, slope, floor, step * self.scale[at]);
+            moved(value, momentum, slope, floor, step * self.scale[at]);
     }
 
     pub fn average(&mut self, weight: f32) {
@@ -85,16 +85,9 @@ impl Multipliers {
 
 /// The next value and momentum.
 #[inline(always)]
-fn moved(
-    steps: &super::tuning::Steps,
-    value: f32,
-    momentum: f32,
-    slope: f32,
-    floor: f32,
-    stride: f32,
-) -> (f32, f32) {
-    let carried = momentum + steps.renewal * (slope - momentum);
-    let moved = value + stride * (carried + steps.damping * slope);
+fn moved(value: f32, momentum: f32, slope: f32, floor: f32, stride: f32) -> (f32, f32) {
+    let carried = momentum + TUNING.steps.renewal * (slope - momentum);
+    let moved = value + stride * (carried + TUNING.steps.damping * slope);
     let inside = moved > floor;
     (
         if inside { moved } else { floor },
@@ -158,13 +151,13 @@ impl Row<'_> {
 
     #[inline(always)]
     pub fn advance(&mut self, gradient: &[f32], floor: f32, step: f32) {
-        let (count, steps) = (gradient.len(), &{ TUNING.steps });
+        let count = gradient.len();
         let (value, mean) = (&mut self.value[..count], &mut self.mean[..count]);
         let (momentum, scale) = (&mut self.momentum[..count], &self.scale[..count]);
         for i in 0..count {
             (value[i], momentum[i]) =
-                moved(steps, value[i], momentum[i], gradient[i], floor, step * scale[i]);
-            mean[i] = averaged(mean[i], value[i], scale[i], steps.averaging);
+                moved(value[i], momentum[i], gradient[i], floor, step * scale[i]);
+            mean[i] = averaged(mean[i], value[i], scale[i], TUNING.steps.averaging);
         }
     }
 

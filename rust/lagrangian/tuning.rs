@@ -12,7 +12,6 @@ pub struct Tuning {
 }
 
 /// The subgradient steps.
-#[derive(Clone, Copy)]
 pub struct Steps {
     /// The weight of the newest subgradient in the momentum, and its share in the move itself.
     /// Without the second, momentum this heavy rings.
@@ -146,27 +145,27 @@ pub struct Oracle {
     pub thorough: Effort,
 }
 
-pub static TUNING: std::sync::LazyLock<Tuning> = std::sync::LazyLock::new(|| Tuning {
+pub const TUNING: Tuning = Tuning {
     steps: Steps {
         renewal: 0.02,
         damping: 0.15,
         averaging: 0.04,
         demand_power: 0.65,
         other_costs: 0.1,
-        least_scale: knob("least", 0.1) as f32,
-        rung_scale: knob("rung", 1.5) as f32,
-        room_scale: knob("room", 0.3) as f32,
+        least_scale: 0.1,
+        rung_scale: 1.5,
+        room_scale: 0.3,
         truck_scale: 0.7,
         coupling: 0.8,
-        handing: knob("ridge", 3.0),
+        handing: 3.0,
     },
     epochs: Epochs {
         length: (300.0, 2.5),
-        last_step: (knob("last", 0.002), 0.55),
+        last_step: (0.002, 0.55),
         renewal_period: (100.0, 1.2),
         last_renewal: 0.75,
-        first_steps: [knob("first", 0.2), 0.13, 0.09],
-        gap_step: knob("gapstep", 0.2),
+        first_steps: [0.2, 0.13, 0.09],
+        gap_step: 0.2,
         fruitless: 1e-5,
         still_far: 0.01,
         boost: 5.0,
@@ -175,57 +174,48 @@ pub static TUNING: std::sync::LazyLock<Tuning> = std::sync::LazyLock::new(|| Tun
         effort: Effort { states: 20_000, tolerance: 1e-6 },
     },
     linear: Linear {
-        round: knob("count", 10.0) as usize,
-        effort: Effort { states: knob("states", 1000.0) as usize, tolerance: 1e-5 },
-        weight: knob("weight", 0.01),
-        balance: knob("balance", 2.0),
-        stall: (4, knob("stall", 0.0003)),
+        round: 10,
+        effort: Effort { states: 3_000, tolerance: 1e-5 },
+        weight: 0.01,
+        balance: 2.0,
+        stall: (4, 0.0003),
         rounds: [80, 12],
-        length: (knob("length", 200.0), 3.0),
-        weights: (knob("jump", 15.0), knob("end", 0.5)),
+        length: (200.0, 3.0),
+        weights: (15.0, 0.08),
         fruitless: 2e-4,
-        large: knob("big", 0.3) as f32,
-        refinement: knob("shrink", 0.4),
-        few_ways: knob("few", 4.0),
-        boldness: knob("boost", 1.5) as f32,
-        spread_power: knob("power", 0.8) as f32,
-        room_weight: knob("beta", 0.7) as f32,
-        averaging: [0.25, knob("avg2", 0.05) as f32],
-        thick: knob("thick", 0.7) as f32,
-        lumpy: knob("lumpy", 0.1) as f32,
-        riders: [knob("rider", 0.1) as f32, knob("rider2", 0.01) as f32],
-        least_turn: knob("gmin", 0.02) as f32,
+        large: 0.3,
+        refinement: 0.3,
+        few_ways: 4.0,
+        boldness: 1.5,
+        spread_power: 0.8,
+        room_weight: 0.7,
+        averaging: [0.25, 0.05],
+        thick: 0.7,
+        lumpy: 0.03,
+        riders: [0.08, 0.02],
+        least_turn: 0.02,
     },
     routes: Routes {
-        period: knob("period", 20.0) as usize,
-        wanted: [knob("wanted2", 2.0) as usize, knob("wanted", 10.0) as usize],
-        patience: [300, knob("patience", 20.0) as u32],
+        period: 20,
+        wanted: [2, 10],
+        patience: [300, 20],
         most_prices: 12_000_000,
         faint: 1e-4,
-        most_pairs: knob("pairs", 3e6) as usize,
+        most_pairs: 3_000_000,
     },
     sets: Sets {
         used: 0.01,
-        thin: knob("thin", 0.25),
+        thin: 0.25,
         many: 12,
-        least_violation: knob("viol", 0.002),
+        least_violation: 0.002,
         starts: 4,
         per_star: 2,
         idle: 0.003,
     },
     oracle: Oracle {
-        greedy_period: knob("greedy", 2.0) as u32,
-        thorough_period: knob("thorough", 8.0) as u32,
+        greedy_period: 2,
+        thorough_period: 8,
         greedy: Effort { states: 0, tolerance: 5e-5 },
-        thorough: Effort { states: knob("tstates", 1000.0) as usize, tolerance: 5e-5 },
+        thorough: Effort { states: 1_000, tolerance: 5e-5 },
     },
-});
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    static SET: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        let text = std::env::var("KNOBS").unwrap_or_default();
-        let pairs = text.split(',').filter_map(|pair| pair.split_once('='));
-        pairs.map(|(name, value)| (name.to_string(), value.parse().unwrap())).collect()
-    });
-    SET.iter().find(|pair| pair.0 == name).map_or(default, |pair| pair.1)
-}
+};

@@ -6,11 +6,23 @@ use super::fixing::Fixing;
 use super::gains::{Gains, Rounding};
 use super::split::{Ending, Side, split_routes};
 use crate::knapsack::{Effort, Packer};
-use crate::lagrangian::{Average, Proof, Relaxation, Snapshot, decayed, knob};
+use crate::lagrangian::{Average, Proof, Relaxation, Snapshot, decayed};
 use crate::progress::Budget;
 use crate::search::follow_flows;
 
+/// The ascent at a node. Fewer iterations give more nodes, and a lower bound.
+const ITERATIONS: f64 = 150.0;
+const STEPS: (f64, f64) = (0.035, 0.002);
+/// Those steps suit a gap of a few percent of a simple plan's cost. Relative to the step that would
+/// close the gap, the first stays within this range and the last below `LAST_REACH`. Steps that span
+/// a wider range get up to `MOST_SPAN` times the iterations.
+const FIRST_REACH: (f64, f64) = (0.1, 30.0);
+const LAST_REACH: f64 = 0.5;
+const MOST_SPAN: f64 = 4.0;
 const NODE_EFFORT: Effort = Effort { states: 10_000, tolerance: 1e-6 };
+/// The averaged flows are offered as a plan below this many fractional counts, and this often.
+const NEARLY_WHOLE: usize = 8;
+const OFFER_PERIOD: usize = 32;
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -60,7 +72,7 @@ impl Worker<'_> {
             return Outcome::Closed(bound);
         }
         let candidates = self.gains.rank(&self.relaxation, &average);
-        if candidates.len() < 8 || self.nodes.is_multiple_of(32) {
+        if candidates.len() < NEARLY_WHOLE || self.nodes.is_multiple_of(OFFER_PERIOD) {
             progress.offer_routes(network, follow_flows(network, &average));
         }
         if proof.bound.is_finite() {
@@ -107,17 +119,16 @@ impl Worker<'_> {
     fn ascend(&mut self, node: &Node) -> Option<(Proof, Average)> {
         let gap = self.budget.progress.cost() - node.bound;
         let reach = self.relaxation.blueprint.step_for(gap);
-        let (first, last) = (knob("nfirst", 0.03), knob("nlast", 0.002));
-        // The usual steps suit a gap of a few percent of a simple plan's cost.
+        let (first, last) = STEPS;
         let steps = match reach > 0.0 {
             true => (
-                first.clamp(knob("lo", 0.1) * reach, knob("hi", 30.0) * reach),
-                last.min(knob("fin", 0.5) * reach),
+                first.clamp(FIRST_REACH.0 * reach, FIRST_REACH.1 * reach),
+                last.min(LAST_REACH * reach),
             ),
             false => (first * f64::from(1 + node.depth), last),
         };
-        let span = ((steps.0 / steps.1).ln() / (first / last).ln()).clamp(1.0, 4.0);
-        let part = (span * knob("iters", 150.0)) as usize / 3;
+        let span = ((steps.0 / steps.1).ln() / (first / last).ln()).clamp(1.0, MOST_SPAN);
+        let part = (span * ITERATIONS) as usize / 3;
         let run = |relaxation: &mut Relaxation, index: usize| {
             for done in index * part..(index + 1) * part {
                 relaxation.iterate(decayed(steps.0, steps.1, done as f64 / (3 * part) as f64));
@@ -135,15 +146,11 @@ impl Worker<'_> {
         }
         run(&mut self.relaxation, 0)?;
         let average = self.relaxation.take_average();
-        if node.depth.is_multiple_of(knob("renew", 1.0) as u32) {
-            self.relaxation.renew_blocks(&average);
-        }
+        self.relaxation.renew_blocks(&average);
         run(&mut self.relaxation, 1)?;
-        if knob("mid", 1.0) > 0.0 {
-            let proof = self.relaxation.prove(NODE_EFFORT);
-            if self.closes(proof.bound) {
-                return Some((proof, Average::default()));
-            }
+        let proof = self.relaxation.prove(NODE_EFFORT);
+        if self.closes(proof.bound) {
+            return Some((proof, Average::default()));
         }
         run(&mut self.relaxation, 2)?;
         let proof = self.relaxation.prove(NODE_EFFORT);

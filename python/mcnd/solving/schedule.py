@@ -31,8 +31,9 @@ LEAST_SHARE = 0.05
 SEARCH_SHARE = 0.35
 """The least shares of a round: any stage's, and the search's."""
 
+TINY_MODEL = 600
 TINY_TREE_SHARE = 0.65
-"""On a tiny model branching starts at once, and gets at least this share."""
+"""Up to this many route variables, branching starts at once and gets at least this share."""
 
 SETTLED = 0.05
 """Branching starts once a turn of the ascent closes less than this share of the gap."""
@@ -46,11 +47,12 @@ SMALL_MODEL = 20_000
 REDUCIBLE_MODEL = 2_000_000
 """A model with more route variables than this is not even reduced."""
 
-TINY_MODEL = 600
 STALLED = 0.6
 PATIENCE_SECONDS = 0.8
+TRIAL_COMMODITIES = 40
 TRIAL_SECONDS = 3.0
-"""A solver also gets a trial at a tiny model once a round leaves this share of the gap."""
+"""A solver also gets a trial at a tiny model of few commodities, once a round leaves this share
+of the gap."""
 
 ITERATIONS_PER_RUN = 500
 """Under an iteration limit, the search makes one annealing run for this many iterations."""
@@ -133,6 +135,7 @@ def _take_turns(engine: Engine, solver: str) -> None:
         _share(stages, seconds, engine)
         is_stuck = not branching.alive or (run.cost is None and root_is_settled)
         has_stalled = run.elapsed() > PATIENCE_SECONDS and not _absolute_gap(engine) < STALLED * gap
+        has_stalled &= is_tiny and len(run.data.demand) <= TRIAL_COMMODITIES
         if (is_stuck or has_stalled) and not solver_tried and not run.finished:
             solver_tried = _hand_to_solver(engine, solver, is_stuck)
 
@@ -164,8 +167,8 @@ def _hand_to_solver(engine: Engine, solver: str, is_stuck: bool) -> bool:
     run = engine.run
     if run.cost is not None and run.target_gap < SOLVER_TOLERANCE:
         return True  # A solver cannot tell plans apart that are so close.
-    if mip.model_size(run.data) > (REDUCIBLE_MODEL if is_stuck else TINY_MODEL):
-        return is_stuck
+    if mip.model_size(run.data) > REDUCIBLE_MODEL:
+        return True
     if listing.listed(run.data, listing.QUICK_PATHS, run.threads) is None:
         return True  # A MIP needs the routes within limits listed, and they will not get fewer.
     strengthening, variables = engine.strengthening()
