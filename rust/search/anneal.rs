@@ -34,6 +34,8 @@ pub struct Run<'a> {
     pub network: &'a Network,
     /// With these it searches a mesh, and else a menu.
     pub sites: Option<&'a Sites>,
+    /// Whether the network would suit a mesh, even if this run has a menu.
+    pub is_dense: bool,
     /// Those of the relaxation's `Average`, or none.
     pub rents: &'a [f64],
     pub bias: Bias,
@@ -63,7 +65,11 @@ impl<'a> Run<'a> {
     pub fn anneal(&self, start: &Plan) -> Option<Plan> {
         let (network, budget) = (self.network, self.budget);
         let Some(sites) = self.sites else {
-            let schedule = if network.has_waits() { &TUNING.on_timetable } else { &TUNING.on_menu };
+            let schedule = match (network.has_waits(), self.is_dense) {
+                (true, _) => &TUNING.on_timetable,
+                (false, true) => &TUNING.on_dense_menu,
+                (false, false) => &TUNING.on_menu,
+            };
             let draw_up = |routes: &_| Menu::new(network, routes, &self.bias.promise, budget);
             return self.cool(start, schedule, &Team::new(1), 0, draw_up);
         };

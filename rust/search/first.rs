@@ -35,6 +35,7 @@ pub fn first_plan(
     let run = Run {
         network,
         sites: Some(&sites),
+        is_dense: true,
         rents: &[],
         bias: Bias::default(),
         temper: Temper { heat: 0.3, warmth: 1.0, skip: 0.0 },

@@ -64,6 +64,8 @@ struct Pool {
 
 struct Job {
     start: Start,
+    /// Whether the network suits a mesh, and whether this run has one.
+    is_dense: bool,
     is_meshed: bool,
     /// Cheapest first.
     parents: Vec<Elite>,
@@ -123,8 +125,16 @@ impl Population {
             if budget.is_over() || network.commodities.is_empty() {
                 return;
             }
-            let Job { start, is_meshed, parents, work, expected_seconds, warmth, mut rng } =
-                self.next_job(network, sites, guide.is_some(), seed, budget);
+            let Job {
+                start,
+                is_dense,
+                is_meshed,
+                parents,
+                work,
+                expected_seconds,
+                warmth,
+                mut rng,
+            } = self.next_job(network, sites, guide.is_some(), seed, budget);
             let sites = sites.filter(|_| is_meshed);
             let is_large = sites.is_some_and(|sites| sites.is_large);
             let span = |a: usize| {
@@ -173,7 +183,18 @@ impl Population {
             let rents = average.map_or(&[][..], |average| &average.rents);
             let temper = Temper { heat, warmth, skip };
             let (seed, is_shared) = (rng.random(), is_large && budget.iterations.is_none());
-            let run = Run { network, sites, rents, bias, temper, seed, is_shared, pace, budget };
+            let run = Run {
+                network,
+                sites,
+                is_dense,
+                rents,
+                bias,
+                temper,
+                seed,
+                is_shared,
+                pace,
+                budget,
+            };
             if let Some(plan) = run.anneal(&plan) {
                 self.admit(network, plan, warmth);
             }
@@ -202,8 +223,8 @@ impl Population {
         let is_large = sites.is_some_and(|sites| sites.is_large);
         // Where lanes have one unit at most, good routes are longer than a mesh's.
         let may_grow = || network.arcs[..network.lane_count].iter().any(|arc| arc.max_units > 1);
-        let may_mesh = is_large || (sites.is_some() && may_grow());
-        let is_meshed = is_large || (may_mesh && rng.random_bool(TUNING.mesh.share));
+        let is_dense = is_large || (sites.is_some() && may_grow());
+        let is_meshed = is_large || (is_dense && rng.random_bool(TUNING.mesh.share));
         // On a large mesh one long run beats any series of short ones.
         let ramp =
             0.5f64.powi(if is_large { 0 } else { tuning.short_runs.saturating_sub(run) as i32 });
@@ -236,12 +257,12 @@ impl Population {
         // dense network as long as many.
         let is_affordable =
             budget.iterations.is_some() || pool.diving <= tuning.diving * pool.annealing;
-        let is_wanted = !is_large && (!may_mesh || run >= 3 * tuning.runs_before_restarts);
+        let is_wanted = !is_large && (!is_dense || run >= 3 * tuning.runs_before_restarts);
         let has_time = budget.seconds_to_plan() >= 3.0 * expected_seconds / ramp;
         if matches!(start, Start::Dive | Start::Redive)
             && !(is_guided && is_wanted && is_affordable && has_time)
         {
-            start = if pool.elites.is_empty() || may_mesh { Start::Fresh } else { Start::Reheat };
+            start = if pool.elites.is_empty() || is_dense { Start::Fresh } else { Start::Reheat };
         }
         let (candidates, count) = match start {
             Start::Fresh | Start::Dive => (0, 0),
@@ -271,6 +292,7 @@ impl Population {
         let part = if start == Start::Recombine { 0.6 } else { 1.0 };
         Job {
             start,
+            is_dense,
             is_meshed,
             parents,
             work: part * work,

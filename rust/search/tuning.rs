@@ -3,8 +3,9 @@
 use super::moves::Move;
 
 pub struct Tuning {
-    /// How runs cool on a menu, on a menu with waits, and on a mesh.
+    /// How runs cool on a menu, on that of a dense network, on one with waits, and on a mesh.
     pub on_menu: Schedule,
+    pub on_dense_menu: Schedule,
     pub on_timetable: Schedule,
     pub on_mesh: Schedule,
     pub run: Run,
@@ -216,6 +217,15 @@ const ON_MENU: Schedule = Schedule {
     ],
 };
 
+const ON_DENSE_MENU: Schedule = Schedule {
+    softness: [0.6, 0.06, 0.0004],
+    rebate: 0.91,
+    most_rebated: 2.2,
+    drift: 0.025,
+    chain_length: [4, 15],
+    ..ON_MENU
+};
+
 const ON_TIMETABLE: Schedule = Schedule {
     split: 0.52,
     unit_temperature: [0.06, 0.016, 0.006],
@@ -274,6 +284,7 @@ const ON_MESH: Schedule = Schedule {
 
 pub const TUNING: Tuning = Tuning {
     on_menu: ON_MENU,
+    on_dense_menu: ON_DENSE_MENU,
     on_timetable: ON_TIMETABLE,
     on_mesh: ON_MESH,
     run: Run {
@@ -307,7 +318,7 @@ pub const TUNING: Tuning = Tuning {
         most_sites: 1_500,
         sample: 40,
         large: 3e6,
-        share: 0.6,
+        share: 0.5,
         ticket: 0.5,
         most_tickets: 16.0,
         stretch: 0.4,
