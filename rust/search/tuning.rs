@@ -227,21 +227,8 @@ const ON_DENSE_MENU: Schedule = Schedule {
 };
 
 const ON_TIMETABLE: Schedule = Schedule {
-    split: 0.52,
     unit_temperature: [0.06, 0.016, 0.006],
-    packing_temperature: [0.001, 0.003, 0.0003],
-    softness: [0.09, 0.01, 0.0004],
-    steepest: 3.2,
     worth: 1.04,
-    rebate: 0.773,
-    most_rebated: 1.1,
-    growth: 1.16,
-    decay: 0.975,
-    drift: 0.0,
-    pull: 1.0,
-    worth_range: [0.5, 2.0],
-    last_jump: 0.2,
-    chain_length: [15, 15],
     shares: [
         (Move::Swap, [0.8, 0.15]),
         (Move::Replace, [0.0, 0.0]),
@@ -252,6 +239,7 @@ const ON_TIMETABLE: Schedule = Schedule {
         (Move::Reroute, [0.14, 0.4]),
         (Move::Chain, [0.0, 0.45]),
     ],
+    ..ON_MENU
 };
 
 const ON_MESH: Schedule = Schedule {
