@@ -22,7 +22,7 @@ OPENING_SHARE = 0.15
 FIRST_ROUND_SECONDS = 0.05
 
 WIDE_PAIRS = 3_000_000
-WIDE_SEARCH_SHARE = 0.55
+WIDE_SEARCH_SHARE = 0.45
 LONG_TURN = 1_800.0
 """From how many commodities times arcs a network is wide, the search's share of the limit there,
 and the most seconds of either turn, after which rounds follow as usual."""
