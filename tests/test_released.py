@@ -15,3 +15,16 @@ def test_format_1_results_load_check_and_serve_as_starts(name):
     assert verdict.cost == pytest.approx(15_603.39)
     assert verdict.certified_bound == pytest.approx(result.lower_bound)
     assert mcnd.solve(instance, start=result, iterations=0).plan == result.plan
+
+
+@pytest.mark.parametrize("name", ["result-format-2.json", "packed-format-2.json"])
+def test_format_2_results_load_check_and_serve_as_starts(name):
+    folder = Path(__file__).parent / "released" / "rules"
+    instance, result = mcnd.read(folder), mcnd.Result.load(folder / name)
+    verdict = mcnd.check(instance, result)
+    assert verdict.failures == ()
+    assert verdict.cost == pytest.approx(result.cost)
+    assert verdict.certified_bound == pytest.approx(result.lower_bound)
+    assert result.plan.hubs
+    assert result.certificate["rungs"]["arcs"]
+    assert mcnd.solve(instance, start=result, iterations=0).cost <= result.cost

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::packing::{FINER, Item, Offer, best_gain};
+use super::packing::{FINER, Item, Purchase, best_gain};
 use super::{Certificate, SparseRows};
 use crate::network::{Commodity, Lists, Network};
 
@@ -88,7 +88,7 @@ pub fn prove(network: &Network, certificate: &Certificate) -> Result<f64, Reject
             payment.into_iter().chain(direct.map(i128::from)).min().ok_or(Rejection::Unroutable)?;
     }
     let offers = checker.offers(certificate, &volumes)?;
-    let gain = |(b, (mut flows, offer)): (usize, (Vec<Item>, Offer))| {
+    let gain = |(b, (mut flows, offer)): (usize, (Vec<Item>, Purchase))| {
         let rungs = if b < network.arcs.len() { &checker.rungs[b] } else { &[] };
         let bonus = |&(units, at): &(i64, u32)| {
             (units.into(), row(at as usize).map(|price| i128::from(price.1)).sum())
@@ -265,21 +265,25 @@ impl<'a> Checker<'a> {
 
     /// Per block. Some best plan buys no unit that it could never fill, unless a contract calls
     /// for it or it could shorten a wait.
-    fn offers(&self, certificate: &Certificate, volumes: &[i64]) -> Result<Vec<Offer>, Rejection> {
+    fn offers(
+        &self,
+        certificate: &Certificate,
+        volumes: &[i64],
+    ) -> Result<Vec<Purchase>, Rejection> {
         let (network, quantum) = (self.network, self.quantum);
         let has_promises = network.commodities.iter().any(|c| c.lead_time.is_finite());
         let offer = |(a, arc): (usize, &crate::network::Arc)| {
             let filled = (volumes[a] as u64).div_ceil(arc.capacity as u64) as i64;
             let useful = if has_promises && arc.wait_time > 0.0 { i64::MAX } else { filled };
             let room = certificate.room_prices.get(a).map_or(0, |&price| quantum.per_unit(price));
-            Offer {
+            Purchase {
                 capacity: arc.capacity.into(),
                 price: quantum.per_unit(arc.fixed_cost * DOWN) - room,
                 fewest: arc.min_units.into(),
                 most: useful.clamp(arc.min_units, arc.max_units).into(),
             }
         };
-        let mut offers: Vec<Offer> = network.arcs.iter().enumerate().map(offer).collect();
+        let mut offers: Vec<Purchase> = network.arcs.iter().enumerate().map(offer).collect();
         for (set, arcs) in certificate.set_arcs.iter().enumerate() {
             let capacity = i128::from(certificate.set_capacities[set]);
             let price = quantum.per_unit(certificate.truck_prices[set].into());
@@ -294,7 +298,7 @@ impl<'a> Checker<'a> {
                 }
             }
             // At a price of zero or more, a set gains nothing by more room than all the demand.
-            offers.push(Offer { capacity, price, fewest: 0, most: most.min(1 << 53) });
+            offers.push(Purchase { capacity, price, fewest: 0, most: most.min(1 << 53) });
         }
         Ok(offers)
     }

@@ -19,7 +19,7 @@ pub type Item = (i128, i128);
 
 /// The units that a block may buy.
 #[derive(Clone, Copy, Debug)]
-pub struct Offer {
+pub struct Purchase {
     pub capacity: i128,
     pub price: i128,
     pub fewest: i128,
@@ -30,7 +30,7 @@ pub struct Offer {
 /// each `(units, bonus)`, in rising order, it earns the bonus if it buys at least those units.
 pub fn best_gain(
     mut items: Vec<Item>,
-    offer: Offer,
+    offer: Purchase,
     bonuses: &[(i128, i128)],
     claim: i128,
 ) -> i128 {
@@ -40,15 +40,15 @@ pub fn best_gain(
     let mut best = claim.clamp(-VAST, VAST);
     for &(units, bonus) in [(0, 0)].iter().chain(bonuses).filter(|bonus| bonus.0 <= offer.most) {
         earned += bonus;
-        let offer = Offer { fewest: offer.fewest.max(units), ..offer };
+        let offer = Purchase { fewest: offer.fewest.max(units), ..offer };
         best = best_load(&items, offer, best - earned) + earned;
     }
     best
 }
 
 /// At least `best`, and at least the gain of every load of the sorted items.
-fn best_load(items: &[Item], offer: Offer, mut best: i128) -> i128 {
-    let Offer { capacity, price, fewest, most } = offer;
+fn best_load(items: &[Item], offer: Purchase, mut best: i128) -> i128 {
+    let Purchase { capacity, price, fewest, most } = offer;
     if times(price, most) < -VAST {
         return i128::MAX >> 2;
     }
@@ -135,7 +135,7 @@ mod tests {
             amounts in prop::collection::vec(0..90i128, 0..4),
             claim in prop::sample::select(vec![-500, 0, 30]),
         ) {
-            let offer = Offer { capacity, price: price << FINER, fewest, most: fewest + extra };
+            let offer = Purchase { capacity, price: price << FINER, fewest, most: fewest + extra };
             let bonuses: Vec<_> = (1..).step_by(2).zip(amounts).collect();
             let mut optimum = i128::MIN;
             for subset in 0..1u32 << items.len() {

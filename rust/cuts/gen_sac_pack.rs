@@ -7,7 +7,8 @@
 //! its effort.
 
 use super::dual_simplex::DualSimplex;
-use super::packing::{Packing, ProfitTable};
+use super::packing::Packing;
+use crate::knapsack::ProfitTable;
 use crate::mip::{ArcPoint, MIN_VIOLATION};
 
 /// Supports up to this size get an effort that their search does not reach in practice.

@@ -4,7 +4,8 @@
 //! unchanged. The paper holds `α_t` at the lowest level in use; holding it at every level in use
 //! is tried as well. Items are raised one after another, the greatest flow first.
 
-use super::packing::{Packing, ProfitTable};
+use super::packing::Packing;
+use crate::knapsack::ProfitTable;
 use crate::mip::ArcPoint;
 
 /// The most violated of the raised rows, or `None` if no profit can rise.

@@ -18,7 +18,7 @@ pub const MAX_PATHS: usize = 5_000_000;
 const ARCS_PER_PATH: usize = 10;
 const STEPS_PER_PATH: usize = 200;
 
-/// Steps between a search's looks at the shared budget.
+/// Steps between a search's looks at the shared allowance.
 const BATCH: usize = 1 << 14;
 
 /// By this fraction a route may pass its length limit, so that the order of a sum decides nothing.
@@ -84,14 +84,14 @@ pub fn enumerate_paths(network: &Network, rule: &PathRule) -> Result<Paths, TooM
     };
 
     // Counting comes first, so that an explosion is refused before any memory goes to it.
-    let budget = Budget::new(rule.max_paths);
+    let allowance = Allowance::new(rule.max_paths);
     guides().try_for_each(|(guide, commodities)| {
-        commodities.par_iter().try_for_each(|&k| guide.search(k, &budget, |_| {}))
+        commodities.par_iter().try_for_each(|&k| guide.search(k, &allowance, |_| {}))
     })?;
 
-    let budget = &Budget::new(rule.max_paths);
+    let allowance = &Allowance::new(rule.max_paths);
     let found = guides().map(|(guide, commodities)| {
-        let own = commodities.par_iter().map(|&k| Ok((k, guide.routes(k, budget)?)));
+        let own = commodities.par_iter().map(|&k| Ok((k, guide.routes(k, allowance)?)));
         own.collect::<Result<Vec<_>, _>>()
     });
     let mut found: Vec<_> = found.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
@@ -107,12 +107,12 @@ pub fn enumerate_paths(network: &Network, rule: &PathRule) -> Result<Paths, TooM
 }
 
 /// Steps, paths and path arcs, summed over all searches.
-struct Budget {
+struct Allowance {
     spent: [AtomicUsize; 3],
     limits: [usize; 3],
 }
 
-impl Budget {
+impl Allowance {
     fn new(max_paths: usize) -> Self {
         let limits = [STEPS_PER_PATH, 1, ARCS_PER_PATH].map(|each| max_paths.saturating_mul(each));
         Self { spent: Default::default(), limits }
@@ -168,9 +168,9 @@ impl<'a> Guide<'a> {
         route.iter().map(|&a| self.rule.length[a as usize]).sum()
     }
 
-    fn routes(&self, k: u32, budget: &Budget) -> Result<Lists<u32>, TooManyPaths> {
+    fn routes(&self, k: u32, allowance: &Allowance) -> Result<Lists<u32>, TooManyPaths> {
         let mut routes = Lists::default();
-        self.search(k, budget, |route| routes.push(route.iter().copied()))?;
+        self.search(k, allowance, |route| routes.push(route.iter().copied()))?;
         if self.rule.standard_routes {
             let commodity = &self.network.commodities[k as usize];
             for route in self.standard_routes(commodity.origin) {
@@ -188,7 +188,7 @@ impl<'a> Guide<'a> {
     fn search(
         &self,
         k: u32,
-        budget: &Budget,
+        allowance: &Allowance,
         mut visit: impl FnMut(&[u32]),
     ) -> Result<(), TooManyPaths> {
         let origin = self.network.commodities[k as usize].origin;
@@ -207,7 +207,7 @@ impl<'a> Guide<'a> {
         while let Some((_, reached, arcs)) = stack.last_mut() {
             used[0] += 1;
             if used[0] == BATCH {
-                budget.spend(&mut used)?;
+                allowance.spend(&mut used)?;
             }
             let next = arcs.next().map(|&a| (a, self.head(a), *reached + self.length(&[a])));
             let Some((a, node, length)) =
@@ -232,7 +232,7 @@ impl<'a> Guide<'a> {
                 stack.push((node, length, choices(node, stack.len() + 1)));
             }
         }
-        budget.spend(&mut used)
+        allowance.spend(&mut used)
     }
 
     /// The shortest arc from one node to another that leads on to the destination.

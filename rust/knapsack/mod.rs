@@ -8,9 +8,11 @@
 mod core;
 mod memory;
 pub mod screen;
+mod table;
 
 use self::core::Core;
 pub use self::memory::Memory;
+pub use self::table::ProfitTable;
 
 /// The units on offer.
 #[derive(Clone, Copy, Debug)]

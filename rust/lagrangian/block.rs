@@ -46,7 +46,7 @@ impl Block {
 
 /// A kind of block: proposes blocks that would cut off the averaged solution, best first.
 /// Each must have a `centre`, so that a route's tolls add up arc by arc.
-pub type Finder = fn(&Network, &Average) -> Vec<Block>;
+pub type Proposer = fn(&Network, &Average) -> Vec<Block>;
 
 /// Every kind of block that is found during the run.
-pub const FINDERS: &[Finder] = &[super::cutset::find];
+pub const PROPOSERS: &[Proposer] = &[super::cutset::find];

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::catalog::DIRECT;
 use super::ledger::Ledger;
 use super::levels::Ladders;
-use super::multipliers::Rows;
+use super::multipliers::PriceRows;
 use super::oracle::Account;
 use super::relaxation::Relaxation;
 use super::tuning::TUNING;
@@ -258,7 +258,7 @@ fn advance_blocks(
     shared: &Shared,
     task: &mut Task,
     accounts: &mut [Account],
-    rows: &Rows,
+    rows: &PriceRows,
     step: f32,
 ) {
     let Shared { ledger, ladders, paid, .. } = *shared;

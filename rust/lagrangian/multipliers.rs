@@ -73,8 +73,8 @@ impl Multipliers {
         unsafe { self.rows().row(0..count) }.average(weight);
     }
 
-    pub fn rows(&mut self) -> Rows<'_> {
-        Rows {
+    pub fn rows(&mut self) -> PriceRows<'_> {
+        PriceRows {
             value: Parts::new(&mut self.value),
             mean: Parts::new(&mut self.mean),
             momentum: Parts::new(&mut self.momentum),
@@ -102,21 +102,21 @@ fn averaged(mean: f32, value: f32, scale: f32, weight: f32) -> f32 {
 }
 
 /// The multipliers, lent to threads that update separate rows.
-pub struct Rows<'a> {
+pub struct PriceRows<'a> {
     value: Parts<'a, f32>,
     mean: Parts<'a, f32>,
     momentum: Parts<'a, f32>,
     scale: Parts<'a, f32>,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> PriceRows<'a> {
     /// # Safety
     /// No two rows that are alive together may overlap.
     #[inline(always)]
-    pub unsafe fn row(&self, range: Range<usize>) -> Row<'a> {
+    pub unsafe fn row(&self, range: Range<usize>) -> PriceRow<'a> {
         // SAFETY: passed on to the caller.
         unsafe {
-            Row {
+            PriceRow {
                 value: self.value.part(range.clone()),
                 mean: self.mean.part(range.clone()),
                 momentum: self.momentum.part(range.clone()),
@@ -126,14 +126,14 @@ impl<'a> Rows<'a> {
     }
 }
 
-pub struct Row<'a> {
+pub struct PriceRow<'a> {
     pub value: &'a mut [f32],
     pub scale: &'a mut [f32],
     mean: &'a mut [f32],
     pub momentum: &'a mut [f32],
 }
 
-impl Row<'_> {
+impl PriceRow<'_> {
     #[inline(always)]
     pub fn copy(&mut self, at: usize, source: &Multipliers, slot: usize) {
         self.value[at] = source.value[slot];

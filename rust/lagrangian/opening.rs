@@ -2,7 +2,7 @@
 //!
 //! The LP is solved first. Epochs of packing follow while they pay, each with a weight that decays.
 
-use super::linear::Packing;
+use super::linear::PackingRound;
 use super::multipliers::decayed;
 use super::proof::Proof;
 use super::relaxation::Relaxation;
@@ -43,7 +43,7 @@ impl Opening {
         if let Some(fraction) = fraction {
             let heat = decayed(tuning.weights.0, tuning.weights.1, fraction);
             let riders = tuning.refinement.powi(self.epoch - 1) as f32;
-            relaxation.step_linear(steps, self.weight, Some(Packing { heat, riders }));
+            relaxation.step_linear(steps, self.weight, Some(PackingRound { heat, riders }));
         } else {
             let ratio = relaxation.step_linear(steps, self.weight, None) / tuning.balance;
             if !ratio.is_nan() {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::average::Average;
-use super::block::{Block, FINDERS};
+use super::block::{Block, PROPOSERS};
 use super::catalog::{Catalog, Way};
 use super::iteration::{Router, plan_tasks};
 use super::ledger::Ledger;
@@ -26,7 +26,7 @@ enum Scale {
 impl Relaxation<'_> {
     /// Drops the blocks that no longer count and adds those that cut off `average`.
     pub fn renew_blocks(&mut self, average: &Average) {
-        let found = FINDERS.iter().flat_map(|find| find(self.network, average));
+        let found = PROPOSERS.iter().flat_map(|find| find(self.network, average));
         let mut found: Vec<Arc<Block>> = found.map(Arc::new).collect();
         let wanted: HashSet<&Arc<Block>> = found.iter().collect();
         let (arcs, sets) = self.accounts.split_at(self.network.arcs.len());

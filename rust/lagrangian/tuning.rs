@@ -2,11 +2,11 @@
 
 use crate::knapsack::Effort;
 
-pub struct Tuning {
+pub struct AscentTuning {
     pub steps: Steps,
     pub epochs: Epochs,
     pub linear: Linear,
-    pub routes: Routes,
+    pub routes: Ways,
     pub sets: Sets,
     pub oracle: Oracle,
 }
@@ -105,7 +105,7 @@ pub struct Linear {
 }
 
 /// The catalog. Pairs are for subgradient steps, then for the linear stage.
-pub struct Routes {
+pub struct Ways {
     /// Subgradient steps between searches of the network.
     pub period: usize,
     /// New ways per commodity and search, and the steps after which an unused way is dropped.
@@ -145,7 +145,7 @@ pub struct Oracle {
     pub thorough: Effort,
 }
 
-pub const TUNING: Tuning = Tuning {
+pub const TUNING: AscentTuning = AscentTuning {
     steps: Steps {
         renewal: 0.02,
         damping: 0.15,
@@ -195,7 +195,7 @@ pub const TUNING: Tuning = Tuning {
         riders: [0.12, 0.02],
         least_turn: 0.02,
     },
-    routes: Routes {
+    routes: Ways {
         period: 20,
         wanted: [2, 28],
         patience: [300, 20],

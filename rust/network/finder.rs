@@ -6,10 +6,10 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::aim::Aim;
 use super::{Arc, Commodity, Direction, Lists, Network, Route, ShortestPaths};
 
 /// A search that needs more labels than this settles for a bound.
@@ -95,18 +95,6 @@ pub struct Finder {
     aim: Aim,
 }
 
-/// Lower bounds on the cost per volume to one destination.
-#[derive(Clone, Debug, Default)]
-struct Aim {
-    destination: Option<u32>,
-    rates: Vec<f64>,
-    tree: ShortestPaths,
-    /// Per node that a search has left, where its arcs lie in `onward`.
-    sorted: Vec<Option<Range<u32>>>,
-    /// The rate of the best way through an arc, rounded down to single precision, above the arc.
-    onward: Vec<u64>,
-}
-
 impl Network {
     /// `work(finder, k)` for every commodity, in parallel, with finders that are aimed by `rates`.
     pub fn map_commodities<S, T: Send>(
@@ -161,17 +149,12 @@ impl Finder {
     /// A finder that can be aimed. In all its searches, a commodity's toll on arc `a` must be at
     /// least its demand times `rates[a]`.
     pub fn with_rates(rates: Vec<f64>) -> Self {
-        Self { aim: Aim { rates, ..Aim::default() }, ..Self::default() }
+        Self { aim: Aim::new(rates), ..Self::default() }
     }
 
     /// Speeds up the searches toward `destination`, at the price of one search of the network.
     pub fn aim(&mut self, network: &Network, destination: u32) {
-        let Aim { rates, tree, sorted, onward, .. } = &mut self.aim;
-        tree.run(network, destination, Direction::Backward, None, |a| rates[a]);
-        sorted.clear();
-        sorted.resize(network.node_count(), None);
-        onward.clear();
-        self.aim.destination = Some(destination);
+        self.aim.at(network, destination);
     }
 
     /// Commodity `k`'s cheapest way and its price, shipping direct included.
@@ -400,28 +383,5 @@ impl Finder {
         label.next = std::mem::replace(&mut self.first[node], at);
         self.labels.push(label);
         self.queue.push(Reverse(((estimate + 0.0).to_bits(), at)));
-    }
-}
-
-impl Aim {
-    /// Where the arcs that lead on from `node` lie in `onward`, the cheapest way first.
-    #[inline]
-    fn ways_from(&mut self, network: &Network, node: usize) -> Range<u32> {
-        if let Some(range) = &self.sorted[node] {
-            return range.clone();
-        }
-        let start = self.onward.len();
-        for &a in &network.leaving[node] {
-            let head = network.arcs[a as usize].head;
-            let rate = self.rates[a as usize] + self.tree.distance[head as usize];
-            if rate.is_finite()
-                && (network.transfer[head as usize] || Some(head) == self.destination)
-            {
-                let below = (rate as f32).to_bits().saturating_sub(1);
-                self.onward.push(u64::from(below) << 32 | u64::from(a));
-            }
-        }
-        self.onward[start..].sort_unstable();
-        self.sorted[node].insert(start as u32..self.onward.len() as u32).clone()
     }
 }

@@ -1,5 +1,6 @@
 //! The problem data. Volumes are integers: the caller scales decimal demands and capacities.
 
+mod aim;
 mod arc;
 mod finder;
 mod hubs;

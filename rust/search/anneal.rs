@@ -239,11 +239,11 @@ impl<O: Options> Annealer<'_, O> {
     fn redraw(&mut self, draw_up: impl Fn(&Routes) -> Option<(O, Vec<O::Way>)>) {
         self.offer();
         self.state.save();
-        let (network, fleet) = (self.state.network, &self.state.fleet);
-        let worths: Vec<f64> = fleet.lanes.iter().map(|lane| lane.worth).collect();
-        let units = fleet.lanes.iter().map(|lane| lane.min_units as i64).collect();
+        let (network, haulage) = (self.state.network, &self.state.haulage);
+        let worths: Vec<f64> = haulage.lanes.iter().map(|lane| lane.worth).collect();
+        let units = haulage.lanes.iter().map(|lane| lane.min_units as i64).collect();
         if let Some(options) = draw_up(&self.state.saved().routes) {
-            self.state = State::new(network, options, units, &worths, fleet.toll);
+            self.state = State::new(network, options, units, &worths, haulage.toll);
         }
     }
 
@@ -252,7 +252,8 @@ impl<O: Options> Annealer<'_, O> {
         let schedule = self.schedule;
         let allowed = softness * (1.0 - 2.0 * strictness).max(0.0);
         let [least, most] = schedule.worth_range;
-        for ((lane, &base), a) in self.state.fleet.lanes.iter_mut().zip(&self.base_worths).zip(0..)
+        for ((lane, &base), a) in
+            self.state.haulage.lanes.iter_mut().zip(&self.base_worths).zip(0..)
         {
             let worth = if schedule.drift == 0.0 || strictness > 0.0 {
                 match is_overloaded(lane.overload() - allowed) {
@@ -284,7 +285,7 @@ impl<O: Options> Annealer<'_, O> {
             self.state.reprice(Toll::new(schedule, schedule.softness[2], schedule.last_jump));
             sweep(&mut self.mover, &mut self.state);
             self.note();
-            let lanes = self.state.fleet.lanes.iter_mut();
+            let lanes = self.state.haulage.lanes.iter_mut();
             let overloaded = lanes.filter(|lane| is_overloaded(lane.overload()));
             if overloaded.map(|lane| lane.worth *= 4.0).count() == 0
                 || (round >= 2 && self.budget.is_over())

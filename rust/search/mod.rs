@@ -4,7 +4,7 @@ mod anneal;
 mod dive;
 mod fares;
 mod first;
-mod fleet;
+mod haulage;
 mod insertion;
 mod lane;
 mod moves;

@@ -3,7 +3,7 @@
 //! Capacities are soft, but promises are hard. An arc with a wait runs at least its `min_units`,
 //! and between trials every commodity is on time at those counts.
 
-use super::fleet::Fleet;
+use super::haulage::Haulage;
 use super::lane::{Lane, Toll};
 use super::options::{Choices, Options};
 use super::team::News;
@@ -22,7 +22,7 @@ pub struct Touched {
 pub struct State<'a, O: Options> {
     pub network: &'a Network,
     pub options: O,
-    pub fleet: Fleet,
+    pub haulage: Haulage,
     pub demands: Vec<f64>,
     pub choices: Choices<O::Way>,
     /// The plan's true cost, and how many arcs it loads past their limits.
@@ -76,11 +76,11 @@ impl<'a, O: Options> State<'a, O> {
         toll: Toll,
     ) -> Self {
         let lanes = network.arcs.iter().zip(worths).map(|(arc, &worth)| Lane::new(arc, worth));
-        let mut fleet = Fleet { toll, lanes: lanes.collect(), waits: Vec::new() };
+        let mut haulage = Haulage { toll, lanes: lanes.collect(), waits: Vec::new() };
         if network.has_waits() {
             let routes = ways.iter().map(|way| options.route(way)).collect();
             let units = network.top_up(Plan { routes, units }).units;
-            for ((lane, arc), mut units) in fleet.lanes.iter_mut().zip(&network.arcs).zip(units) {
+            for ((lane, arc), mut units) in haulage.lanes.iter_mut().zip(&network.arcs).zip(units) {
                 if arc.wait_time > 0.0 {
                     units = units.max(if arc.fixed_cost > 0.0 {
                         0
@@ -89,7 +89,7 @@ impl<'a, O: Options> State<'a, O> {
                     });
                     lane.min_units = units.min(arc.max_units) as f64;
                 }
-                fleet.waits.push(arc.wait(lane.min_units as i64));
+                haulage.waits.push(arc.wait(lane.min_units as i64));
             }
         }
         let mut state = Self {
@@ -101,18 +101,18 @@ impl<'a, O: Options> State<'a, O> {
             is_touched: vec![false; network.arcs.len()],
             route_change: 0.0,
             saved_ways: Snapshot::new(ways.clone()),
-            saved_units: Snapshot::new(fleet.lanes.iter().map(|lane| lane.min_units).collect()),
+            saved_units: Snapshot::new(haulage.lanes.iter().map(|lane| lane.min_units).collect()),
             choices: Choices { is_moved: vec![false; ways.len()], moved: Vec::new(), ways },
             options,
-            fleet,
+            haulage,
             journal: None,
             work: 0,
         };
         for (way, &demand) in state.choices.ways.iter().zip(&state.demands) {
-            state.options.arcs(way).iter().for_each(|&a| state.fleet.add(a, demand));
+            state.options.arcs(way).iter().for_each(|&a| state.haulage.add(a, demand));
         }
         for a in 0..network.arcs.len() {
-            let (cost, is_violated) = state.truth(a, &state.fleet.lanes[a]);
+            let (cost, is_violated) = state.truth(a, &state.haulage.lanes[a]);
             state.cost += cost;
             state.violations += usize::from(is_violated);
         }
@@ -122,7 +122,7 @@ impl<'a, O: Options> State<'a, O> {
 
     pub fn save(&mut self) {
         self.saved_ways.update(|k| self.choices.ways[k]);
-        self.saved_units.update(|a| self.fleet.lanes[a].min_units);
+        self.saved_units.update(|a| self.haulage.lanes[a].min_units);
     }
 
     /// The plan when it was last saved.
@@ -135,12 +135,12 @@ impl<'a, O: Options> State<'a, O> {
 
     /// Call between trials, after changing a lane's worth.
     pub fn reprice(&mut self, toll: Toll) {
-        self.fleet.toll = toll;
-        for a in 0..self.fleet.lanes.len() {
-            self.fleet.lanes[a].reprice(&toll);
-            self.options.note_arc(a, &self.fleet);
+        self.haulage.toll = toll;
+        for a in 0..self.haulage.lanes.len() {
+            self.haulage.lanes[a].reprice(&toll);
+            self.options.note_arc(a, &self.haulage);
         }
-        (0..self.fleet.waits.len()).for_each(|a| self.rely_on_units(a));
+        (0..self.haulage.waits.len()).for_each(|a| self.rely_on_units(a));
     }
 
     #[inline(always)]
@@ -150,13 +150,13 @@ impl<'a, O: Options> State<'a, O> {
 
     #[inline(always)]
     pub fn is_late(&self, k: usize) -> bool {
-        self.options.is_late(&self.fleet, &self.choices.ways[k])
+        self.options.is_late(&self.haulage, &self.choices.ways[k])
     }
 
     /// Whether promises depend on the units of arc `a`.
     #[inline(always)]
     pub fn has_wait(&self, a: usize) -> bool {
-        self.fleet.is_timed() && self.network.arcs[a].wait_time > 0.0
+        self.haulage.is_timed() && self.network.arcs[a].wait_time > 0.0
     }
 
     pub fn riders(&mut self, a: usize, found: &mut Vec<u32>) {
@@ -168,7 +168,7 @@ impl<'a, O: Options> State<'a, O> {
     #[inline]
     pub fn rate(&self, k: usize) -> f64 {
         let saved: f64 =
-            self.arcs_of(k).iter().map(|&a| self.fleet.extra(a, -self.demands[k])).sum();
+            self.arcs_of(k).iter().map(|&a| self.haulage.extra(a, -self.demands[k])).sum();
         (self.options.cost(&self.choices.ways[k]) - saved) / self.demands[k]
     }
 
@@ -181,17 +181,17 @@ impl<'a, O: Options> State<'a, O> {
     #[inline(always)]
     pub fn change_for(&mut self, k: usize, way: &O::Way) -> f64 {
         self.work += 2;
-        if self.options.is_late(&self.fleet, way) {
+        if self.options.is_late(&self.haulage, way) {
             return f64::INFINITY;
         }
         let own = &self.choices.ways[k];
         let (old, new) = (self.options.arcs(own), self.options.arcs(way));
         let mut change = self.options.cost(way) - self.options.cost(own);
         for a in new.iter().filter(|a| !old.iter().any(|b| b == *a)) {
-            change += self.fleet.extra(*a, self.demands[k]);
+            change += self.haulage.extra(*a, self.demands[k]);
         }
         for a in old.iter().filter(|a| !new.iter().any(|b| b == *a)) {
-            change += self.fleet.extra(*a, -self.demands[k]);
+            change += self.haulage.extra(*a, -self.demands[k]);
         }
         change
     }
@@ -210,12 +210,12 @@ impl<'a, O: Options> State<'a, O> {
         let legs = self.options.arcs(&own).len();
         for leg in 0..legs {
             let a = self.options.arcs(&own)[leg];
-            present += self.fleet.lanes[a as usize].cost;
+            present += self.haulage.lanes[a as usize].cost;
             self.add(a, -demand);
-            present -= self.fleet.lanes[a as usize].cost;
+            present -= self.haulage.lanes[a as usize].cost;
         }
         let cutoff = present * (1.0 - 1e-9) + most;
-        let best = self.options.cheapest(&self.fleet, k, demand, cutoff, &mut self.work);
+        let best = self.options.cheapest(&self.haulage, k, demand, cutoff, &mut self.work);
         (0..legs).for_each(|leg| self.add(self.options.arcs(&own)[leg], demand));
         self.work += 2;
         best.filter(|(_, way)| *way != own).map(|(price, way)| (price - present, way))
@@ -242,7 +242,7 @@ impl<'a, O: Options> State<'a, O> {
     #[inline]
     pub fn hold(&mut self, a: usize, min_units: f64, max_units: f64) {
         self.touch(a);
-        let lane = &mut self.fleet.lanes[a];
+        let lane = &mut self.haulage.lanes[a];
         (lane.min_units, lane.max_units) = (min_units, max_units);
         self.add(a as u32, 0.0);
         self.update_wait(a);
@@ -253,14 +253,14 @@ impl<'a, O: Options> State<'a, O> {
     pub fn release(&mut self, a: usize) {
         let arc = &self.network.arcs[a];
         let fewest =
-            if self.has_wait(a) { self.fleet.lanes[a].min_units } else { arc.min_units as f64 };
+            if self.has_wait(a) { self.haulage.lanes[a].min_units } else { arc.min_units as f64 };
         self.hold(a, fewest, arc.max_units as f64);
     }
 
     /// The change in soft cost since the trial began.
     #[inline(always)]
     pub fn change(&self) -> f64 {
-        let change = |t: &Touched| self.fleet.lanes[t.arc as usize].cost - t.before.cost;
+        let change = |t: &Touched| self.haulage.lanes[t.arc as usize].cost - t.before.cost;
         self.route_change + self.touched.iter().map(change).sum::<f64>()
     }
 
@@ -269,11 +269,11 @@ impl<'a, O: Options> State<'a, O> {
         while let Some(Touched { arc, before, .. }) = self.touched.pop() {
             let a = arc as usize;
             self.is_touched[a] = false;
-            let (old, new) = (self.truth(a, &before), self.truth(a, &self.fleet.lanes[a]));
+            let (old, new) = (self.truth(a, &before), self.truth(a, &self.haulage.lanes[a]));
             self.cost += new.0 - old.0;
             self.violations = self.violations + usize::from(new.1) - usize::from(old.1);
-            if self.fleet.is_timed() {
-                let units = self.fleet.lanes[a].min_units;
+            if self.haulage.is_timed() {
+                let units = self.haulage.lanes[a].min_units;
                 if let Some(journal) = self.journal.as_mut().filter(|_| units != before.min_units) {
                     journal.push(News::Departures(arc, units));
                 }
@@ -295,8 +295,8 @@ impl<'a, O: Options> State<'a, O> {
         while let Some(Touched { arc, before, .. }) = self.touched.pop() {
             let a = arc as usize;
             self.is_touched[a] = false;
-            self.fleet.lanes[a] = before;
-            self.options.note_arc(a, &self.fleet);
+            self.haulage.lanes[a] = before;
+            self.options.note_arc(a, &self.haulage);
             self.update_wait(a);
         }
         for (k, earlier) in self.choices.moved.drain(..) {
@@ -307,30 +307,30 @@ impl<'a, O: Options> State<'a, O> {
 
     #[inline(always)]
     fn add(&mut self, a: u32, volume: f64) {
-        self.fleet.add(a, volume);
-        self.options.note_arc(a as usize, &self.fleet);
+        self.haulage.add(a, volume);
+        self.options.note_arc(a as usize, &self.haulage);
     }
 
     #[inline(always)]
     fn touch(&mut self, a: usize) {
         if !std::mem::replace(&mut self.is_touched[a], true) {
-            let before = self.fleet.lanes[a];
+            let before = self.haulage.lanes[a];
             self.touched.push(Touched { arc: a as u32, before, settled: before.overload() });
         }
     }
 
     #[inline(always)]
     fn update_wait(&mut self, a: usize) {
-        if let Some(wait) = self.fleet.waits.get_mut(a) {
-            *wait = self.network.arcs[a].wait(self.fleet.lanes[a].min_units as i64);
+        if let Some(wait) = self.haulage.waits.get_mut(a) {
+            *wait = self.network.arcs[a].wait(self.haulage.lanes[a].min_units as i64);
         }
     }
 
     /// Lets promises count on the units that the load of arc `a` pays for.
     fn rely_on_units(&mut self, a: usize) {
-        let units = self.fleet.lanes[a].units();
-        if units > self.fleet.lanes[a].min_units && self.has_wait(a) {
-            self.fleet.lanes[a].min_units = units;
+        let units = self.haulage.lanes[a].units();
+        if units > self.haulage.lanes[a].min_units && self.has_wait(a) {
+            self.haulage.lanes[a].min_units = units;
             self.saved_units.outdate(a);
             self.update_wait(a);
         }

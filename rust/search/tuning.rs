@@ -2,7 +2,7 @@
 
 use super::moves::Move;
 
-pub struct Tuning {
+pub struct SearchTuning {
     /// How runs cool on a menu, on that of a dense network, on one with waits, and on a mesh.
     pub on_menu: Schedule,
     pub on_dense_menu: Schedule,
@@ -270,7 +270,7 @@ const ON_MESH: Schedule = Schedule {
     ],
 };
 
-pub const TUNING: Tuning = Tuning {
+pub const TUNING: SearchTuning = SearchTuning {
     on_menu: ON_MENU,
     on_dense_menu: ON_DENSE_MENU,
     on_timetable: ON_TIMETABLE,

@@ -10,7 +10,7 @@ const WHOLE: f64 = 0.02;
 
 /// A block's averaged count of units, to be rounded one way.
 #[derive(Clone, Debug)]
-pub struct Rounding {
+pub struct Fraction {
     pub index: usize,
     pub block: Arc<Block>,
     pub units: f64,
@@ -34,7 +34,7 @@ pub struct Gains(Mutex<Record>);
 
 impl Gains {
     /// The fractional counts, by how much their two sides are expected to raise the bound.
-    pub fn rank(&self, relaxation: &Relaxation, average: &Average) -> Vec<Rounding> {
+    pub fn rank(&self, relaxation: &Relaxation, average: &Average) -> Vec<Fraction> {
         let record = self.record();
         let rate = |b: usize| {
             let block = relaxation.block(b);
@@ -53,15 +53,15 @@ impl Gains {
             };
             let worth = block.mean_fixed_cost(relaxation.network).max(1e-100);
             let score = worth.powi(2) * fraction * rise(0) * (1.0 - fraction) * rise(1);
-            Some((score, Rounding { index: b, block: block.clone(), units, up: false, worth }))
+            Some((score, Fraction { index: b, block: block.clone(), units, up: false, worth }))
         };
         let mut rated: Vec<_> = (0..relaxation.block_count()).filter_map(rate).collect();
         rated.sort_by(|a, b| b.0.total_cmp(&a.0));
         rated.into_iter().map(|(_, rounding)| rounding).collect()
     }
 
-    pub fn learn(&self, rounding: &Rounding, rise: f64) {
-        let Rounding { block, units, up, worth, .. } = rounding;
+    pub fn learn(&self, rounding: &Fraction, rise: f64) {
+        let Fraction { block, units, up, worth, .. } = rounding;
         let distance = if *up { 1.0 - units.fract() } else { units.fract() };
         let rate = (rise / (distance * worth)).clamp(0.0, 10.0);
         let record = &mut *self.record();

@@ -14,7 +14,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use self::gains::Gains;
-use self::node::{Node, Outcome, Worker};
+use self::node::{Branch, Outcome, Worker};
 use crate::lagrangian::Relaxation;
 use crate::lagrangian::ascent::Summit;
 use crate::progress::{Budget, Source};
@@ -25,7 +25,7 @@ const MOST_BYTES: usize = 600 << 20;
 #[derive(Debug)]
 struct Frontier {
     /// By the bits of the bound, which is never negative, and then newest first; with its bytes.
-    open: BTreeMap<(u64, usize), (Node, usize)>,
+    open: BTreeMap<(u64, usize), (Branch, usize)>,
     /// The bounds of the nodes that threads are working on.
     working: Vec<f64>,
     /// The least bound of the nodes that are closed.
@@ -45,14 +45,14 @@ impl Frontier {
         self.bound() < self.floor && self.bytes < MOST_BYTES
     }
 
-    fn push(&mut self, node: Node) {
+    fn push(&mut self, node: Branch) {
         // Two siblings share one start.
         let bytes = node.start.bytes() / 2;
         (self.made, self.bytes) = (self.made + 1, self.bytes + bytes);
         self.open.insert((node.bound.to_bits(), usize::MAX - self.made), (node, bytes));
     }
 
-    fn pop(&mut self) -> Option<Node> {
+    fn pop(&mut self) -> Option<Branch> {
         let (_, (node, bytes)) = self.open.pop_first()?;
         self.bytes -= bytes;
         self.working.push(node.bound);
@@ -73,7 +73,7 @@ impl Tree {
             Frontier { open, working, floor: f64::INFINITY, made: 0, expanded: 0, bytes: 0 };
         let bound = if root.proof.bound > 0.0 { root.proof.bound } else { 0.0 };
         let start = root.snapshot.clone().into();
-        frontier.push(Node { bound, start, side: None, rounding: None, depth: 0 });
+        frontier.push(Branch { bound, start, side: None, rounding: None, depth: 0 });
         Self { frontier: Mutex::new(frontier), gains: Gains::default() }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::fixing::Fixing;
-use super::gains::{Gains, Rounding};
+use super::gains::{Fraction, Gains};
 use super::split::{Ending, Side, split_routes};
 use crate::knapsack::{Effort, Packer};
 use crate::lagrangian::{Average, Proof, Relaxation, Snapshot, decayed};
@@ -25,18 +25,18 @@ const NEARLY_WHOLE: usize = 8;
 const OFFER_PERIOD: usize = 32;
 
 #[derive(Clone, Debug)]
-pub struct Node {
+pub struct Branch {
     pub bound: f64,
     pub start: Arc<Snapshot>,
     /// What sets it apart from `start`, and the rounding that this stands for, if it is one.
     pub side: Option<Side>,
-    pub rounding: Option<Rounding>,
+    pub rounding: Option<Fraction>,
     pub depth: u32,
 }
 
 pub enum Outcome {
     /// The nodes that take its place.
-    Open(Vec<Node>),
+    Open(Vec<Branch>),
     /// With this bound.
     Closed(f64),
 }
@@ -50,7 +50,7 @@ pub struct Worker<'a> {
 }
 
 impl Worker<'_> {
-    pub fn expand(&mut self, node: &Node) -> Outcome {
+    pub fn expand(&mut self, node: &Branch) -> Outcome {
         let (network, progress) = (self.relaxation.network, self.budget.progress);
         if self.closes(node.bound) {
             return Outcome::Closed(node.bound);
@@ -84,7 +84,7 @@ impl Worker<'_> {
             let ranges: Vec<_> = (0..network.arcs.len()).map(narrowed).collect();
             self.relaxation.restrict(ranges);
         }
-        let is_open = |candidate: &&Rounding| {
+        let is_open = |candidate: &&Fraction| {
             let (least, most) = self.relaxation.range(candidate.index);
             (least..most).contains(&(candidate.units as i64))
         };
@@ -100,11 +100,11 @@ impl Worker<'_> {
             },
         };
         let start = Arc::new(self.relaxation.snapshot());
-        let child = |(side, up): (Side, bool)| Node {
+        let child = |(side, up): (Side, bool)| Branch {
             bound,
             start: start.clone(),
             side: Some(side),
-            rounding: rounding.map(|rounding| Rounding { up, ..rounding.clone() }),
+            rounding: rounding.map(|rounding| Fraction { up, ..rounding.clone() }),
             depth: node.depth + 1,
         };
         Outcome::Open(sides.into_iter().zip([false, true]).map(child).collect())
@@ -116,7 +116,7 @@ impl Worker<'_> {
 
     /// A short ascent in three parts; `None` if the budget ends first. The first part finds new
     /// blocks, and the last is skipped when the bound already closes the node.
-    fn ascend(&mut self, node: &Node) -> Option<(Proof, Average)> {
+    fn ascend(&mut self, node: &Branch) -> Option<(Proof, Average)> {
         let gap = self.budget.progress.cost() - node.bound;
         let reach = self.relaxation.blueprint.step_for(gap);
         let (first, last) = STEPS;

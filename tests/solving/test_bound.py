@@ -161,3 +161,23 @@ def test_passes_the_published_bounds(benchmark_data, name):
     result = mcnd.bound(instance, iterations=3000)
     assert result.lower_bound >= published
     assert mcnd.check(instance, result)
+
+
+@pytest.mark.parametrize("listed", [True, False])
+def test_billions_of_units_and_a_forbidding_price_still_check(listed):
+    paths = {"commodity": [1, 1], "route": ["A>C", "A>B>C"]}
+    instance = mcnd.Instance.from_tables(
+        arcs={"from": ["A", "B", "A"], "to": ["B", "C", "C"], "capacity": [3, 3, 3]}
+        | {"fixed_cost": [7.3, 0.3, 1e15]},
+        commodities={"id": [1], "origin": ["A"], "destination": ["C"], "demand": [3e10 + 1]},
+        paths=paths if listed else None,
+    )
+    result = mcnd.solve(instance, threads=1)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(7.6 * (1e10 + 1), rel=1e-12))
+    assert mcnd.check(instance, result).failures == ()
+
+
+def test_a_run_that_ends_on_its_iterations_says_so(network):
+    result = mcnd.bound(network, iterations=5)
+    assert (result.status, result.settings["iterations"]) == ("time_limit", 5)
+    assert "iterations" in str(result)

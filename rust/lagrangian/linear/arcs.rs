@@ -15,7 +15,7 @@ use crate::knapsack::screen::dot;
 use crate::lagrangian::iteration::Task;
 use crate::lagrangian::ledger::Ledger;
 use crate::lagrangian::levels::Ladders;
-use crate::lagrangian::multipliers::{Row, Rows};
+use crate::lagrangian::multipliers::{PriceRow, PriceRows};
 use crate::lagrangian::oracle::Account;
 use crate::lagrangian::relaxation::Relaxation;
 use crate::lagrangian::tuning::TUNING;
@@ -24,7 +24,7 @@ use crate::threads::Parts;
 const NEWTON_STEPS: usize = 12;
 
 /// What every task reads.
-struct Shared<'a> {
+struct Round<'a> {
     ledger: &'a Ledger,
     ladders: &'a Ladders,
     strides: &'a Strides,
@@ -37,8 +37,8 @@ struct Shared<'a> {
 }
 
 /// One arc in one step. Each pair has its freight's slots, then its rungs'.
-struct Lane<'a> {
-    rows: [Row<'a>; 2],
+struct ArcStep<'a> {
+    rows: [PriceRow<'a>; 2],
     strides: [&'a [f32]; 2],
     room_stride: f32,
     /// The price for room before the arc's units lower it.
@@ -55,7 +55,7 @@ impl Relaxation<'_> {
             (Parts::new(&mut self.accounts), Parts::new(&mut self.router.rates));
         let (ledger, ladders, flows) = (&self.ledger, &self.blueprint.ladders, &self.router.paid);
         let averaging = TUNING.linear.averaging[usize::from(packing.is_some())];
-        let shared = Shared { ledger, ladders, strides, flows, packing, is_fresh, averaging };
+        let shared = Round { ledger, ladders, strides, flows, packing, is_fresh, averaging };
         self.tasks.par_iter_mut().for_each(|task| {
             for a in task.blocks.start..task.blocks.end.min(strides.rooms.len()) {
                 // SAFETY: tasks have separate arcs.
@@ -70,10 +70,10 @@ impl Relaxation<'_> {
 
 #[multiversion(targets("x86_64+avx2+bmi1"))]
 fn move_arc(
-    shared: &Shared,
+    shared: &Round,
     a: usize,
     account: &mut Account,
-    rows: &Rows,
+    rows: &PriceRows,
     task: &mut Task,
     room_price: &mut f32,
 ) {
@@ -83,7 +83,7 @@ fn move_arc(
     let (demands, capacity) = (ledger.demands(slots[0].clone()).rounded, fleet.capacity as f32);
     let routed = dot(flows[0], demands) / capacity;
     let (fewest, most) = (fleet.min_units as f32, fleet.max_units as f32);
-    let mut lane = Lane {
+    let mut lane = ArcStep {
         // SAFETY: the caller has this arc's slots to itself.
         rows: slots.clone().map(|slots| unsafe { rows.row(slots) }),
         strides: slots.clone().map(|slots| &shared.strides.prices[slots]),
@@ -144,11 +144,11 @@ fn positive(value: f32) -> f32 {
     if value > 0.0 { value } else { 0.0 }
 }
 
-impl Lane<'_> {
+impl ArcStep<'_> {
     /// Commodities below this share of a unit are in every load, and pay for room by its price
     /// alone. Packing them would gain little and shake the steps.
     #[inline(always)]
-    fn rider(&self, shared: &Shared) -> f32 {
+    fn rider(&self, shared: &Round) -> f32 {
         TUNING.linear.riders[usize::from(self.open > TUNING.linear.thick)]
             * shared.packing.unwrap_or(1.0)
     }
@@ -156,7 +156,7 @@ impl Lane<'_> {
     #[inline(always)]
     fn turn(
         &mut self,
-        shared: &Shared,
+        shared: &Round,
         a: usize,
         account: &mut Account,
         task: &mut Task,

@@ -28,7 +28,7 @@ pub struct Stance {
 
 /// Factors for a round in which arcs pack: on the weight, and on the size of riders.
 #[derive(Clone, Copy)]
-pub struct Packing {
+pub struct PackingRound {
     pub heat: f32,
     pub riders: f32,
 }
@@ -48,7 +48,7 @@ impl Relaxation<'_> {
         &mut self,
         count: usize,
         weight: f64,
-        packing: Option<Packing>,
+        packing: Option<PackingRound>,
     ) -> f64 {
         self.router.shares.resize(self.ledger.catalog.len(), 0.0);
         let strides = self.strides(weight as f32, packing.map_or(1.0, |packing| packing.heat));

@@ -15,7 +15,7 @@ pub fn adopt<O: Options>(mover: &mut Mover<O>, state: &mut State<O>, news: &[New
             News::Way(k, way) => state.assign(k as usize, way),
             News::Worth(..) | News::Toll(_) => (),
             News::Departures(a, units) => {
-                let lane = state.fleet.lanes[a as usize];
+                let lane = state.haulage.lanes[a as usize];
                 doubtful.extend((units < lane.min_units).then_some(a));
                 state.hold(a as usize, units, lane.max_units);
             }
@@ -29,7 +29,7 @@ pub fn adopt<O: Options>(mover: &mut Mover<O>, state: &mut State<O>, news: &[New
     }
     for &item in news {
         match item {
-            News::Worth(a, worth) => state.fleet.lanes[a as usize].worth = worth,
+            News::Worth(a, worth) => state.haulage.lanes[a as usize].worth = worth,
             News::Toll(toll) => state.reprice(toll),
             _ => (),
         }

@@ -22,7 +22,7 @@ pub fn propose<O: Options>(
     for &change in changes {
         let suits = |&a: &usize| {
             state.network.arcs[a].fixed_cost > 0.0
-                && state.fleet.lanes[a].is_closed() == (change > 0.0)
+                && state.haulage.lanes[a].is_closed() == (change > 0.0)
         };
         let hub = hubs.clone().filter(suits).choose(&mut mover.rng)?;
         mover.step(state, hub as u32, change)?;

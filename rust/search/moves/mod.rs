@@ -97,7 +97,7 @@ impl Move {
         let hubs = &state.network.arcs[state.network.lane_count..];
         match self {
             Self::Replace | Self::Open => O::APPRAISES,
-            Self::Departure => state.fleet.is_timed(),
+            Self::Departure => state.haulage.is_timed(),
             Self::Hub => hubs.iter().any(|hub| hub.fixed_cost > 0.0),
             _ => true,
         }

@@ -18,7 +18,8 @@ pub fn hasten<O: Options>(state: &State<O>, way: &O::Way, units: &mut [f64]) -> 
             return Some(cost);
         }
         let may_grow = |&leg: &usize| {
-            arc(leg).wait_time > 0.0 && units[leg] < state.fleet.lanes[arcs[leg] as usize].max_units
+            arc(leg).wait_time > 0.0
+                && units[leg] < state.haulage.lanes[arcs[leg] as usize].max_units
         };
         let gain = |leg: usize| (wait(leg, 0) - wait(leg, 1)) / arc(leg).fixed_cost;
         let legs = (0..arcs.len()).filter(may_grow);
@@ -44,7 +45,9 @@ impl<O: Options> Mover<O> {
             }
             let own = state.choices.ways[k];
             units.clear();
-            units.extend(state.arcs_of(k).iter().map(|&b| state.fleet.lanes[b as usize].min_units));
+            units.extend(
+                state.arcs_of(k).iter().map(|&b| state.haulage.lanes[b as usize].min_units),
+            );
             let cost = hasten(state, &own, &mut units);
             state.work += 4;
             if let Some((_, way)) = state.best_within(k, share * cost.unwrap_or(f64::INFINITY)) {
@@ -54,8 +57,8 @@ impl<O: Options> Mover<O> {
             cost?;
             for (leg, &units) in units.iter().enumerate() {
                 let b = state.arcs_of(k)[leg] as usize;
-                if units > state.fleet.lanes[b].min_units {
-                    state.hold(b, units, state.fleet.lanes[b].max_units);
+                if units > state.haulage.lanes[b].min_units {
+                    state.hold(b, units, state.haulage.lanes[b].max_units);
                 }
             }
         }
@@ -65,7 +68,7 @@ impl<O: Options> Mover<O> {
     /// What arc `a` pays for units that its load and its contract do not call for.
     #[inline]
     fn idle_cost(state: &State<O>, a: usize) -> f64 {
-        let (lane, arc) = (&state.fleet.lanes[a], &state.network.arcs[a]);
+        let (lane, arc) = (&state.haulage.lanes[a], &state.network.arcs[a]);
         let needed = arc.min_units.max(lane.units_for_load() as i64);
         arc.units_cost((lane.min_units as i64 - needed).max(0))
     }
@@ -75,13 +78,13 @@ impl<O: Options> Mover<O> {
         if Self::idle_cost(state, a) == 0.0 || !state.has_wait(a) {
             return;
         }
-        let (lane, arc) = (state.fleet.lanes[a], &state.network.arcs[a]);
+        let (lane, arc) = (state.haulage.lanes[a], &state.network.arcs[a]);
         let mut needed = lane.units_for_load().max(arc.min_units as f64);
         state.riders(a, &mut self.riders);
         for way in self.riders.iter().map(|&k| &state.choices.ways[k as usize]) {
             state.work += 1;
             let others = state.options.arcs(way).iter().filter(|&&b| b as usize != a);
-            let waited: f64 = others.map(|&b| state.fleet.waits[b as usize]).sum();
+            let waited: f64 = others.map(|&b| state.haulage.waits[b as usize]).sum();
             let left = state.options.slack(way) - waited;
             if arc.wait(needed as i64) > left {
                 needed = (arc.wait_time / left.max(0.0)).ceil();
@@ -95,7 +98,7 @@ impl<O: Options> Mover<O> {
 
     /// Trims the arcs that the trial has touched, if that could bring it within `allowance`.
     pub(super) fn trim_touched(&mut self, state: &mut State<O>, allowance: f64) {
-        if !state.fleet.is_timed() {
+        if !state.haulage.is_timed() {
             return;
         }
         let idle =

@@ -14,15 +14,15 @@ impl<O: Options> Mover<O> {
 
     /// Moves commodities off arc `a` while that saves anything.
     fn eject(&mut self, state: &mut State<O>, a: usize, pinned: usize) {
-        let lane = &state.fleet.lanes[a];
-        let excess = (lane.overload() + state.fleet.toll.softness) / lane.per_volume;
+        let lane = &state.haulage.lanes[a];
+        let excess = (lane.overload() + state.haulage.toll.softness) / lane.per_volume;
         let is_closed = lane.max_units == 0.0;
         state.riders(a, &mut self.riders);
         self.ranking.clear();
         // Where many ride, the small ones cost most of the time and free little room.
         let is_crowded = O::APPRAISES && self.riders.len() > TUNING.mesh.crowd;
         let least = if is_crowded {
-            TUNING.mesh.small * state.fleet.lanes[a].load / self.riders.len() as f64
+            TUNING.mesh.small * state.haulage.lanes[a].load / self.riders.len() as f64
         } else {
             0.0
         };
@@ -40,7 +40,7 @@ impl<O: Options> Mover<O> {
         for &(_, k) in &self.ranking {
             if let Some((_, way)) = state.best_move(k as usize) {
                 state.assign(k as usize, way);
-                if state.fleet.lanes[a].overload() <= -state.fleet.toll.softness {
+                if state.haulage.lanes[a].overload() <= -state.haulage.toll.softness {
                     break;
                 }
             }
@@ -52,7 +52,7 @@ impl<O: Options> Mover<O> {
         self.newcomers.clear();
         state.options.newcomers(
             a,
-            &state.fleet,
+            &state.haulage,
             &state.choices,
             &mut self.newcomers,
             &mut state.work,
@@ -88,17 +88,17 @@ impl<O: Options> Mover<O> {
         } else {
             self.refill(state, a, pinned)
         }
-        state.touched[at].settled = state.fleet.lanes[a].overload();
+        state.touched[at].settled = state.haulage.lanes[a].overload();
     }
 
     /// Deals with the disturbed arcs, the most hopeful first, until none is left or the trial
     /// has no prospect of coming within `allowance`. Commodity `pinned` stays where it is.
     pub(super) fn repair(&mut self, state: &mut State<O>, allowance: f64, pinned: usize) {
-        let (tuning, toll) = (&TUNING.repair, state.fleet.toll);
+        let (tuning, toll) = (&TUNING.repair, state.haulage.toll);
         for _ in 0..self.chain_length {
             let (mut total, mut most, mut next) = (0.0, 0.0, None);
             for (at, touched) in state.touched.iter().enumerate() {
-                let lane = &state.fleet.lanes[touched.arc as usize];
+                let lane = &state.haulage.lanes[touched.arc as usize];
                 let overload = lane.overload();
                 let hope = if overload > touched.settled {
                     tuning.ejection_hope * (toll.at(overload) - toll.at(touched.settled))

@@ -56,7 +56,7 @@ fn best_opening<O: Options>(mover: &mut Mover<O>, state: &mut State<O>) -> Optio
             continue;
         };
         let lanes = state.network.lanes(state.options.arcs(&way));
-        let closed = lanes.clone().find(|&a| state.fleet.lanes[a as usize].is_closed());
+        let closed = lanes.clone().find(|&a| state.haulage.lanes[a as usize].is_closed());
         let Some(a) = closed.or_else(|| lanes.choose(&mut mover.rng)) else { continue };
         if tried.contains(&a) || mover.step(state, a, 1.0).is_none() {
             continue;
@@ -65,7 +65,7 @@ fn best_opening<O: Options>(mover: &mut Mover<O>, state: &mut State<O>) -> Optio
         let is_allowed = !mover.leaves_envelope();
         let step = mover.steps.pop()?;
         if is_allowed {
-            let change = state.options.appraise(step.arc, step.to, &state.fleet, &mut state.work);
+            let change = state.options.appraise(step.arc, step.to, &state.haulage, &mut state.work);
             if best.is_none_or(|(least, _)| change < least) {
                 best = Some((change, step));
             }

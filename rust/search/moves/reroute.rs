@@ -15,7 +15,7 @@ pub fn propose<O: Options>(
 ) -> Option<f64> {
     let k = mover.draw_commodity(state);
     let way = state.options.draw(k, &state.choices.ways[k], false, &mut mover.rng)?;
-    let is_empty = |&a: &u32| state.fleet.lanes[a as usize].load == 0.0;
+    let is_empty = |&a: &u32| state.haulage.lanes[a as usize].load == 0.0;
     if state.options.arcs(&way).iter().any(is_empty) && !mover.rng.random_ratio(1, 8) {
         return None;
     }

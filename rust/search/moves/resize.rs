@@ -26,7 +26,7 @@ impl<O: Options> Mover<O> {
     /// Adds a step of `change` units, unless the arc has one, or its units are free or at their limit.
     #[inline]
     pub(super) fn step(&mut self, state: &State<O>, a: u32, change: f64) -> Option<()> {
-        let (lane, arc) = (&state.fleet.lanes[a as usize], &state.network.arcs[a as usize]);
+        let (lane, arc) = (&state.haulage.lanes[a as usize], &state.network.arcs[a as usize]);
         let step = Step { arc: a as usize, from: lane.units(), to: lane.units() + change };
         let is_allowed = (arc.min_units as f64..=lane.max_units).contains(&step.to)
             && arc.fixed_cost > 0.0
@@ -37,7 +37,7 @@ impl<O: Options> Mover<O> {
     /// Adds a step that closes a unit, or at times all of a lane that runs for its frequency.
     #[inline]
     pub(super) fn step_down(&mut self, state: &State<O>, a: u32) -> Option<()> {
-        let lane = &state.fleet.lanes[a as usize];
+        let lane = &state.haulage.lanes[a as usize];
         let is_whole =
             lane.min_units > 1.0 && lane.units_for_load() < 2.0 && self.rng.random_ratio(1, 3);
         self.step(state, a, if is_whole { -lane.min_units } else { -1.0 })
@@ -96,7 +96,7 @@ impl<O: Options> Mover<O> {
     /// if that leaves a commodity late.
     pub(super) fn take_steps(&mut self, state: &mut State<O>, first: usize) -> Option<()> {
         for step in &self.steps[first..] {
-            let lane = &state.fleet.lanes[step.arc];
+            let lane = &state.haulage.lanes[step.arc];
             match step.opens() {
                 true => state.hold(step.arc, step.to, lane.max_units),
                 false => state.hold(step.arc, lane.min_units.min(step.to), step.to),
@@ -135,7 +135,7 @@ impl<O: Options> Mover<O> {
         }
         self.trim_touched(state, allowance);
         let has_held = self.steps.iter().any(|step| {
-            let units = state.fleet.lanes[step.arc].units();
+            let units = state.haulage.lanes[step.arc].units();
             if step.opens() { units > step.from } else { units < step.from }
         });
         let change = state.change();

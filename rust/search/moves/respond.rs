@@ -23,7 +23,7 @@ pub fn sweep<O: Options>(mover: &mut Mover<O>, state: &mut State<O>) {
             state.keep();
         }
     }
-    for a in 0..state.fleet.waits.len() {
+    for a in 0..state.haulage.waits.len() {
         mover.trim(state, a);
         state.keep();
     }

@@ -47,7 +47,7 @@ fn draw<O: Options>(
     let mut counts = [0.0; 16];
     let counts = counts.get_mut(..new.len().min(16))?;
     for (leg, &a) in new.iter().enumerate() {
-        let lane = &state.fleet.lanes[a as usize];
+        let lane = &state.haulage.lanes[a as usize];
         let (units, is_new) = (lane.units(), !old.contains(&a));
         if is_new
             && units == 0.0
@@ -65,11 +65,11 @@ fn draw<O: Options>(
             None => (),
         }
     }
-    if state.fleet.is_timed() && counts.len() == new.len() {
+    if state.haulage.is_timed() && counts.len() == new.len() {
         hasten(state, &way, counts)?;
     }
     for (&a, &count) in new.iter().zip(&*counts) {
-        let more = count - state.fleet.lanes[a as usize].units();
+        let more = count - state.haulage.lanes[a as usize].units();
         if more > 0.0 && state.network.arcs[a as usize].fixed_cost > 0.0 {
             mover.step(state, a, more)?;
         }

@@ -25,9 +25,9 @@ fn soft_cost<O: Options>(state: &State<O>) -> f64 {
         let flow = network.flow_cost(network.commodities[k].demand, route.arcs());
         flow + network.route_cost(k, route).expect("an allowed route")
     });
-    let lanes = state.fleet.lanes.iter().zip(network.loads(&routes));
+    let lanes = state.haulage.lanes.iter().zip(network.loads(&routes));
     own.sum::<f64>()
-        + lanes.map(|(lane, load)| lane.cost_at(load as f64, &state.fleet.toll)).sum::<f64>()
+        + lanes.map(|(lane, load)| lane.cost_at(load as f64, &state.haulage.toll)).sum::<f64>()
 }
 
 fn assert_close(a: f64, b: f64, kind: Move) {
@@ -56,8 +56,8 @@ fn exercise<O: Options>(
         }
         let look = |state: &State<O>| {
             (
-                state.fleet.lanes.clone(),
-                state.fleet.waits.clone(),
+                state.haulage.lanes.clone(),
+                state.haulage.waits.clone(),
                 state.choices.ways.clone(),
                 state.cost,
             )

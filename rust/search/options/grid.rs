@@ -2,7 +2,7 @@
 
 use super::sites::{NONE, Sites};
 use crate::network::Network;
-use crate::search::fleet::Fleet;
+use crate::search::haulage::Haulage;
 
 /// Rows are padded to a multiple of this, and scanned this many sites at a time.
 const CHUNK: usize = 16;
@@ -56,13 +56,13 @@ impl Grid {
     }
 
     #[inline]
-    pub fn update(&mut self, network: &Network, sites: &Sites, fleet: &Fleet, a: usize) {
-        let (lane, was_open) = (&fleet.lanes[a], self.is_open(a as u32));
+    pub fn update(&mut self, network: &Network, sites: &Sites, haulage: &Haulage, a: usize) {
+        let (lane, was_open) = (&haulage.lanes[a], self.is_open(a as u32));
         let is_open = !lane.is_closed() && lane.max_units > 0.0;
         if !is_open && !was_open {
             return;
         }
-        let rate = ((lane.unit_cost + lane.slope(&fleet.toll)) as f32).min(f32::MAX);
+        let rate = ((lane.unit_cost + lane.slope(&haulage.toll)) as f32).min(f32::MAX);
         let mut rate = if is_open { rate } else { f32::INFINITY };
         self.rates[a] = rate;
         let Some(&ends) = sites.ends.get(a) else {

@@ -10,7 +10,7 @@ use super::detours::Detours;
 use super::{Choices, Options, can_be_on_time, needs_units, slack};
 use crate::network::{Lists, Network, Route, Routes};
 use crate::progress::Budget;
-use crate::search::fleet::Fleet;
+use crate::search::haulage::Haulage;
 
 #[derive(Clone, Copy, Debug)]
 struct Offer {
@@ -125,7 +125,7 @@ impl Options for Menu {
     #[inline(always)]
     fn cheapest(
         &mut self,
-        fleet: &Fleet,
+        haulage: &Haulage,
         k: usize,
         demand: f64,
         mut cutoff: f64,
@@ -139,12 +139,12 @@ impl Options for Menu {
             }
             *work += 1;
             for &a in self.arcs(&way) {
-                price += fleet.extra(a, demand);
+                price += haulage.extra(a, demand);
                 if price >= cutoff {
                     continue 'ways;
                 }
             }
-            if !self.is_late(fleet, &way) {
+            if !self.is_late(haulage, &way) {
                 (best, cutoff) = (Some(way), price);
             }
         }
@@ -169,7 +169,7 @@ impl Options for Menu {
     fn newcomers(
         &mut self,
         a: usize,
-        fleet: &Fleet,
+        haulage: &Haulage,
         choices: &Choices<u32>,
         found: &mut Vec<(u32, u32)>,
         work: &mut u64,
@@ -177,7 +177,7 @@ impl Options for Menu {
         *work += self.through[a].len() as u64 / 2;
         found.extend(self.through[a].iter().filter(|(k, way)| {
             choices.ways[*k as usize] != *way
-                && !self.arcs(way).iter().any(|&b| fleet.lanes[b as usize].is_closed())
+                && !self.arcs(way).iter().any(|&b| haulage.lanes[b as usize].is_closed())
         }));
     }
 }

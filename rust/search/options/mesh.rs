@@ -12,7 +12,7 @@ use super::newcomers::Scout;
 use super::sites::{NONE, Sites};
 use super::{Choices, Options, can_be_on_time, needs_units, slack};
 use crate::network::{Lists, Network, Route, Routes};
-use crate::search::fleet::Fleet;
+use crate::search::haulage::Haulage;
 use crate::search::tuning::TUNING;
 
 /// Three lanes and the hubs between them.
@@ -129,13 +129,13 @@ impl<'a> Mesh<'a> {
     }
 
     #[inline(always)]
-    fn price(&self, fleet: &Fleet, a: u32, volume: f64) -> f64 {
-        fleet.lanes[a as usize].unit_cost * volume + fleet.extra(a, volume)
+    fn price(&self, haulage: &Haulage, a: u32, volume: f64) -> f64 {
+        haulage.lanes[a as usize].unit_cost * volume + haulage.extra(a, volume)
     }
 
-    fn cheapest_listed(&self, fleet: &Fleet, k: usize, demand: f64, best: &mut Best) {
-        for way in self.listed[k].iter().filter(|way| !self.is_late(fleet, way)) {
-            let extras = self.arcs(way).iter().map(|&a| fleet.extra(a, demand));
+    fn cheapest_listed(&self, haulage: &Haulage, k: usize, demand: f64, best: &mut Best) {
+        for way in self.listed[k].iter().filter(|way| !self.is_late(haulage, way)) {
+            let extras = self.arcs(way).iter().map(|&a| haulage.extra(a, demand));
             let price = way.cost + extras.sum::<f64>();
             if price < best.0 {
                 *best = (price, Some(*way));
@@ -144,9 +144,9 @@ impl<'a> Mesh<'a> {
     }
 
     #[inline(always)]
-    fn consider(&self, fleet: &Fleet, k: usize, price: f64, lanes: &[u32], best: &mut Best) {
+    fn consider(&self, haulage: &Haulage, k: usize, price: f64, lanes: &[u32], best: &mut Best) {
         if price < best.0
-            && let Some(way) = self.way(k, lanes).filter(|way| !self.is_late(fleet, way))
+            && let Some(way) = self.way(k, lanes).filter(|way| !self.is_late(haulage, way))
         {
             *best = (price, Some(way));
         }
@@ -154,10 +154,17 @@ impl<'a> Mesh<'a> {
 
     /// Prices the way that calls at `stops`. Of parallel lanes it takes the cheapest that is open,
     /// and if that way is late or too long, the quickest.
-    fn consider_stops(&self, fleet: &Fleet, k: usize, demand: f64, stops: &[u32], best: &mut Best) {
+    fn consider_stops(
+        &self,
+        haulage: &Haulage,
+        k: usize,
+        demand: f64,
+        stops: &[u32],
+        best: &mut Best,
+    ) {
         let hubs = stops[1..stops.len() - 1].iter().map(|&site| self.sites.hubs[site as usize]);
         let transfers: f64 =
-            hubs.filter(|&hub| hub != NONE).map(|hub| self.price(fleet, hub, demand)).sum();
+            hubs.filter(|&hub| hub != NONE).map(|hub| self.price(haulage, hub, demand)).sum();
         for is_hurried in [false, true] {
             let (mut lanes, mut price) = ([NONE; 3], transfers);
             for (lane, ends) in lanes.iter_mut().zip(stops.windows(2)) {
@@ -167,16 +174,16 @@ impl<'a> Mesh<'a> {
                     let key = |a: u32| match is_hurried {
                         true => {
                             self.network.arcs[a as usize].transit_time
-                                + fleet.waits.get(a as usize).unwrap_or(&0.0)
+                                + haulage.waits.get(a as usize).unwrap_or(&0.0)
                         }
-                        false => self.price(fleet, a, demand),
+                        false => self.price(haulage, a, demand),
                     };
                     let open = parallel.iter().copied().filter(|&a| self.grid.is_open(a));
                     *lane = open.min_by(|&a, &b| key(a).total_cmp(&key(b))).unwrap_or(*lane);
                 }
-                price += self.price(fleet, *lane, demand);
+                price += self.price(haulage, *lane, demand);
             }
-            self.consider(fleet, k, price, &lanes, best);
+            self.consider(haulage, k, price, &lanes, best);
             if price >= best.0 || !self.sites.has_parallel_lanes {
                 return;
             }
@@ -185,14 +192,20 @@ impl<'a> Mesh<'a> {
 
     /// Screens routes by their marginal rates, which a commodity seldom undercuts, and prices
     /// those that pass. Returns the work done.
-    fn cheapest_free(&mut self, fleet: &Fleet, k: usize, demand: f64, best: &mut Best) -> usize {
+    fn cheapest_free(
+        &mut self,
+        haulage: &Haulage,
+        k: usize,
+        demand: f64,
+        best: &mut Best,
+    ) -> usize {
         let trip @ [origin, destination] = self.sites.trips[k];
         if origin == destination {
-            self.consider(fleet, k, 0.0, &[], best);
+            self.consider(haulage, k, 0.0, &[], best);
             return 1;
         }
         for &a in &self.sites.lanes[self.sites.pair(origin, destination)] {
-            self.consider(fleet, k, self.price(fleet, a, demand), &[a], best);
+            self.consider(haulage, k, self.price(haulage, a, demand), &[a], best);
         }
         if self.max_legs < 2 {
             return 1;
@@ -212,7 +225,7 @@ impl<'a> Mesh<'a> {
         scan(grid.row(side, trip[side]), &joins, limit(best), |site, rate| {
             if rate < limit(best) {
                 work += 2;
-                self.consider_stops(fleet, k, demand, &[origin, site, destination], best);
+                self.consider_stops(haulage, k, demand, &[origin, site, destination], best);
             }
         });
         for link in
@@ -228,7 +241,7 @@ impl<'a> Mesh<'a> {
                     let mut stops = [origin, site, site, destination];
                     stops[1 + side] = link.site;
                     work += 3;
-                    self.consider_stops(fleet, k, demand, &stops, best);
+                    self.consider_stops(haulage, k, demand, &stops, best);
                 }
             });
         }
@@ -295,7 +308,7 @@ impl Options for Mesh<'_> {
 
     fn cheapest(
         &mut self,
-        fleet: &Fleet,
+        haulage: &Haulage,
         k: usize,
         demand: f64,
         cutoff: f64,
@@ -304,8 +317,8 @@ impl Options for Mesh<'_> {
         let direct = self.direct(k);
         let mut best = (cutoff.min(direct.cost), (direct.cost < cutoff).then_some(direct));
         match self.network.listed(k) {
-            Some(_) => self.cheapest_listed(fleet, k, demand, &mut best),
-            None => *work += self.cheapest_free(fleet, k, demand, &mut best) as u64,
+            Some(_) => self.cheapest_listed(haulage, k, demand, &mut best),
+            None => *work += self.cheapest_free(haulage, k, demand, &mut best) as u64,
         }
         best.1.map(|way| (best.0, way))
     }
@@ -335,14 +348,14 @@ impl Options for Mesh<'_> {
     fn newcomers(
         &mut self,
         a: usize,
-        fleet: &Fleet,
+        haulage: &Haulage,
         _: &Choices<Way>,
         found: &mut Vec<(u32, Way)>,
         work: &mut u64,
     ) {
         match self.network.is_hub(a) {
-            true => self.newcomers_to_hub(a, fleet, found, work),
-            false => self.newcomers_to_lane(a, fleet, found, work),
+            true => self.newcomers_to_hub(a, haulage, found, work),
+            false => self.newcomers_to_lane(a, haulage, found, work),
         }
     }
 
@@ -351,13 +364,13 @@ impl Options for Mesh<'_> {
         self.sites.tickets[rng.random_range(0..self.sites.tickets.len())] as usize
     }
 
-    fn appraise(&mut self, a: usize, units: f64, fleet: &Fleet, work: &mut u64) -> f64 {
-        self.appraise_lane(a, units, fleet, work)
+    fn appraise(&mut self, a: usize, units: f64, haulage: &Haulage, work: &mut u64) -> f64 {
+        self.appraise_lane(a, units, haulage, work)
     }
 
     #[inline]
-    fn note_arc(&mut self, a: usize, fleet: &Fleet) {
-        self.grid.update(self.network, self.sites, fleet, a);
+    fn note_arc(&mut self, a: usize, haulage: &Haulage) {
+        self.grid.update(self.network, self.sites, haulage, a);
     }
 
     fn note_way(&mut self, k: usize, old: &Way, new: &Way) {

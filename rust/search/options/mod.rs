@@ -15,7 +15,7 @@ pub use menu::Menu;
 pub use mesh::Mesh;
 pub use sites::Sites;
 
-use super::fleet::Fleet;
+use super::haulage::Haulage;
 use crate::network::{Commodity, Network, Route};
 
 /// The way of every commodity.
@@ -38,7 +38,7 @@ pub trait Options {
     /// Its path, flow or direct cost.
     fn cost(&self, way: &Self::Way) -> f64;
 
-    /// The most that its waits may add up to. Asked only if the fleet is timed.
+    /// The most that its waits may add up to. Asked only if the haulage is timed.
     fn slack(&self, way: &Self::Way) -> f64;
 
     fn route(&self, way: &Self::Way) -> Route;
@@ -47,7 +47,7 @@ pub trait Options {
     /// are on time and below `cutoff`.
     fn cheapest(
         &mut self,
-        fleet: &Fleet,
+        haulage: &Haulage,
         k: usize,
         demand: f64,
         cutoff: f64,
@@ -64,7 +64,7 @@ pub trait Options {
     fn newcomers(
         &mut self,
         a: usize,
-        fleet: &Fleet,
+        haulage: &Haulage,
         choices: &Choices<Self::Way>,
         found: &mut Vec<(u32, Self::Way)>,
         work: &mut u64,
@@ -75,13 +75,13 @@ pub trait Options {
     }
 
     /// A quick estimate of the change in cost if lane `a` ran `units` and were refilled.
-    fn appraise(&mut self, _a: usize, _units: f64, _: &Fleet, _work: &mut u64) -> f64 {
+    fn appraise(&mut self, _a: usize, _units: f64, _: &Haulage, _work: &mut u64) -> f64 {
         f64::INFINITY
     }
 
     /// Hears that the load, units or price of arc `a` have changed.
     #[inline(always)]
-    fn note_arc(&mut self, _a: usize, _: &Fleet) {}
+    fn note_arc(&mut self, _a: usize, _: &Haulage) {}
 
     /// Hears that commodity `k` has changed its way for good.
     fn note_way(&mut self, _k: usize, _old: &Self::Way, _new: &Self::Way) {}
@@ -92,8 +92,8 @@ pub trait Options {
     }
 
     #[inline(always)]
-    fn is_late(&self, fleet: &Fleet, way: &Self::Way) -> bool {
-        fleet.is_timed() && fleet.wait(self.arcs(way)) > self.slack(way)
+    fn is_late(&self, haulage: &Haulage, way: &Self::Way) -> bool {
+        haulage.is_timed() && haulage.wait(self.arcs(way)) > self.slack(way)
     }
 }
 

@@ -7,7 +7,7 @@ use super::Options;
 use super::mesh::{Mesh, Way};
 use super::sites::{NONE, Sites};
 use crate::network::Network;
-use crate::search::fleet::Fleet;
+use crate::search::haulage::Haulage;
 use crate::search::lane::Lane;
 use crate::search::tuning::TUNING;
 
@@ -133,25 +133,25 @@ impl Mesh<'_> {
         &mut self,
         a: usize,
         units: f64,
-        fleet: &Fleet,
+        haulage: &Haulage,
         work: &mut u64,
     ) -> f64 {
-        let mut lane = fleet.lanes[a];
+        let mut lane = haulage.lanes[a];
         lane.min_units = units;
         let least =
-            lane.slope(&fleet.toll).max(TUNING.mesh.least_gain * lane.worth * lane.per_volume);
+            lane.slope(&haulage.toll).max(TUNING.mesh.least_gain * lane.worth * lane.per_volume);
         self.survey(a, &lane, least, 1.0 / lane.per_volume, work);
         let (mut load, mut gain, mut best) = (lane.load, 0.0, f64::INFINITY);
         for (grade, &volume) in self.scout.volumes.iter().enumerate().rev().filter(|v| *v.1 > 0.0) {
             let rate = (grade as f64 + 0.5) * grade_width(&lane);
-            let depth = fleet.toll.softness * (grade as f64 + 0.5) / GRADES_PER_WORTH;
-            let fullest = (units - fleet.toll.softness + depth) / lane.per_volume;
+            let depth = haulage.toll.softness * (grade as f64 + 0.5) / GRADES_PER_WORTH;
+            let fullest = (units - haulage.toll.softness + depth) / lane.per_volume;
             let taken = f64::from(volume).min(fullest - load);
             if taken <= 0.0 {
                 break;
             }
             (load, gain) = (load + taken, gain + rate * taken);
-            best = best.min(lane.cost_at(load, &fleet.toll) - lane.cost - gain);
+            best = best.min(lane.cost_at(load, &haulage.toll) - lane.cost - gain);
         }
         best
     }
@@ -159,13 +159,13 @@ impl Mesh<'_> {
     pub(super) fn newcomers_to_lane(
         &mut self,
         a: usize,
-        fleet: &Fleet,
+        haulage: &Haulage,
         found: &mut Vec<(u32, Way)>,
         work: &mut u64,
     ) {
-        let lane = &fleet.lanes[a];
-        let room = (fleet.toll.softness.min(0.25) - lane.overload()).max(0.0) / lane.per_volume;
-        self.survey(a, lane, lane.slope(&fleet.toll), 0.5 * room, work);
+        let lane = &haulage.lanes[a];
+        let room = (haulage.toll.softness.min(0.25) - lane.overload()).max(0.0) / lane.per_volume;
+        self.survey(a, lane, lane.slope(&haulage.toll), 0.5 * room, work);
         let Scout { approaches: [before, after], hopefuls, volumes, .. } = &self.scout;
         let mut wanted = (TUNING.mesh.overbooking * room) as f32;
         let least = volumes.iter().rposition(|volume| {
@@ -190,17 +190,17 @@ impl Mesh<'_> {
     pub(super) fn newcomers_to_hub(
         &mut self,
         a: usize,
-        fleet: &Fleet,
+        haulage: &Haulage,
         found: &mut Vec<(u32, Way)>,
         work: &mut u64,
     ) {
-        if fleet.lanes[a].min_units == 0.0 {
+        if haulage.lanes[a].min_units == 0.0 {
             return;
         }
         for &k in self.sites.freight.values() {
             let demand = self.network.commodities[k as usize].demand as f64;
             let paid = demand * f64::from(self.scout.parts[k as usize].2);
-            let way = self.cheapest(fleet, k as usize, demand, paid, work).map(|(_, way)| way);
+            let way = self.cheapest(haulage, k as usize, demand, paid, work).map(|(_, way)| way);
             found
                 .extend(way.filter(|way| self.arcs(way).contains(&(a as u32))).map(|way| (k, way)));
         }

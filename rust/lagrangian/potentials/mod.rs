@@ -6,17 +6,15 @@
 //! but it prices all routes at once and leaves the routes no noise. Bounds are proved from the
 //! prices above zero, as any others are.
 
-use multiversion::multiversion;
-use rayon::prelude::*;
+mod prices;
+mod steps;
 
 use super::catalog::{Ban, DIRECT};
 use super::iteration::{Task, plan_tasks};
-use super::multipliers::{Multipliers, Rows};
+use super::multipliers::Multipliers;
 use super::oracle::{Account, DemandTable};
-use super::relaxation::Snapshot;
 use super::tuning::TUNING;
-use crate::network::{Direction, Lists, Network, ShortestPaths};
-use crate::threads::Parts;
+use crate::network::{Arc, Commodity, Finder, Lists, Network};
 
 const TAIL: usize = 0;
 const HEAD: usize = 1;
@@ -32,7 +30,7 @@ struct Term {
 
 /// A block whose load enters a row's subgradient.
 #[derive(Clone, Copy, Debug, Default)]
-struct Source {
+struct Feeder {
     block: u32,
     end: u8,
     sign: f32,
@@ -61,7 +59,7 @@ pub struct Potentials {
     /// Per block, the list in `items` whose demands it reads; dense arcs share one, to save cache.
     demand_list: Vec<u32>,
     terms: Lists<Term>,
-    sources: Lists<Source>,
+    sources: Lists<Feeder>,
     shipments: Vec<Shipment>,
     /// Per node: `(commodity, end)` of the shipments that start (0) or finish (1) there.
     terminals: Lists<(u32, u8)>,
@@ -81,12 +79,11 @@ pub struct Potentials {
 impl Potentials {
     /// `None` if the network is too large, or its routes are limited in ways that this cannot see.
     pub fn new(network: &Network, scales: &[f32]) -> Option<Self> {
-        let is_plain = |(k, commodity): (usize, &crate::network::Commodity)| {
+        let is_plain = |(k, commodity): (usize, &Commodity)| {
             network.listed(k).is_none() && !commodity.has_promise()
         };
-        let is_inner = |arc: &&crate::network::Arc| {
-            network.transfer[arc.tail as usize] && network.transfer[arc.head as usize]
-        };
+        let is_inner =
+            |arc: &&Arc| network.transfer[arc.tail as usize] && network.transfer[arc.head as usize];
         let pairs = (network.arcs.iter().filter(is_inner).count()
             + 2 * network.transfer.iter().filter(|&&t| t).count())
             * network.commodities.len();
@@ -129,7 +126,7 @@ impl Potentials {
     }
 
     fn place_shipments(&mut self, network: &Network) {
-        let mut finder = crate::network::Finder::default();
+        let mut finder = Finder::default();
         let mut terminals = Vec::new();
         for (commodity, k) in network.commodities.iter().zip(0u32..) {
             let nodes = [commodity.origin as usize, commodity.destination as usize];
@@ -182,7 +179,7 @@ impl Potentials {
             (b, Term { start: self.rows.starts()[row], end: end as u8, sign })
         });
         let sources = links.map(|&(b, row, end, sign)| {
-            (row, Source { block: b as u32, end: end as u8, sign: -sign })
+            (row, Feeder { block: b as u32, end: end as u8, sign: -sign })
         });
         self.terms = Lists::grouped(accounts.len(), terms);
         self.sources = Lists::grouped(self.rows.len(), sources);
@@ -191,103 +188,7 @@ impl Potentials {
     fn spread(&self, k: usize, values: &[f32]) -> Option<[f64; 2]> {
         self.shipments[k].ends.map(|ends| ends.map(|slot| f64::from(values[slot as usize])))
     }
-}
 
-#[multiversion(targets("x86_64+avx2+bmi1"))]
-fn fill_blocks(own: &Potentials, task: &mut Task, out: &Loads, values: &[f32]) {
-    // SAFETY: tasks have separate blocks, and blocks have separate items.
-    let (accounts, counts) =
-        unsafe { (out.accounts.part(task.blocks.clone()), out.counts.part(task.blocks.clone())) };
-    for ((b, account), count) in task.blocks.clone().zip(accounts).zip(counts) {
-        let range = own.items.range(b);
-        let demands = own.demands.slice(own.items.range(own.demand_list[b] as usize));
-        let profits = &mut task.gradient[..range.len()];
-        let rate = own.unit_costs.get(b).map_or(0.0, |&cost| cost as f32);
-        let mut terms = &own.terms[b];
-        if let [head, tail, rest @ ..] = terms
-            && own.positions.iter().all(|positions| positions[b].is_empty())
-        {
-            let rows = values[head.start as usize..].iter().zip(&values[tail.start as usize..]);
-            for ((profit, demand), (to, from)) in profits.iter_mut().zip(demands.rounded).zip(rows)
-            {
-                *profit = (to - from) - rate * demand;
-            }
-            terms = rest;
-        } else if !terms.is_empty() {
-            for (profit, demand) in profits.iter_mut().zip(demands.rounded) {
-                *profit = -rate * demand;
-            }
-        }
-        for term in terms {
-            let (row, positions) =
-                (&values[term.start as usize..], &own.positions[term.end as usize][b]);
-            if positions.is_empty() {
-                profits
-                    .iter_mut()
-                    .zip(row)
-                    .for_each(|(profit, value)| *profit += term.sign * value);
-            }
-            for (profit, &at) in profits.iter_mut().zip(positions) {
-                *profit += term.sign * row[at as usize];
-            }
-        }
-        own.banned[b].iter().for_each(|&item| profits[item as usize] = 0.0);
-        let load = account.fill(profits, demands, &[], &mut task.packer);
-        account.note_load(load);
-        let chosen = &task.packer.chosen;
-        *count = chosen.len() as u32;
-        let (carried, visits) =
-            unsafe { (out.carried.part(range.clone()), out.visits.part(range)) };
-        for (carried, &item) in carried.iter_mut().zip(chosen) {
-            *carried = item;
-            visits[item as usize] += 1;
-        }
-    }
-}
-
-/// Where the blocks leave their solutions.
-struct Loads<'a> {
-    accounts: Parts<'a, Account>,
-    counts: Parts<'a, u32>,
-    carried: Parts<'a, u32>,
-    visits: Parts<'a, u32>,
-}
-
-#[multiversion(targets("x86_64+avx2+bmi1"))]
-fn advance_rows(own: &Potentials, task: &mut Task, accounts: &[Account], rows: &Rows, step: f32) {
-    for r in task.blocks.clone() {
-        let range = own.rows.range(r);
-        let gradient = &mut task.gradient[..range.len()];
-        gradient.fill(0.0);
-        for source in &own.sources[r] {
-            let b = source.block as usize;
-            let carried = &own.carried[own.items.range(b)][..own.carried_count[b] as usize];
-            let positions = &own.positions[source.end as usize][b];
-            for &item in carried {
-                gradient[*positions.get(item as usize).unwrap_or(&item) as usize] += source.sign;
-            }
-        }
-        // SAFETY: tasks have separate rows.
-        let mut row = unsafe { rows.row(range.clone()) };
-        if r < own.node_count {
-            for &(k, end) in &own.terminals[r] {
-                if let Some(ends) =
-                    own.shipments[k as usize].ends.filter(|_| own.routed[k as usize])
-                {
-                    gradient[ends[end as usize] as usize - range.start] +=
-                        2.0 * f32::from(end) - 1.0;
-                }
-            }
-            row.advance(gradient, f32::NEG_INFINITY, step);
-        } else {
-            let b = r - own.node_count + own.arc_count();
-            row.follow_price(accounts[b].shift, own.demands.slice(own.items.range(b)).rounded);
-            row.advance(gradient, 0.0, step);
-        }
-    }
-}
-
-impl Potentials {
     /// Lays out the rows of the accounts' sets. `origins` gives each one's place among the earlier.
     pub fn replace_sets(
         &mut self,
@@ -339,104 +240,6 @@ impl Potentials {
             Some((a as usize, self.items[a as usize].binary_search(&k).ok()? as u32))
         });
         self.banned = Lists::grouped(accounts.len(), places);
-    }
-
-    /// Potentials that prove at least what the snapshot's prices do. They lie halfway between the
-    /// distance from the origin and that to the destination, which leaves slack on every arc off
-    /// the cheapest routes. The snapshot must have no sets.
-    pub fn matching(&self, network: &Network, snapshot: &Snapshot) -> Vec<f32> {
-        let mut values = vec![0.0; self.multipliers.value.len()];
-        let mut cursor = self.rows.starts().to_vec();
-        let mut trees =
-            [Direction::Forward, Direction::Backward].map(|way| (way, ShortestPaths::default()));
-        let mut prices = vec![0.0; network.arcs.len()];
-        for (k, commodity) in network.commodities.iter().enumerate() {
-            snapshot.prices[k].iter().for_each(|&(a, price)| prices[a as usize] = f64::from(price));
-            let length = |a: usize| {
-                let arc = &network.arcs[a];
-                let rate = arc.unit_cost + f64::from(snapshot.room_prices[a]) / arc.capacity as f64;
-                match commodity.demand <= arc.max_load() {
-                    true => prices[a] + rate * commodity.demand as f64,
-                    false => f64::INFINITY,
-                }
-            };
-            for ((way, tree), root) in
-                trees.iter_mut().zip([commodity.origin, commodity.destination])
-            {
-                tree.run(network, root, *way, None, length);
-            }
-            snapshot.prices[k].iter().for_each(|&(a, _)| prices[a as usize] = 0.0);
-            let (from, to) = (&trees[0].1.distance, &trees[1].1.distance);
-            let whole = from[commodity.destination as usize].min(commodity.direct_cost);
-            for node in 0..self.node_count {
-                let slot = cursor[node] as usize;
-                if slot < self.rows.range(node).end && self.rows.values()[slot] == k as u32 {
-                    cursor[node] += 1;
-                    if self.shipments[k].ends.is_some() {
-                        values[slot] = (0.5 * (from[node].min(whole) - to[node].min(whole))) as f32;
-                    }
-                }
-            }
-        }
-        values
-    }
-
-    pub fn iterate(&mut self, accounts: &mut [Account], step: f32) {
-        use std::mem::take;
-        let mut multipliers = take(&mut self.multipliers);
-        for k in 0..self.shipments.len() {
-            let ceiling = self.shipments[k].ceiling;
-            if ceiling.is_finite() {
-                self.routed[k] = self
-                    .spread(k, &multipliers.value)
-                    .is_some_and(|[from, to]| to - from < ceiling || self.is_captive[k]);
-            }
-        }
-        let (mut block_tasks, mut row_tasks) =
-            (take(&mut self.block_tasks), take(&mut self.row_tasks));
-        let mut written =
-            [take(&mut self.carried_count), take(&mut self.carried), take(&mut self.visits)];
-        let [counts, carried, visits] = written.each_mut().map(|list| Parts::new(list));
-        let out = Loads { accounts: Parts::new(accounts), counts, carried, visits };
-        block_tasks
-            .par_iter_mut()
-            .for_each(|task| fill_blocks(self, task, &out, &multipliers.value));
-        [self.carried_count, self.carried, self.visits] = written;
-        let rows = multipliers.rows();
-        row_tasks.par_iter_mut().for_each(|task| advance_rows(self, task, accounts, &rows, step));
-        (self.block_tasks, self.row_tasks) = (block_tasks, row_tasks);
-        self.multipliers = multipliers;
-    }
-
-    /// Per commodity, `(block, price)` for the prices above zero at the mean potentials.
-    pub fn prices(&self, accounts: &[Account]) -> Lists<(u32, f32)> {
-        let (mut profits, mut entries) = (Vec::new(), Vec::new());
-        for b in (0..accounts.len()).filter(|&b| accounts[b].fleet.max_units > 0) {
-            self.profits(b, &self.multipliers.mean, &mut profits);
-            self.banned[b].iter().for_each(|&item| profits[item as usize] = 0.0);
-            let priced = self.items[b].iter().zip(&profits).filter(|(_, profit)| **profit > 0.0);
-            entries.extend(priced.map(|(&k, &profit)| (k as usize, (b as u32, profit as f32))));
-        }
-        Lists::grouped(self.shipments.len(), entries.iter().copied())
-    }
-
-    fn profits(&self, b: usize, values: &[f32], profits: &mut Vec<f64>) {
-        let rate = self.unit_costs.get(b).copied().unwrap_or(0.0);
-        let demands = self.demands.slice(self.items.range(self.demand_list[b] as usize));
-        profits.clear();
-        profits.extend(demands.exact.iter().map(|demand| -rate * demand));
-        for term in &self.terms[b] {
-            let (row, positions) =
-                (&values[term.start as usize..], &self.positions[term.end as usize][b]);
-            let add = |profit: &mut f64, value: f32| *profit += f64::from(term.sign * value);
-            if positions.is_empty() {
-                profits.iter_mut().zip(row).for_each(|(profit, &value)| add(profit, value));
-            }
-            profits
-                .iter_mut()
-                .zip(positions)
-                .for_each(|(profit, &at)| add(profit, row[at as usize]));
-        }
     }
 
     /// Per arc, the share of `samples` iterations in which it carried each commodity.

@@ -3,14 +3,14 @@
 use super::lane::{Lane, Toll};
 
 #[derive(Clone, Debug)]
-pub struct Fleet {
+pub struct Haulage {
     pub toll: Toll,
     pub lanes: Vec<Lane>,
     /// Per arc, the wait at its `min_units`; empty if no promise depends on a wait.
     pub waits: Vec<f64>,
 }
 
-impl Fleet {
+impl Haulage {
     #[inline(always)]
     pub fn is_timed(&self) -> bool {
         !self.waits.is_empty()
@@ -30,7 +30,7 @@ impl Fleet {
         lane.cost = lane.cost_at(lane.load, &self.toll);
     }
 
-    /// The waits along `arcs`, in a fleet that is timed.
+    /// The waits along `arcs`, in a haulage that is timed.
     #[inline(always)]
     pub fn wait(&self, arcs: &[u32]) -> f64 {
         arcs.iter().map(|&a| self.waits[a as usize]).sum()
