@@ -14,6 +14,9 @@ use self::core::Core;
 pub use self::memory::Memory;
 pub use self::table::ProfitTable;
 
+/// Once the effort is spent, this many more counts are tried for a load that beats an empty one.
+const SPARE_COUNTS: usize = 64;
+
 /// The units on offer.
 #[derive(Clone, Copy, Debug)]
 pub struct Fleet {
@@ -144,7 +147,7 @@ impl Packer {
         let fewest = fewest.max(1);
         let above_peak = units_for(worthwhile).clamp(fewest, most);
         let mut sides = [(above_peak, 1, first_unit), (above_peak - 1, -1, first_unit)];
-        let mut states = effort.states;
+        let (mut states, mut spare_counts) = (effort.states, SPARE_COUNTS);
         loop {
             let relaxed = sides.each_mut().map(|(units, _, prefix)| {
                 if !(fewest..=most).contains(units) {
@@ -158,7 +161,7 @@ impl Packer {
             let (room, bill) = (units as f64 * fleet.capacity, fleet.price * units as f64);
             let slack = effort.tolerance * (relaxed[side] + bill).max(0.0) / units.max(1) as f64;
             let floor = best.gain.max(known);
-            let exhausted = states == 0 && floor > empty;
+            let exhausted = states == 0 && (floor > empty || spare_counts == 0);
             if relaxed[side] <= floor + slack || exhausted {
                 best.ceiling = best.ceiling.max(relaxed[side]);
                 return best;
@@ -171,6 +174,7 @@ impl Packer {
                 best = Load { units, weight, gain: profit - bill, ..best };
             }
             sides[side].0 += direction;
+            spare_counts -= usize::from(states == 0 && spare_counts > 0);
             states = states.saturating_sub(1);
         }
     }
