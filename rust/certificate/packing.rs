@@ -2,6 +2,8 @@
 
 /// A knapsack that needs more states than this settles for its fractional bound.
 const MOST_STATES: usize = 20_000_000;
+/// Likewise a block that needs more counts of units tried.
+const MOST_COUNTS: usize = 100_000;
 /// Bills and gains are cut to this size, which keeps their sums within 128 bits.
 const VAST: i128 = 1 << 120;
 
@@ -52,9 +54,12 @@ fn best_load(items: &[Item], offer: Purchase, mut best: i128) -> i128 {
     if times(price, most) < -VAST {
         return i128::MAX >> 2;
     }
+    let mut tried = 0;
     let mut try_units = |units: i128| {
+        tried += 1;
         let bill = times(price, units).min(VAST);
-        let found = best_profit(items, units * capacity, best + bill);
+        let states = if tried > MOST_COUNTS { 0 } else { MOST_STATES };
+        let found = best_profit(items, units * capacity, best + bill, states);
         best = found.map_or(best, |profit| profit - bill);
         found.is_some()
     };
@@ -72,7 +77,7 @@ fn best_load(items: &[Item], offer: Purchase, mut best: i128) -> i128 {
 
 /// `None` if even fractions of the sorted items cannot beat `floor` within `room`. Otherwise at
 /// least `floor` and the best profit, from a list of undominated changes to the greedy fill.
-fn best_profit(items: &[Item], room: i128, floor: i128) -> Option<i128> {
+fn best_profit(items: &[Item], room: i128, floor: i128, most_states: usize) -> Option<i128> {
     let (mut inside, mut greedy) = (0, (0, -room));
     while inside < items.len() && greedy.1 + items[inside].1 <= 0 {
         greedy = (greedy.0 + items[inside].0, greedy.1 + items[inside].1);
@@ -82,6 +87,8 @@ fn best_profit(items: &[Item], room: i128, floor: i128) -> Option<i128> {
     let fractional = greedy.0 + items.get(outside).map_or(0, |item| -greedy.1 * item.0 / item.1);
     if fractional <= floor {
         return None;
+    } else if most_states == 0 {
+        return Some(fractional);
     }
     // `(profit, weight less room)`.
     let mut states = vec![greedy];
@@ -111,7 +118,7 @@ fn best_profit(items: &[Item], room: i128, floor: i128) -> Option<i128> {
         visited += states.len();
         if states.is_empty() {
             break;
-        } else if visited > MOST_STATES {
+        } else if visited > most_states {
             return Some(fractional);
         }
     }

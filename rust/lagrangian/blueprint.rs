@@ -7,6 +7,8 @@ use super::potentials::Potentials;
 use super::relaxation::Snapshot;
 use crate::network::{Arc, Network, Route};
 
+const FAR_ABOVE: f64 = 1_000.0;
+
 pub struct Blueprint {
     pub ladders: Ladders,
     pub costs: CostRange,
@@ -43,7 +45,13 @@ impl Blueprint {
             arcs.sort_unstable();
             arcs.dedup();
             let demand = network.commodities[k].demand as f64;
-            let share = move |a: u32| (a, (network.arcs[a as usize].fixed_rate() * demand) as f32);
+            // A price far above the commodity's cheapest way would only add rounding error.
+            let rates = routes[k].arcs().iter().map(|&a| network.arcs[a as usize].rate());
+            let own = network.route_cost(k, &routes[k]).unwrap_or(f64::INFINITY);
+            let most = FAR_ABOVE * (own + demand * rates.sum::<f64>());
+            let share = move |a: u32| {
+                (a, (network.arcs[a as usize].fixed_rate() * demand).min(most) as f32)
+            };
             arcs.into_iter().map(share).filter(|share| share.1 > 0.0)
         };
         let range = |(arc, most): (&Arc, i64)| (arc.min_units, most);

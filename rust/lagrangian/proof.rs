@@ -61,6 +61,13 @@ impl Relaxation<'_> {
 
     /// The most that block `b` can gain. Counts past the knapsack's best may win by their rungs.
     pub fn ceiling(&self, b: usize, fleet: Fleet, effort: Effort, packer: &mut Packer) -> f64 {
+        let fixed_cost = self.network.arcs.get(b).map_or(0.0, |arc| arc.fixed_cost);
+        let prices =
+            self.prices(b).map(|price| price.1).chain(self.bonuses(b).map(|bonus| bonus.1));
+        // No rounding can make a block pay that is far too dear, so it needs no padding.
+        if fleet.min_units == 0 && fleet.price > 2.0 * prices.sum::<f64>() + PADDING * fixed_cost {
+            return 0.0;
+        }
         let padding = self.offer(b, fleet, packer);
         let load = packer.solve(fleet, effort);
         let (mut ceiling, mut earned) = (load.ceiling, 0.0);

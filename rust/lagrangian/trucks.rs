@@ -77,6 +77,10 @@ impl Relaxation<'_> {
             account.fleet.price = price;
             if let Some(arc) = self.network.arcs.get(b).filter(|_| has_room_prices) {
                 let rooms = &mut self.room_prices;
+                // Units that must be bought bring the price down even if no freight gives it a scale.
+                if account.fleet.min_units > 0 && rooms.scale[b] == 0.0 {
+                    rooms.scale[b] = TUNING.steps.room_scale * arc.fixed_cost as f32;
+                }
                 // Where loads waste room, the arc's own commodities should pay what it costs.
                 let handed = f64::from(rooms.value[b])
                     * (handing * account.waste / account.units.max(1.0)).min(0.2);

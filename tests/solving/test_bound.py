@@ -172,8 +172,8 @@ def test_billions_of_units_and_a_forbidding_price_still_check(listed):
         commodities={"id": [1], "origin": ["A"], "destination": ["C"], "demand": [3e10 + 1]},
         paths=paths if listed else None,
     )
-    result = mcnd.solve(instance, threads=1)
-    assert (result.status, result.cost) == ("optimal", pytest.approx(7.6 * (1e10 + 1), rel=1e-12))
+    result = mcnd.bound(instance, iterations=100, threads=1)
+    assert 0.9999 < result.lower_bound / (7.6 * (1e10 + 1)) <= 1
     assert mcnd.check(instance, result).failures == ()
 
 

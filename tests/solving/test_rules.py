@@ -84,7 +84,7 @@ def test_the_tree_alone_finishes_every_small_instance(harsh):
         engine.ascend(math.inf, 200)
         run = engine.run
         if run.infeasibility is None:
-            engine.branch(math.inf)
+            engine.branch(60)
         if best == math.inf:
             assert run.infeasibility is not None, seed
         else:

@@ -10,6 +10,8 @@ import pytest
 from mcnd import mip
 from mcnd.checking.pricing import as_arrays
 from mcnd.data.run_state import Run
+from mcnd.solving import entry
+from mcnd.solving.native import Engine
 from small import optimum, random_tables
 
 
@@ -161,12 +163,14 @@ def test_a_failing_solver_costs_only_a_warning(benchmark_data, monkeypatch):
         raise mcnd.SolverError("no licence")
 
     monkeypatch.setattr(mip, "solve_mip", fail)
+    monkeypatch.setattr(Engine, "branch", lambda *_: False)
     result = mcnd.solve(mcnd.read(benchmark_data / "canad" / "small" / "r02.5.dow"))
     assert result.cost >= 525_768 > result.lower_bound
     assert "no licence" in result.warnings[0]
 
 
-def test_too_many_free_flows_are_refused_before_any_work():
+def test_too_many_free_flows_are_refused_before_any_work(monkeypatch):
+    monkeypatch.setattr(entry, "MAX_FREE_PAIRS", 50_000_000)
     names = [f"N{i}" for i in range(101)]
     tails, heads = zip(*itertools.permutations(names, 2), strict=True)
     instance = mcnd.Instance.from_tables(
@@ -174,7 +178,7 @@ def test_too_many_free_flows_are_refused_before_any_work():
         {"id": list(range(5000)), "origin": ["N0"] * 5000}
         | {"destination": ["N1"] * 5000, "demand": [1] * 5000},
     )
-    with pytest.raises(mcnd.InputError, match="--max-legs"):
+    with pytest.raises(mcnd.InputError, match="allow no transfer"):
         mcnd.solve(instance)
 
 

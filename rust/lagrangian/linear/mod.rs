@@ -123,7 +123,10 @@ impl Relaxation<'_> {
                 .zip(&prices[slots])
                 .map(|(d, stride)| (d / capacity).powi(2) / stride)
                 .sum();
-            if give > 0.0 { tuning.room_weight / give } else { 0.0 }
+            // With no freight, contracted units take the price to zero in one step.
+            let arc = &self.network.arcs[a];
+            let idle = if arc.min_units > 0 { arc.fixed_cost as f32 } else { 0.0 };
+            if give > 0.0 { tuning.room_weight / give } else { idle }
         };
         let rooms =
             (0..self.network.arcs.len()).into_par_iter().with_min_len(256).map(room).collect();
