@@ -7,7 +7,7 @@ use crate::lagrangian::ascent::Ascent;
 use crate::lagrangian::{Blueprint, Relaxation};
 use crate::network::{Network, Plan};
 use crate::progress::Budget;
-use crate::search::{Guide, Population, first_plan};
+use crate::search::{Guide, Population, first_plan, follow_flows};
 use crate::threads::on_each_thread;
 use crate::tree::Tree;
 use crate::tree::handover::Handover;
@@ -37,6 +37,13 @@ impl Session {
     pub fn ascend(&mut self, budget: Budget, epochs: usize) {
         let blueprint = self.blueprint.get_or_init(|| Blueprint::new(&self.network));
         self.ascent.run(&self.network, blueprint, budget, epochs);
+        // Where hubs hold the costs, the relaxed solution is often whole, and then the best plan.
+        let has_hubs = self.network.arcs.len() > self.network.lane_count;
+        if let Some(average) =
+            self.ascent.average.as_ref().filter(|_| has_hubs && !budget.is_over())
+        {
+            budget.progress.offer_routes(&self.network, follow_flows(&self.network, average));
+        }
     }
 
     /// Goes on with the tree, or starts a new one if the ascent has since passed it.
