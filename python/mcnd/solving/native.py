@@ -33,8 +33,10 @@ class Engine:
         self._known_routes: Routes | None = None
 
     def construct(self, start: Routes | None) -> None:
-        """Find a first plan, from `start` if there is one."""
+        """Find a first plan, from `start` if there is one and it can be mended."""
         self._stage("first plan", lambda: self._session.construct(start, self.run.remaining()))
+        if start is not None and self.run.routes is None:
+            self.construct(None)
 
     def ascend(self, seconds: float, iterations: int | None, epochs: int = ALL_EPOCHS) -> bool:
         """Raise the decomposition bound, and say whether it has stalled."""
