@@ -29,7 +29,7 @@ class Engine:
         self.seconds_per_iteration = 0.0
         self._session = _core.engine.Session(run.network, run.target_gap, run.threads, run.seed)
         self._events: deque[tuple[Any, ...]] = deque()
-        self._iterations = 0
+        self.iterations = 0
         self._known_routes: Routes | None = None
 
     def construct(self, start: Routes | None) -> None:
@@ -44,9 +44,9 @@ class Engine:
         stalled, infeasible, self.is_opening, done, size = self._stage(
             "bound", lambda: self._session.ascend(seconds, iterations, epochs)
         )
-        if done > self._iterations:
-            self.seconds_per_iteration = (self.run.elapsed() - started) / (done - self._iterations)
-        self._iterations = self._statistics("lagrangian")["iterations"] = done
+        if done > self.iterations:
+            self.seconds_per_iteration = (self.run.elapsed() - started) / (done - self.iterations)
+        self.iterations = self._statistics("lagrangian")["iterations"] = done
         self._statistics("lagrangian").update(prices=size[0], ways=size[1])
         if infeasible:
             self.run.infeasibility = f"{OVERLOADED}: the bound passed the dearest conceivable plan"

@@ -38,6 +38,9 @@ TINY_TREE_SHARE = 0.65
 SETTLED = 0.05
 """Branching starts once a turn of the ascent closes less than this share of the gap."""
 
+YOUNG_ITERATIONS = 3_000
+"""Where any route is allowed, the ascent gets the search's least share for this many iterations."""
+
 NODE_ITERATIONS = 3_000
 """Branching needs time for this many iterations, a few dozen nodes, to gain anything."""
 
@@ -120,13 +123,13 @@ def _take_turns(engine: Engine, solver: str) -> None:
         if run.remaining() < 2 * seconds:
             seconds = run.remaining()
         gap = _absolute_gap(engine)
-        # The opening gains in leaps, so its last turn says little about its next.
-        ascent.least_share = SEARCH_SHARE if engine.is_opening and not is_tiny else LEAST_SHARE
+        # Where routes are free the ascent gains in leaps, so its last turn says little of its next.
+        is_young = run.data.paths is None and engine.iterations < YOUNG_ITERATIONS
+        is_rising = (engine.is_opening or is_young) and not is_tiny
+        ascent.least_share = SEARCH_SHARE if is_rising else LEAST_SHARE
         stages = [ascent, search] if ascent.alive else [search]
         # Until then, a tree would only repeat at every node what the ascent has yet to do once.
-        root_is_settled = not ascent.alive or (
-            ascent.gain < SETTLED * gap and not engine.is_opening
-        )
+        root_is_settled = not ascent.alive or (ascent.gain < SETTLED * gap and not is_rising)
         has_time = seconds > 3 * NODE_ITERATIONS * engine.seconds_per_iteration
         if branching.alive and (is_tiny or (root_is_settled and has_time)):
             stages.insert(-1, branching)
