@@ -41,8 +41,10 @@ def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     start = Run.__init__
 
-    def start_brief(self, *arguments, time_limit=MAX_SECONDS, **settings):
-        start(self, *arguments, time_limit=min(time_limit, MAX_SECONDS), **settings)
+    def start_brief(self, data, *arguments, time_limit=MAX_SECONDS, **settings):
+        # A tiny instance ends by itself, and a solver's process can take seconds to start.
+        most = 30 if len(data.demand) <= 10 else MAX_SECONDS
+        start(self, data, *arguments, time_limit=min(time_limit, most), **settings)
 
     monkeypatch.setattr(Run, "__init__", start_brief)
     namespace = {"__name__": "__main__"}
