@@ -4,12 +4,14 @@ use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
 use mcnd::generate::{Size, fulfillment};
 use mcnd::knapsack::{Effort, Fleet, Packer};
 use mcnd::lagrangian::ascent::Ascent;
-use mcnd::lagrangian::{Blueprint, Relaxation};
+use mcnd::lagrangian::{Blueprint, Relaxation, Step};
 use mcnd::network::Network;
 use mcnd::progress::{Budget, Progress};
 use mcnd::threads::with_threads;
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
+
+const STEP: Step = Step { size: 0.05, averaging: 0.1 };
 
 /// Profits within `spread` of proportional to weights; the smaller it is, the harder.
 fn knapsack(criterion: &mut Criterion) {
@@ -49,7 +51,7 @@ fn iteration(criterion: &mut Criterion) {
                 bencher.iter_custom(|count| {
                     with_threads(threads, || {
                         let started = std::time::Instant::now();
-                        (0..count).for_each(|_| relaxation.iterate(0.01));
+                        (0..count).for_each(|_| relaxation.iterate(STEP));
                         started.elapsed()
                     })
                 });

@@ -16,7 +16,7 @@ ENOUGH = 8
 """A generated route that can be on time at all is so with this many units on each arc."""
 
 
-def random_tables(seed, *, listed=None, rules=None, harsh=False, commodities=4):
+def random_tables(seed, *, listed=None, rules=None, harsh=False, commodities=4, nodes=(3, 4)):
     """Keyword arguments for `Instance.from_tables`. The instance may be infeasible.
 
     `rules` names some of `RULES`, and is drawn if not given. `harsh` spreads the costs over seven
@@ -43,7 +43,7 @@ def random_tables(seed, *, listed=None, rules=None, harsh=False, commodities=4):
             "opening_cost": under("hubs", 0, price(1, 15)),
             "max_throughput": under("hubs", None, None, None, 0, 5 * scale, 10 * scale),
         }
-        for i in range(rng.randint(3, 4))
+        for i in range(rng.randint(*nodes))
     ]
     names, arcs = [node["id"] for node in nodes], []
     for tail, head in itertools.permutations(names, 2):
@@ -59,7 +59,7 @@ def random_tables(seed, *, listed=None, rules=None, harsh=False, commodities=4):
             arc["transit_time"] = under("transit", 0, 0.5, 1, 1.3, 2)
             arc["wait_time"] = under("waits", 0, 1, 2, 3.5, 3.5)
             arcs.append(arc)
-    network = _Network(nodes, arcs)
+    network = Network(nodes, arcs)
     shipments, paths = [], []
     for k in range(commodities):
         origin = rng.choice(names[:2] if rng.random() < 0.6 else names)
@@ -109,7 +109,7 @@ def _promise(rng, network, route, routes):
     return lead_time
 
 
-class _Network:
+class Network:
     """A route is a tuple of arc ids."""
 
     def __init__(self, nodes, arcs):
@@ -200,7 +200,7 @@ class _Network:
 
 def options(tables):
     """Per commodity, its `(route, cost)` choices; the route of a direct shipment is `None`."""
-    network, result = _Network(rows(tables["nodes"]), rows(tables["arcs"])), []
+    network, result = Network(rows(tables["nodes"]), rows(tables["arcs"])), []
     for shipment in rows(tables["commodities"]):
         routes = network.routes(shipment["origin"], shipment["destination"])
         own = [p for p in rows(tables.get("paths", {})) if p["commodity"] == shipment["id"]]
@@ -219,13 +219,13 @@ def options(tables):
     return result
 
 
-def plans(tables, below=lambda: math.inf):
+def plans(tables, below=lambda: math.inf, choices=None):
     """Yield `(cost, routes, units)` for every feasible routing that costs less than `below()`.
 
     `units` maps each arc's id to its count, and is the cheapest choice for those routes.
     """
-    network = _Network(rows(tables["nodes"]), rows(tables["arcs"]))
-    shipments, choices = rows(tables["commodities"]), options(tables)
+    network = Network(rows(tables["nodes"]), rows(tables["arcs"]))
+    shipments, choices = rows(tables["commodities"]), choices or options(tables)
 
     def extend(routes, loads, transferred, route_costs):
         if (carried := network.carry(loads, transferred)) is None:
@@ -252,6 +252,13 @@ def plans(tables, below=lambda: math.inf):
             )
 
     return extend((), Counter(), Counter(), 0)
+
+
+def cost_of(tables, choices):
+    """The least cost with one `(route, cost)` per commodity; infinite if that is infeasible."""
+    return min(
+        (cost for cost, _, _ in plans(tables, choices=[[c] for c in choices])), default=math.inf
+    )
 
 
 def optimum(tables):

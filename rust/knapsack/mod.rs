@@ -6,16 +6,23 @@
 //! solved by a dynamic program over a core that grows around the break item.
 
 mod core;
-mod memory;
+mod mixer;
+#[cfg(test)]
+mod mixer_tests;
+mod mixture;
 pub mod screen;
 mod table;
 
 use self::core::Core;
-pub use self::memory::Memory;
+pub use self::mixer::{Mixer, Mixing, Terms};
+pub use self::mixture::{Mixture, Part};
 pub use self::table::ProfitTable;
 
 /// Once the effort is spent, this many more counts are tried for a load that beats an empty one.
 const SPARE_COUNTS: usize = 64;
+
+/// With at most this many items, there is nothing to save by a tolerance.
+const FEW_ITEMS: usize = 10;
 
 /// The units on offer.
 #[derive(Clone, Copy, Debug)]
@@ -148,6 +155,7 @@ impl Packer {
         let above_peak = units_for(worthwhile).clamp(fewest, most);
         let mut sides = [(above_peak, 1, first_unit), (above_peak - 1, -1, first_unit)];
         let (mut states, mut spare_counts) = (effort.states, SPARE_COUNTS);
+        let tolerance = if self.sorted.len() > FEW_ITEMS { effort.tolerance } else { 0.0 };
         loop {
             let relaxed = sides.each_mut().map(|(units, _, prefix)| {
                 if !(fewest..=most).contains(units) {
@@ -159,15 +167,19 @@ impl Packer {
             let side = usize::from(relaxed[1] > relaxed[0]);
             let (units, direction, prefix) = sides[side];
             let (room, bill) = (units as f64 * fleet.capacity, fleet.price * units as f64);
-            let slack = effort.tolerance * (relaxed[side] + bill).max(0.0) / units.max(1) as f64;
+            let slack = tolerance * (relaxed[side] + bill).max(0.0) / units.max(1) as f64;
             let floor = best.gain.max(known);
             let exhausted = states == 0 && (floor > empty || spare_counts == 0);
             if relaxed[side] <= floor + slack || exhausted {
                 best.ceiling = best.ceiling.max(relaxed[side]);
                 return best;
             }
+            // A hard count must leave effort for the others, one of which may be far better.
+            let kept = if fewest < most { states / 2 } else { 0 };
+            states -= kept;
             let found =
                 self.core.solve(&self.sorted, prefix, room, floor + bill, slack, &mut states);
+            states += kept;
             best.ceiling = best.ceiling.max(found.ceiling - bill);
             if let Some((profit, weight)) = found.improvement {
                 self.core.write_solution(&self.sorted, &mut self.chosen);

@@ -2,7 +2,21 @@
 //!
 //! Sums run in eight fixed lanes, so they come out the same on every instruction set.
 
+use wide::f32x8;
+
 const LANES: usize = 8;
+
+/// Quicker than `max`, which must mind NaN.
+#[inline(always)]
+pub fn positive(value: f32) -> f32 {
+    if value > 0.0 { value } else { 0.0 }
+}
+
+#[inline(always)]
+pub fn folded(lanes: f32x8) -> f32 {
+    let [a, b, c, d, e, f, g, h] = lanes.to_array();
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
+}
 
 /// `Σ max(0, profit − ratio × weight)`. Adding `ratio × room` bounds any load that fits in `room`.
 #[inline(always)]

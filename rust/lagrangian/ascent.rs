@@ -1,5 +1,5 @@
-//! The schedule of the ascent: the opening, then epochs of growing length, each with subgradient
-//! steps that decay geometrically.
+//! The schedule of the ascent: the opening, then epochs of growing length, each with steps that
+//! decay geometrically.
 //!
 //! A short epoch gives a good bound early. Each later one starts from the best multipliers, and
 //! the last is stretched to end with the budget, since a decay cut short is wasted.
@@ -8,10 +8,10 @@ use std::time::Instant;
 
 use super::average::Average;
 use super::blueprint::Blueprint;
-use super::multipliers::decayed;
 use super::opening::Opening;
 use super::proof::Proof;
 use super::relaxation::{Relaxation, Snapshot, Suspended};
+use super::stride::Stride;
 use super::tuning::TUNING;
 use crate::network::Network;
 use crate::progress::{Budget, Pace, Source};
@@ -41,8 +41,6 @@ pub struct Ascent {
     reached: f64,
     epochs: i32,
     fruitless: u32,
-    boosts: i32,
-    last_gain: f64,
     seconds_per_iteration: f64,
 }
 
@@ -80,11 +78,15 @@ impl Ascent {
             budget.iterations.map_or(usize::MAX, |n| n.saturating_add(self.iterations));
         if let Some((mut opening, suspended)) = self.opening.take() {
             let mut relaxation = suspended.resume(network, blueprint).heeding(budget.progress);
-            epochs = self.open(&mut opening, &mut relaxation, budget, epochs, last_iteration);
+            if epochs > 0 {
+                self.open(&mut opening, &mut relaxation, budget, last_iteration);
+            }
             if !opening.is_over {
                 self.opening = Some((opening, relaxation.suspend()));
                 return;
             }
+            epochs -= 1;
+            self.seconds_per_iteration *= TUNING.linear.cheapness;
         }
         let mut relaxation = None;
         for _ in 0..epochs {
@@ -98,75 +100,49 @@ impl Ascent {
         }
     }
 
-    /// Goes on with the opening, and returns how many of `epochs` are left.
+    /// Goes on with the opening, which counts as one epoch.
     fn open(
         &mut self,
         opening: &mut Opening,
         relaxation: &mut Relaxation,
         budget: Budget,
-        mut epochs: usize,
         last_iteration: usize,
-    ) -> usize {
-        let (first, mut epoch) = (self.iterations, None);
-        while epochs > 0 && !opening.is_over && !self.infeasible && self.iterations < last_iteration
-        {
+    ) {
+        let first = self.iterations;
+        while !opening.is_over && !self.infeasible && self.iterations < last_iteration {
             let steps = TUNING.linear.round.min(last_iteration - self.iterations);
             let (started, seconds) = (Instant::now(), steps as f64 * self.seconds_per_iteration);
             let is_short = budget.seconds_to_plan() < 0.6 * seconds && self.iterations > first;
-            if budget.progress.is_stopped() || (epoch.is_none() && (is_short || budget.is_over())) {
+            if is_short || budget.is_over() {
                 break;
             }
-            let left = (last_iteration - self.iterations) as f64;
-            epoch = epoch
-                .or_else(|| Some((self.pace(opening.length()?, left, budget), self.iterations)));
-            let fraction =
-                epoch.map(|(pace, since): (Pace, usize)| match is_short || budget.is_over() {
-                    true => 1.0,
-                    false => pace.fraction((self.iterations + steps - since) as f64),
-                });
-            let (proof, has_ended) = opening.round(relaxation, steps, fraction);
+            let proof = opening.round(relaxation, steps);
             self.iterations += steps;
             self.take(relaxation, proof, budget);
             self.seconds_per_iteration = started.elapsed().as_secs_f64() / steps as f64;
-            if has_ended {
-                (epochs, epoch) = (epochs - 1, None);
-            }
         }
         if self.iterations > first && !budget.progress.is_stopped() {
             self.average = Some(relaxation.average());
         }
-        epochs
     }
 
-    /// An epoch of the planned length, or of all that is `left` if the next would not fit after it.
-    fn pace(&self, (planned, factor): (f64, f64), left: f64, budget: Budget) -> Pace {
-        let seconds = budget.seconds_to_plan();
-        let is_last = left.min(seconds / self.seconds_per_iteration) < planned * (1.0 + factor);
-        Pace::new(if is_last { left } else { planned }, seconds)
-    }
-
-    /// One epoch, of at most `left` iterations.
+    /// One epoch: of the planned length, or of all that is `left` if the next would not fit.
     fn climb(&mut self, relaxation: &mut Relaxation, budget: Budget, left: f64) {
         let tuning = &TUNING.epochs;
-        let planned = self.grown(tuning.length);
-        let pace = self.pace((planned, tuning.length.1), left, budget);
+        let (planned, seconds) = (self.grown(tuning.length), budget.seconds_to_plan());
+        let possible = left.min(seconds / self.seconds_per_iteration);
+        let is_last = possible < planned * (1.0 + tuning.length.1);
+        let pace = Pace::new(if is_last { left } else { planned }, seconds);
+        let stride = self.stride(relaxation, budget, possible / planned);
         let (before, first) = (self.reached, self.iterations);
-        self.run_epoch(relaxation, budget, pace);
+        self.run_epoch(relaxation, budget, pace, stride);
 
         let done = (self.iterations - first) as f64;
         self.seconds_per_iteration = pace.elapsed() / done;
         if done >= 0.5 * planned {
-            let (gain, size) = (self.reached - before, self.bound().abs());
-            let fruitless = gain <= tuning.fruitless * size;
+            let fruitless = self.reached - before <= tuning.fruitless * self.bound().abs();
             self.fruitless = if fruitless { self.fruitless + 1 } else { 0 };
-            let is_far = gain > tuning.still_far * size && gain > 0.7 * self.last_gain;
-            self.last_gain = gain;
-            if self.epochs > 0 && is_far && self.boosts < tuning.most_boosts {
-                self.boosts += 1;
-            } else {
-                self.boosts = (self.boosts - i32::from(fruitless)).max(0);
-                self.epochs += 1;
-            }
+            self.epochs += 1;
         }
     }
 
@@ -174,22 +150,42 @@ impl Ascent {
         first * factor.powi(self.epochs)
     }
 
-    fn run_epoch(&mut self, relaxation: &mut Relaxation, budget: Budget, pace: Pace) {
+    /// The steps of an epoch that has time for `part` of its length.
+    fn stride(&self, relaxation: &Relaxation, budget: Budget, part: f64) -> Stride {
+        let (tuning, blueprint) = (&TUNING.epochs, relaxation.blueprint);
+        let (first, last) = tuning.steps[blueprint.texture as usize];
+        let last = self.grown((last, tuning.cooling.1));
+        let mut first = self.grown((first, tuning.cooling.0));
+        if self.epochs > 0 {
+            first *= part.min(1.0);
+        }
+        // The prices may have to climb far above what a simple plan costs, or to be far finer.
+        let gap = budget.progress.cost() - self.bound();
+        let (first, reach) = (first.max(last), blueprint.step_for(gap));
+        let steps = match self.epochs % 2 == 1 && reach > 0.0 {
+            true => (first.max(tuning.gap_step * reach), last.min(tuning.gap_last * reach)),
+            false => (first, last),
+        };
+        Stride::new(blueprint, steps, gap)
+    }
+
+    fn run_epoch(
+        &mut self,
+        relaxation: &mut Relaxation,
+        budget: Budget,
+        pace: Pace,
+        mut stride: Stride,
+    ) {
         let tuning = &TUNING.epochs;
         if let Some(start) = self.resume.as_ref().or(self.best.as_ref().map(|best| &best.snapshot))
         {
             relaxation.restore(start);
         }
-        let first = tuning.first_steps[(self.epochs as usize).min(tuning.first_steps.len() - 1)]
-            * tuning.boost.powi(self.boosts);
-        let (last, renewal) =
-            (self.grown(tuning.last_step), self.grown(tuning.renewal_period) as usize);
-        let reach = relaxation.blueprint.step_for(budget.progress.cost() - self.bound());
-        let first = if self.epochs % 2 == 1 { first.max(tuning.gap_step * reach) } else { first };
-        let mut proofs = 0.0;
+        let (renewal, mut proofs) = (self.grown(tuning.renewal_period) as usize, 0.0);
+        let seeks_sets = self.epochs >= tuning.sets_from[relaxation.blueprint.texture as usize];
         for done in 1.. {
             let fraction = pace.fraction(done as f64);
-            relaxation.iterate(decayed(first, last, fraction));
+            stride.iterate(relaxation, fraction, done as f64 / fraction);
             self.iterations += 1;
             if budget.progress.is_stopped() {
                 return;
@@ -208,7 +204,7 @@ impl Ascent {
                 self.average = Some(relaxation.take_average());
                 return;
             }
-            if done % renewal == 0 && fraction < tuning.last_renewal {
+            if done % renewal == 0 && fraction < tuning.last_renewal && seeks_sets {
                 let average = relaxation.take_average();
                 relaxation.renew_blocks(&average);
             }

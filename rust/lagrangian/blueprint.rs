@@ -5,9 +5,22 @@ use super::costs::{CostRange, natural_scales};
 use super::levels::Ladders;
 use super::potentials::Potentials;
 use super::relaxation::Snapshot;
+use super::tuning::TUNING;
 use crate::network::{Arc, Network, Route};
 
 const FAR_ABOVE: f64 = 1_000.0;
+
+/// What decides the size of the steps.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Texture {
+    Listed,
+    /// Any route, with waits. Long steps would call up more ways than the searches can find.
+    Timed,
+    /// Any route, with hubs, whose prices have far to go from the LP's.
+    Hubs,
+    /// Any route otherwise. Commodities spread thinly, and the LP's prices are nearly right.
+    Spread,
+}
 
 pub struct Blueprint {
     pub ladders: Ladders,
@@ -17,12 +30,14 @@ pub struct Blueprint {
     pub(super) mean_scale: f32,
     /// Per commodity, the power of its demand by which those grow.
     pub(super) sizes: Vec<f32>,
-    /// Where potentials steer the subgradient steps, their layout.
+    /// Where potentials steer, their layout.
     pub(super) potentials: Option<Potentials>,
     /// Some commodity may take any route. Every arc then has a price for room.
     pub(super) roams: bool,
     /// Per commodity, whether it has ways that the first catalog leaves out.
     pub(super) searches: Vec<bool>,
+    pub(super) has_searches: bool,
+    pub(super) texture: Texture,
     /// The plain LP's duals.
     pub(super) start: Snapshot,
 }
@@ -57,15 +72,24 @@ impl Blueprint {
         let range = |(arc, most): (&Arc, i64)| (arc.min_units, most);
         let room_price = |arc: &Arc| if roams { arc.fixed_cost as f32 } else { 0.0 };
         let has_waits = !ladders.rungs().is_empty();
+        let searches: Vec<bool> = (network.commodities.iter().enumerate())
+            .map(|(k, c)| network.listed(k).is_none() || (has_waits && c.has_promise()))
+            .collect();
         Self {
-            searches: (network.commodities.iter().enumerate())
-                .map(|(k, c)| network.listed(k).is_none() || (has_waits && c.has_promise()))
-                .collect(),
+            texture: match roams {
+                false => Texture::Listed,
+                true if has_waits => Texture::Timed,
+                true if network.arcs.len() > network.lane_count => Texture::Hubs,
+                true => Texture::Spread,
+            },
+            has_searches: searches.contains(&true),
+            searches,
             start: Snapshot {
                 blocks: Vec::new(),
                 ranges: network.arcs.iter().zip(most_units).map(range).collect(),
                 bans: Vec::new(),
                 potentials: None,
+                solution: Default::default(),
                 prices: (0..routes.len()).map(shares).collect(),
                 room_prices: network.arcs.iter().map(room_price).collect(),
                 truck_prices: Vec::new(),
@@ -79,6 +103,16 @@ impl Blueprint {
             sizes,
             roams,
         }
+    }
+
+    /// Whether new arc sets pay within a short ascent.
+    pub fn favours_sets(&self) -> bool {
+        TUNING.epochs.sets_from[self.texture as usize] == 0
+    }
+
+    /// The step at which one commodity's price would move by `amount`, or by the dearest plan's cost.
+    pub(super) fn lone_step_for(&self, amount: f64) -> f64 {
+        self.step_for(amount.min(self.costs.dearest)) * self.scales.len() as f64
     }
 
     /// The step at which all commodities together would move their prices by `amount`.

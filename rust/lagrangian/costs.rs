@@ -8,7 +8,7 @@ use crate::network::{Network, Route};
 #[derive(Clone, Copy, Debug)]
 pub struct CostRange {
     /// If there is a plan, the relaxed problem has one that costs no more than this.
-    dearest: f64,
+    pub dearest: f64,
     whole: bool,
 }
 
@@ -77,5 +77,5 @@ pub fn natural_scales(
         true => cost / legs,
         false => TUNING.steps.other_costs * costs.dearest / sizes.iter().sum::<f64>().max(1.0),
     };
-    sizes.iter().map(|&size| ((rate * size) as f32, size as f32)).unzip()
+    sizes.iter().map(|&size| (((rate * size) as f32).max(1e-20), size as f32)).unzip()
 }

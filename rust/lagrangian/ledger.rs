@@ -9,10 +9,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::account::{Account, DemandTable, Demands};
 use super::blueprint::Blueprint;
 use super::catalog::Catalog;
-use super::levels::Ladders;
-use super::oracle::{Account, DemandTable, Demands};
 use crate::network::{Lists, Network};
 use crate::threads::Parts;
 
@@ -155,33 +154,6 @@ impl Ledger {
     pub fn rung_slots(&self, rungs: Range<usize>) -> Range<usize> {
         let start = |rung: usize| self.rows.starts()[self.rung_row(rung)] as usize;
         start(rungs.start)..start(rungs.end)
-    }
-
-    /// Writes `(units, sum of prices)` for arc `a`'s rungs, up to the last that has a slot.
-    #[inline(always)]
-    pub fn sum_rungs(
-        &self,
-        ladders: &Ladders,
-        a: usize,
-        mut prices: &[f32],
-        sums: &mut Vec<(i64, f64)>,
-    ) {
-        sums.clear();
-        while !prices.is_empty() {
-            let rung = ladders.of(a).start + sums.len();
-            let (own, rest) = prices.split_at(self.rung_slots(rung..rung + 1).len());
-            sums.push((ladders.rungs()[rung].1, own.iter().sum::<f32>().into()));
-            prices = rest;
-        }
-    }
-
-    /// How many slots the rungs have that arc `a` reaches with `units`.
-    #[inline(always)]
-    pub fn slots_reached(&self, ladders: &Ladders, a: usize, units: i64) -> usize {
-        let rungs = ladders.of(a);
-        let reached =
-            ladders.rungs()[rungs.clone()].iter().take_while(|rung| rung.1 <= units).count();
-        self.rung_slots(rungs.start..rungs.start + reached).len()
     }
 
     pub fn slot_count(&self) -> usize {

@@ -45,6 +45,11 @@ impl Ladders {
         first + usize::from(commodity.demand > 0)..first + usize::from(level)
     }
 
+    /// Whether a route that relies on arc `a` having `units` units may assume too short a wait.
+    pub fn understates(&self, a: usize, units: i64) -> bool {
+        !self.of(a).is_empty() && !LADDER.contains(&units.saturating_add(1))
+    }
+
     /// The least units that `level` stands for.
     pub fn least_units(level: u8) -> i64 {
         level.checked_sub(1).map_or(0, |rung| LADDER[usize::from(rung)])

@@ -1,70 +1,63 @@
-//! The multipliers and their update: subgradient steps with heavy, damped momentum.
+//! The multipliers, with their running means.
 //!
 //! They are held in single precision. That costs no validity, since any multipliers give a bound
 //! and bounds are evaluated in double precision.
 
 use std::ops::Range;
 
-use super::tuning::TUNING;
 use crate::threads::Parts;
 
-/// Smaller momentum and lag are dropped, because subnormal numbers are slow.
+/// A smaller lag is dropped, because subnormal numbers are slow.
 const NEGLIGIBLE: f32 = 1e-12;
-
-/// The step at `fraction` of a geometric decay. Steps are relative to each multiplier's own scale.
-pub fn decayed(first: f64, last: f64, fraction: f64) -> f32 {
-    (first * (last / first).powf(fraction.min(1.0))) as f32
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Multipliers {
     pub value: Vec<f32>,
     /// A running mean of `value`. It gives better bounds, since it does not zigzag.
     pub mean: Vec<f32>,
-    pub momentum: Vec<f32>,
+    /// The last move. The next step sees the prices *ahead*, as if they had made it once more.
+    pub lead: Vec<f32>,
     pub scale: Vec<f32>,
 }
 
 impl Multipliers {
     /// `count` multipliers at zero, with no scale yet.
     pub fn filled(count: usize) -> Self {
-        let [value, mean, momentum, scale] = [(); 4].map(|()| vec![0.0; count]);
-        Self { value, mean, momentum, scale }
+        let [value, mean, lead, scale] = [(); 4].map(|()| vec![0.0; count]);
+        Self { value, mean, lead, scale }
     }
 
     pub fn push(&mut self, scale: f32) {
         self.value.push(0.0);
         self.mean.push(0.0);
-        self.momentum.push(0.0);
+        self.lead.push(0.0);
         self.scale.push(scale);
     }
 
     pub fn push_from(&mut self, other: &Self, at: usize) {
         self.value.push(other.value[at]);
         self.mean.push(other.mean[at]);
-        self.momentum.push(other.momentum[at]);
+        self.lead.push(other.lead[at]);
         self.scale.push(other.scale[at]);
     }
 
     pub fn split_off(&mut self, at: usize) -> Self {
-        let [value, mean, momentum, scale] =
-            [&mut self.value, &mut self.mean, &mut self.momentum, &mut self.scale]
+        let [value, mean, lead, scale] =
+            [&mut self.value, &mut self.mean, &mut self.lead, &mut self.scale]
                 .map(|own| own.split_off(at));
-        Self { value, mean, momentum, scale }
+        Self { value, mean, lead, scale }
     }
 
     pub fn restart_at(&mut self, values: &[f32]) {
         self.value.copy_from_slice(values);
         self.mean.copy_from_slice(values);
-        self.momentum.fill(0.0);
+        self.lead.fill(0.0);
     }
 
-    /// Moves one multiplier, and leaves its mean to `average`.
+    /// Moves one multiplier to `next`, or to `floor` if that is more. Its mean is left to `average`.
     #[inline]
-    pub fn step(&mut self, at: usize, slope: f32, floor: f32, step: f32) {
-        let (value, momentum) = (self.value[at], self.momentum[at]);
-        (self.value[at], self.momentum[at]) =
-            moved(value, momentum, slope, floor, step * self.scale[at]);
+    pub fn set(&mut self, at: usize, next: f32, floor: f32) {
+        (self.value[at], self.lead[at]) = moved(self.value[at], next, floor);
     }
 
     pub fn average(&mut self, weight: f32) {
@@ -77,22 +70,17 @@ impl Multipliers {
         PriceRows {
             value: Parts::new(&mut self.value),
             mean: Parts::new(&mut self.mean),
-            momentum: Parts::new(&mut self.momentum),
+            lead: Parts::new(&mut self.lead),
             scale: Parts::new(&mut self.scale),
         }
     }
 }
 
-/// The next value and momentum.
+/// The next value and lead.
 #[inline(always)]
-fn moved(value: f32, momentum: f32, slope: f32, floor: f32, stride: f32) -> (f32, f32) {
-    let carried = momentum + TUNING.steps.renewal * (slope - momentum);
-    let moved = value + stride * (carried + TUNING.steps.damping * slope);
-    let inside = moved > floor;
-    (
-        if inside { moved } else { floor },
-        if inside && carried.abs() > NEGLIGIBLE { carried } else { 0.0 },
-    )
+fn moved(value: f32, next: f32, floor: f32) -> (f32, f32) {
+    let next = if next > floor { next } else { floor };
+    (next, if next - value > floor - next { next - value } else { floor - next })
 }
 
 #[inline(always)]
@@ -105,7 +93,7 @@ fn averaged(mean: f32, value: f32, scale: f32, weight: f32) -> f32 {
 pub struct PriceRows<'a> {
     value: Parts<'a, f32>,
     mean: Parts<'a, f32>,
-    momentum: Parts<'a, f32>,
+    lead: Parts<'a, f32>,
     scale: Parts<'a, f32>,
 }
 
@@ -119,7 +107,7 @@ impl<'a> PriceRows<'a> {
             PriceRow {
                 value: self.value.part(range.clone()),
                 mean: self.mean.part(range.clone()),
-                momentum: self.momentum.part(range.clone()),
+                lead: self.lead.part(range.clone()),
                 scale: self.scale.part(range),
             }
         }
@@ -130,7 +118,7 @@ pub struct PriceRow<'a> {
     pub value: &'a mut [f32],
     pub scale: &'a mut [f32],
     mean: &'a mut [f32],
-    pub momentum: &'a mut [f32],
+    lead: &'a mut [f32],
 }
 
 impl PriceRow<'_> {
@@ -138,26 +126,29 @@ impl PriceRow<'_> {
     pub fn copy(&mut self, at: usize, source: &Multipliers, slot: usize) {
         self.value[at] = source.value[slot];
         self.mean[at] = source.mean[slot];
-        self.momentum[at] = source.momentum[slot];
+        self.lead[at] = source.lead[slot];
     }
 
-    /// Moves the row with its block's price, by `shift` per unit of demand.
+    /// What the slots would pay for `flows` if they got no room.
     #[inline(always)]
-    pub fn follow_price(&mut self, shift: f32, demands: &[f32]) {
-        if shift != 0.0 {
-            self.value.iter_mut().zip(demands).for_each(|(value, demand)| *value += shift * demand);
+    pub fn write_bids(&self, flows: &[f32], step: f32, bids: &mut Vec<f32>) {
+        bids.resize(bids.len().max(flows.len()), 0.0);
+        let prices = self.value.iter().zip(&*self.scale);
+        for ((bid, flow), (value, scale)) in bids.iter_mut().zip(flows).zip(prices) {
+            *bid = value + step * scale * flow;
         }
     }
 
+    /// Takes up new prices, as far as they are positive.
     #[inline(always)]
-    pub fn advance(&mut self, gradient: &[f32], floor: f32, step: f32) {
-        let count = gradient.len();
-        let (value, mean) = (&mut self.value[..count], &mut self.mean[..count]);
-        let (momentum, scale) = (&mut self.momentum[..count], &self.scale[..count]);
+    pub fn advance(&mut self, prices: &[f32], averaging: f32) {
+        let count = self.value.len();
+        let (value, mean, prices) =
+            (&mut self.value[..count], &mut self.mean[..count], &prices[..count]);
+        let (lead, scale) = (&mut self.lead[..count], &self.scale[..count]);
         for i in 0..count {
-            (value[i], momentum[i]) =
-                moved(value[i], momentum[i], gradient[i], floor, step * scale[i]);
-            mean[i] = averaged(mean[i], value[i], scale[i], TUNING.steps.averaging);
+            (value[i], lead[i]) = moved(value[i], prices[i], 0.0);
+            mean[i] = averaged(mean[i], value[i], scale[i], averaging);
         }
     }
 

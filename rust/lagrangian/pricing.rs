@@ -102,7 +102,7 @@ impl Relaxation<'_> {
         };
         let commodities = (0..network.commodities.len()).into_par_iter().with_min_len(256);
         let least: Vec<f64> = commodities.map(catalogued).collect();
-        if !self.blueprint.searches.contains(&true) {
+        if !self.blueprint.has_searches {
             return Some(
                 least.into_iter().map(|payment| Quote { payment, ways: Vec::new() }).collect(),
             );

@@ -4,11 +4,15 @@ use rayon::prelude::*;
 
 use super::relaxation::Relaxation;
 use super::trucks::Trucks;
+use super::tuning::TUNING;
 use crate::knapsack::{Effort, Fleet, Packer};
 
 /// Each term of a bound is moved to the safe side by this fraction of the numbers in it. That is
 /// far more than double-precision rounding, or the knapsack's sort, can err.
 pub const PADDING: f64 = 1e-10;
+
+/// A gain below this fraction of a unit's cost is not worth a discount.
+const SLIGHT: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
 pub struct Proof {
@@ -106,24 +110,67 @@ impl Relaxation<'_> {
         let trucks = self.mean_trucks();
         let mut proof =
             Proof { bound: f64::INFINITY, ceilings: Vec::new(), payments: Vec::new(), trucks };
-        let Trucks { fleets, rates, .. } = &proof.trucks;
-        if fleets.iter().any(|fleet| fleet.min_units > fleet.max_units) {
+        if self.has_empty_range() {
             return proof;
         }
         // Overflowed multipliers would read as commodities that have no route.
         let all = [&self.multipliers, &self.truck_prices, &self.room_prices];
-        let is_finite = all.iter().all(|own| own.mean.iter().all(|value| value.is_finite()));
-        let Some(quotes) = is_finite.then(|| self.quote(rates, wanted)).flatten() else {
+        if !all.iter().all(|own| own.mean.iter().all(|value| value.is_finite())) {
+            return Proof { bound: f64::NEG_INFINITY, ..proof };
+        }
+        // Once the run has stopped, the proof is given up.
+        let effort =
+            |this: &Self| if this.is_stopped() { Effort { states: 0, ..effort } } else { effort };
+        proof.ceilings = (proof.trucks.fleets.par_iter().enumerate().with_min_len(8))
+            .map_init(Packer::default, |packer, (b, &fleet)| {
+                self.ceiling(b, fleet, effort(self), packer)
+            })
+            .collect();
+        if !is_linear && self.blueprint.roams {
+            self.discount_thin_arcs(&mut proof, effort(self));
+        }
+        let Some(quotes) = self.quote(&proof.trucks.rates, wanted) else {
             return Proof { bound: f64::NEG_INFINITY, ..proof };
         };
-        proof.ceilings = (fleets.par_iter().enumerate().with_min_len(8))
-            .map_init(Packer::default, |packer, (b, &fleet)| self.ceiling(b, fleet, effort, packer))
-            .collect();
         let (payments, ways) = quotes.into_iter().map(|quote| (quote.payment, quote.ways)).unzip();
         proof.payments = payments;
         let paid = proof.payments.iter().sum::<f64>() * (1.0 - PADDING);
-        proof.bound = paid - proof.ceilings.iter().sum::<f64>();
+        let gained: f64 = proof.ceilings.iter().sum();
+        proof.bound = paid - gained - PADDING * gained.abs();
         self.adopt(ways, patience);
         proof
+    }
+
+    /// Lowers the mean prices of each hardly used arc until it gains nothing. The bound would lose
+    /// the gains of all of them, but each commodity saves only on the few of its cheapest way.
+    fn discount_thin_arcs(&mut self, proof: &mut Proof, effort: Effort) {
+        let mut factors = Vec::new();
+        for (a, account) in self.accounts[..self.network.arcs.len()].iter().enumerate() {
+            let (fleet, room_price) = (proof.trucks.fleets[a], proof.trucks.room_prices[a]);
+            let (cost, gain) = (fleet.price + room_price, proof.ceilings[a]);
+            let is_thin = fleet.min_units == 0 && account.mixture.units < TUNING.steps.thin;
+            if is_thin && cost > 0.0 && gain > SLIGHT * cost {
+                let factor = cost / (cost + gain);
+                let lower = |price: f64| ((factor * price) as f32).next_down().max(0.0);
+                let rungs = self.ledger.rung_slots(self.blueprint.ladders.of(a));
+                for slot in self.ledger.block_slots(a).chain(rungs) {
+                    self.multipliers.mean[slot] = lower(self.multipliers.mean[slot].into());
+                }
+                self.room_prices.mean[a] = lower(room_price);
+                factors.push((a, factor));
+            }
+        }
+        let earlier = std::mem::replace(&mut proof.trucks, self.mean_trucks());
+        let mut packer = Packer::default();
+        for (a, factor) in factors {
+            // A load of `n` units earned at most the ceiling and the price of `n` units.
+            let (before, fleet) = (earlier.fleets[a].price, proof.trucks.fleets[a]);
+            let size = before.abs() + self.network.arcs[a].fixed_cost;
+            let per_unit = factor * before - fleet.price + PADDING * size;
+            proof.ceilings[a] = match per_unit < 0.0 {
+                true => (factor * proof.ceilings[a] * (1.0 + PADDING) + per_unit).max(0.0),
+                false => self.ceiling(a, fleet, effort, &mut packer),
+            };
+        }
     }
 }

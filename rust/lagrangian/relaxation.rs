@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+use super::account::Account;
 use super::block::Block;
 use super::blueprint::Blueprint;
 use super::catalog::{Ban, Catalog};
-use super::iteration::{Router, Task};
+use super::iteration::Task;
 use super::ledger::Ledger;
 use super::multipliers::Multipliers;
-use super::oracle::Account;
 use super::potentials::Potentials;
+use super::router::Router;
+use super::solution::Solution;
 use super::trucks::most_units;
 use crate::network::{Lists, Network, Plan, Routes};
 use crate::progress::Progress;
@@ -30,6 +32,7 @@ pub struct Snapshot {
     /// The truck price `μ` of each of `blocks`.
     pub truck_prices: Vec<f32>,
     pub(super) catalog: Arc<Catalog>,
+    pub(super) solution: Solution,
     /// If potentials steered: those and the sets' prices. Only a full snapshot then has `prices`.
     pub(super) potentials: Option<Vec<f32>>,
 }
@@ -40,6 +43,7 @@ impl Snapshot {
         let shared = Arc::strong_count(&self.catalog);
         8 * self.prices.values().len()
             + 4 * self.potentials.as_ref().map_or(0, Vec::len)
+            + self.solution.bytes()
             + 24 * self.ranges.len()
             + 32 * self.catalog.len() / shared
     }
@@ -188,7 +192,16 @@ impl<'a> Relaxation<'a> {
     pub fn is_in_doubt(&self) -> bool {
         self.is_stranded
             || self.potentials.is_some() && !self.bans.is_empty()
-            || self.accounts.iter().any(|a| a.fleet.min_units > a.fleet.max_units)
+            || self.has_empty_range()
+    }
+
+    pub(super) fn has_empty_range(&self) -> bool {
+        self.accounts.iter().any(|account| account.fleet.min_units > account.fleet.max_units)
+    }
+
+    /// Whether a range is empty, or a commodity that keeps to listed ways has none left.
+    pub fn is_plainly_empty(&self) -> bool {
+        self.is_stranded && !self.blueprint.has_searches || self.has_empty_range()
     }
 
     pub fn bans_of(&self, k: usize) -> &[Ban] {
@@ -203,11 +216,14 @@ impl<'a> Relaxation<'a> {
         for account in sets {
             account.fleet.max_units = account.fleet.max_units.min(most_units(&account.block, arcs));
         }
+        for account in &mut self.accounts {
+            account.mixture.confine(account.fleet.min_units, account.fleet.max_units);
+        }
         match &mut self.potentials {
             Some(potentials) => potentials.settle(self.network, &self.accounts, &self.bans),
             None => self.open_choices(),
         }
-        self.pass_on_prices(0.0);
+        self.pass_on_prices();
         self.reset_average();
     }
 
@@ -236,6 +252,7 @@ impl<'a> Relaxation<'a> {
             room_prices: self.room_prices.mean.clone(),
             truck_prices: self.truck_prices.mean.clone(),
             catalog: self.ledger.catalog.clone(),
+            solution: self.solution(),
             potentials: self.potentials.as_ref().map(|own| own.multipliers.mean.clone()),
         }
     }
@@ -275,6 +292,7 @@ impl<'a> Relaxation<'a> {
         for (account, &range) in self.accounts.iter_mut().zip(&snapshot.ranges) {
             (account.fleet.min_units, account.fleet.max_units) = range;
         }
+        self.resume(&snapshot.solution);
         self.bans.clone_from(&snapshot.bans);
         self.truck_prices.restart_at(&snapshot.truck_prices);
         (self.since_renewal, self.is_stranded) = (0, false);

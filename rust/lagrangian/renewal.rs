@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::account::Account;
 use super::average::Average;
 use super::block::{Block, PROPOSERS};
 use super::catalog::{Catalog, Way};
-use super::iteration::{Router, plan_tasks};
+use super::iteration::plan_tasks;
 use super::ledger::Ledger;
 use super::multipliers::Multipliers;
-use super::oracle::Account;
 use super::relaxation::Relaxation;
+use super::router::Router;
 use super::trucks::most_units;
 use super::tuning::TUNING;
 
@@ -51,7 +52,8 @@ impl Relaxation<'_> {
                 );
             } else {
                 let choices = (0..self.ledger.catalog.len() as u32).map(Some).collect();
-                self.rearrange(self.ledger.catalog.clone(), choices, &origins);
+                let ledger = self.ledger_with(self.ledger.catalog.clone(), &origins);
+                self.take_up(ledger, choices, &origins);
             }
             self.settle();
         }
@@ -69,10 +71,13 @@ impl Relaxation<'_> {
 
     /// How many new ways a search looks for, and how long an unused one stays.
     pub(super) fn appetite(&self, is_linear: bool) -> (usize, u32) {
-        let (tuning, stage) = (&TUNING.routes, usize::from(is_linear));
-        match self.potentials.is_some() || self.ledger.slot_count() > tuning.most_prices {
-            true => (1, 1),
-            false => (tuning.wanted[stage], tuning.patience[stage]),
+        let tuning = &TUNING.routes;
+        if self.potentials.is_some() || self.ledger.slot_count() > tuning.most_prices {
+            (1, 1)
+        } else if is_linear {
+            tuning.linear
+        } else {
+            (tuning.wanted[self.blueprint.texture as usize], tuning.patience)
         }
     }
 
@@ -106,9 +111,16 @@ impl Relaxation<'_> {
             catalog.push(old, &kept, ways);
             origins.extend(kept.iter().copied().map(Some).chain(ways.iter().map(|_| None)));
         }
+        if self.is_stopped() {
+            return;
+        }
         let sets: Vec<_> = (0..self.truck_prices.value.len()).map(Some).collect();
-        self.rearrange(catalog.into(), origins, &sets);
-        self.open_choices();
+        let ledger = self.ledger_with(catalog.into(), &sets);
+        // On a large network all this takes seconds, which a run that has stopped must not wait for.
+        if !self.is_stopped() {
+            self.take_up(ledger, origins, &sets);
+            self.open_choices();
+        }
     }
 
     /// Makes `blocks` the arc sets. Returns, for each, its place among the earlier sets.
@@ -124,8 +136,11 @@ impl Relaxation<'_> {
             let (origin, account) = earlier.remove(&block).unzip();
             match origin {
                 Some(c) => truck_prices.push_from(&self.truck_prices, c),
-                None => truck_prices
-                    .push((TUNING.steps.truck_scale * block.mean_fixed_cost(self.network)) as f32),
+                None => truck_prices.push(
+                    (TUNING.steps.truck_scale
+                        * (TUNING.sets.usual_size / block.arcs.len() as f64).min(1.0)
+                        * block.mean_fixed_cost(self.network)) as f32,
+                ),
             }
             self.accounts.push(account.unwrap_or_else(|| Account::new(block)));
             origins.push(origin);
@@ -134,13 +149,8 @@ impl Relaxation<'_> {
         origins
     }
 
-    /// `choices` and `sets` give the earlier place of each choice and each arc set.
-    fn rearrange(
-        &mut self,
-        catalog: Arc<Catalog>,
-        choices: Vec<Option<u32>>,
-        sets: &[Option<usize>],
-    ) {
+    /// A ledger that keeps the present prices. `sets` gives the earlier place of each arc set.
+    fn ledger_with(&self, catalog: Arc<Catalog>, sets: &[Option<usize>]) -> Ledger {
         let (old, arc_count) = (&self.ledger, self.network.arcs.len());
         let mut new_rows: Vec<Option<u32>> =
             (0..old.block_row(arc_count) as u32).map(Some).collect();
@@ -157,12 +167,16 @@ impl Relaxation<'_> {
                 old.entries[k].iter().filter(counts).filter_map(|e| new_rows[e.0 as usize]),
             );
         };
-        let ledger = Ledger::new(self.network, self.blueprint, &self.accounts, catalog, priced);
+        Ledger::new(self.network, self.blueprint, &self.accounts, catalog, priced)
+    }
+
+    /// `choices` gives the earlier place of each choice.
+    fn take_up(&mut self, ledger: Ledger, choices: Vec<Option<u32>>, sets: &[Option<usize>]) {
         self.router = Router::new(&ledger, &self.router, choices.into_iter());
         self.move_to(ledger, sets);
     }
 
-    /// Takes up a new ledger. Prices and remembered loads go with their rows and commodities.
+    /// Takes up a new ledger. Prices and loads go with their rows and commodities.
     pub(super) fn move_to(&mut self, ledger: Ledger, sets: &[Option<usize>]) {
         let old = std::mem::replace(&mut self.ledger, ledger);
         let (ledger, blueprint, arc_count) =
@@ -208,7 +222,7 @@ impl Relaxation<'_> {
             );
             carry(ledger.block_row(b), origin.map(|b| old.block_row(b)), least, places);
             if places.iter().zip(0..).any(|(&place, at)| place != at) {
-                account.memory.renumber(places);
+                account.mixture.renumber(places);
             }
             for rung in if b < arc_count { blueprint.ladders.of(b) } else { 0..0 } {
                 let row = ledger.rung_row(rung);

@@ -2,11 +2,13 @@
 //!
 //! What is left of an arc's fixed cost after both is the price that its knapsack pays per unit.
 //! Where that is negative the arc buys all the units that it may. So on an arc that may buy very
-//! many, the steps stop at zero instead of passing it and being thrown back.
+//! many, a proof lowers those prices until it is zero.
 
+use super::account::Account;
 use super::block::Block;
-use super::oracle::Account;
+use super::multipliers::Multipliers;
 use super::relaxation::Relaxation;
+use super::stride::Step;
 use super::tuning::TUNING;
 use crate::knapsack::Fleet;
 
@@ -35,6 +37,11 @@ pub fn most_units(block: &Block, accounts: &[Account]) -> i64 {
     })
 }
 
+/// The units that a set's arcs buy for it.
+fn given(block: &Block, accounts: &[Account]) -> f64 {
+    block.members().map(|(a, count)| count as f64 * accounts[a].mixture.units).sum()
+}
+
 fn net_price(price: f64, room_price: f64, fixed_cost: f64) -> (f64, f64) {
     let is_equal = room_price > 0.0 && (room_price - price).abs() <= SINGLE_ROUNDING * fixed_cost;
     let room_price = if is_equal { (price - HAIR * fixed_cost).max(0.0) } else { room_price };
@@ -42,65 +49,50 @@ fn net_price(price: f64, room_price: f64, fixed_cost: f64) -> (f64, f64) {
 }
 
 impl Relaxation<'_> {
-    /// A block's prices for freight tend to stay proportional to its own price, so they are made
-    /// to move with it. The subgradient of `μ` then compares empty space instead of units.
-    pub(super) fn move_trucks(&mut self, step: f32) {
+    /// Moves each set's truck price by how many more units it buys than its arcs give it.
+    pub(super) fn move_trucks(&mut self, step: Step) {
         let (arcs, sets) = self.accounts.split_at(self.network.arcs.len());
-        if sets.is_empty() && !self.has_room_prices() {
-            return;
-        }
-        let spares: Vec<f64> = (self.accounts.iter())
-            .map(|account| account.units - TUNING.steps.coupling * account.filled)
-            .collect();
+        let prices = &mut self.truck_prices;
         for (c, set) in sets.iter().enumerate() {
-            let members = set.block.members().map(|(a, count)| count as f64 * spares[a]);
-            let slope = (spares[arcs.len() + c] - members.sum::<f64>()) as f32;
+            let given = given(&set.block, arcs);
+            let next =
+                prices.value[c] + step.size * prices.scale[c] * (set.mixture.units - given) as f32;
             // A limit on the block's own units holds for its arcs too, so `μ` may then be negative.
             let capped = set.fleet.max_units < most_units(&set.block, arcs);
-            self.truck_prices.step(c, slope, if capped { f32::NEG_INFINITY } else { 0.0 }, step);
+            prices.set(c, next, if capped { f32::NEG_INFINITY } else { 0.0 });
         }
-        self.pass_on_prices(step);
-        self.truck_prices.average(TUNING.steps.averaging);
-        self.room_prices.average(TUNING.steps.averaging);
+        prices.average(step.averaging);
+        self.pass_on_prices();
     }
 
-    /// Sets every account's price, and moves the prices for room by `step`.
-    pub(super) fn pass_on_prices(&mut self, step: f32) {
-        let mut truck_prices = std::mem::take(&mut self.truck_prices.value);
-        let prices = self.gross_prices(&mut truck_prices);
-        self.truck_prices.value = truck_prices;
+    /// Gives the accounts and the router the prices ahead.
+    pub(super) fn pass_on_prices(&mut self) {
         let has_room_prices = self.has_room_prices();
-        let handing = TUNING.steps.handing * f64::from(step);
-        let coupling = if step > 0.0 { TUNING.steps.coupling } else { 0.0 };
-        for (b, (account, price)) in self.accounts.iter_mut().zip(prices).enumerate() {
-            let mut shift = coupling * (price - std::mem::replace(&mut account.gross_price, price));
-            account.fleet.price = price;
-            if let Some(arc) = self.network.arcs.get(b).filter(|_| has_room_prices) {
-                let rooms = &mut self.room_prices;
-                // Units that must be bought bring the price down even if no freight gives it a scale.
-                if account.fleet.min_units > 0 && rooms.scale[b] == 0.0 {
-                    rooms.scale[b] = TUNING.steps.room_scale * arc.fixed_cost as f32;
-                }
-                // Where loads waste room, the arc's own commodities should pay what it costs.
-                let handed = f64::from(rooms.value[b])
-                    * (handing * account.waste / account.units.max(1.0)).min(0.2);
-                let before = f64::from(rooms.value[b]) + shift - handed;
-                (rooms.value[b], shift) = (before.max(0.0) as f32, before.min(0.0) + handed);
-                if step > 0.0 {
-                    let excess = |units: f64| (account.routed - units) / account.routed.max(1.0);
-                    let at_limit = before
-                        + f64::from(step * rooms.scale[b]) * excess(account.fleet.max_units as f64);
-                    rooms.step(b, excess(account.units) as f32, 0.0, step);
-                    let most = price.max(at_limit).max(0.0) as f32;
-                    if rooms.value[b] > most {
-                        (rooms.value[b], rooms.momentum[b]) = (most, rooms.momentum[b].min(0.0));
-                    }
-                }
-                (account.fleet.price, account.room_price) =
-                    net_price(price, rooms.value[b].into(), arc.fixed_cost);
-                self.router.rates[b] = (account.room_price / account.fleet.capacity) as f32;
+        let (arcs, sets) = self.accounts.split_at_mut(self.network.arcs.len());
+        for (account, arc) in arcs.iter_mut().zip(&self.network.arcs) {
+            (account.fleet.price, account.stiffness) = (arc.fixed_cost, 0.0);
+        }
+        let Multipliers { value, lead, scale, .. } = &self.truck_prices;
+        for (c, set) in sets.iter_mut().enumerate() {
+            set.fleet.price = f64::from(value[c] + lead[c]);
+            // The set and its arcs all move at once, so each must allow for the others.
+            let movers = set
+                .block
+                .members()
+                .filter(|&(a, _)| arcs[a].mixture.units > TUNING.sets.used)
+                .count();
+            set.stiffness =
+                f64::from(scale[c]) * (1.0 + movers.max(set.block.arcs.len() / 2) as f64);
+            for (a, count) in set.block.members() {
+                arcs[a].fleet.price -= count as f64 * set.fleet.price;
+                arcs[a].stiffness += (count as f64).powi(2) * set.stiffness;
             }
-            account.shift = (shift / account.fleet.capacity) as f32;
+        }
+        if has_room_prices {
+            let Multipliers { value, lead, .. } = &self.room_prices;
+            for (a, rate) in self.router.rates.iter_mut().enumerate() {
+                *rate = (value[a] + lead[a]) / arcs[a].fleet.capacity as f32;
+            }
         }
     }
 
@@ -169,19 +161,21 @@ impl Relaxation<'_> {
         trucks
     }
 
-    /// A price for room moves as fast, per volume, as the prices of the arc's commodities.
+    /// A price for room gives way to the arc's commodities together as their own prices do.
     pub(super) fn scale_room_prices(&mut self) {
         if !self.has_room_prices() {
             return;
         }
         self.router.rates.resize(self.network.arcs.len(), 0.0);
-        let factor = TUNING.steps.room_scale;
         for (a, arc) in self.network.arcs.iter().enumerate() {
-            let slots = self.ledger.block_slots(a);
-            let scale: f32 = self.multipliers.scale[slots.clone()].iter().sum();
-            let volume: f32 = self.ledger.demands(slots).rounded.iter().sum();
-            self.room_prices.scale[a] =
-                factor * scale * (arc.capacity as f32 / volume.max(arc.capacity as f32));
+            let (slots, capacity) = (self.ledger.block_slots(a), arc.capacity as f32);
+            let demands = self.ledger.demands(slots.clone()).rounded.iter();
+            let scales = demands.zip(&self.multipliers.scale[slots]);
+            let give: f32 = scales.map(|(demand, scale)| (demand / capacity).powi(2) / scale).sum();
+            // Units that must be bought bring the price down even if no freight gives it a scale.
+            let scale =
+                if give > 0.0 { TUNING.steps.room_scale / give } else { arc.fixed_cost as f32 };
+            self.room_prices.scale[a] = scale;
         }
     }
 }

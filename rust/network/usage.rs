@@ -8,14 +8,11 @@ use super::{
 };
 
 impl Network {
-    /// Per commodity, in rising order, the arcs that may lie on its route.
-    ///
-    /// With `fitting`, routes over an arc too small for the commodity alone do not count. No plan
-    /// uses them, but the paper's plain LP does.
-    pub fn usable_arcs(&self, fitting: bool) -> Lists<u32> {
+    /// Per commodity, in rising order, the arcs that may lie on a route that could carry it alone.
+    pub fn usable_arcs(&self) -> Lists<u32> {
         let per_commodity: Vec<Vec<u32>> = (0..self.commodities.len())
             .into_par_iter()
-            .map_init(Default::default, |trees, k| self.usable_by(k, fitting, trees))
+            .map_init(Default::default, |trees, k| self.usable_by(k, trees))
             .collect();
         per_commodity.into_iter().collect()
     }
@@ -94,9 +91,9 @@ impl Network {
         self.arcs.iter().zip(volumes).map(most).collect()
     }
 
-    fn usable_by(&self, k: usize, fitting: bool, trees: &mut [ShortestPaths; 2]) -> Vec<u32> {
+    fn usable_by(&self, k: usize, trees: &mut [ShortestPaths; 2]) -> Vec<u32> {
         let commodity = &self.commodities[k];
-        let demand = if fitting { commodity.demand } else { 0 };
+        let demand = commodity.demand;
         let (origin, destination) = (commodity.origin, commodity.destination);
         if let Some(listed) = self.listed(k) {
             let routes = listed.map(|p| &self.paths.arcs[p]).filter(|r| self.fits(demand, r));

@@ -5,7 +5,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::fares::Frequent;
 use super::tuning::TUNING;
-use crate::lagrangian::{Average, Relaxation};
+use crate::lagrangian::{Average, Relaxation, Step};
 use crate::network::{Arc, Finder, Lists, Network, Plan, Route, Routes};
 use crate::progress::Budget;
 
@@ -13,13 +13,13 @@ use crate::progress::Budget;
 /// overload arcs.
 pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> Option<Plan> {
     let (network, tuning) = (relaxation.network, &TUNING.dive);
-    let mut rounds = 0;
+    let (mut rounds, step) = (0, Step { size: tuning.step, averaging: 0.5 });
     loop {
         rounds += 1;
         let mut average = Average::default();
         for iterations in tuning.iterations {
             for _ in 0..iterations {
-                (!budget.is_over()).then(|| relaxation.iterate(tuning.step as f32))?;
+                (!budget.is_over()).then(|| relaxation.iterate(step))?;
             }
             average = relaxation.take_average();
         }
@@ -41,7 +41,9 @@ pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> 
         fractional.truncate(2 + (tuning.rate * fractional.len() as f64) as usize);
         relaxation
             .restrict(limits.into_iter().chain(fractional.into_iter().map(|(_, limit)| limit)));
-        relaxation.renew_blocks(&average);
+        if relaxation.blueprint.favours_sets() {
+            relaxation.renew_blocks(&average);
+        }
     }
 }
 

@@ -53,6 +53,13 @@ struct Pool {
     /// Cheapest first.
     elites: Vec<Elite>,
     runs: usize,
+    dives: usize,
+    /// The best plans of earlier generations, and the generations so far.
+    winners: Vec<Elite>,
+    generation: usize,
+    /// The runs so far when this generation began, and when its best plan last improved.
+    born: usize,
+    improved: usize,
     /// The seconds of the longest run.
     longest: f64,
     /// The seconds spent on dives, and on annealing.
@@ -60,6 +67,39 @@ struct Pool {
     annealing: f64,
     /// On a menu and on a mesh.
     seconds_per_work: [f64; 2],
+}
+
+impl Pool {
+    /// A few good plans soon come to share one pattern of units, which no run leaves. So a
+    /// generation that has stalled makes way, for a new one or for a meeting of the winners.
+    fn renew_if_stalled(&mut self) {
+        let tuning = &TUNING.population;
+        if self.elites.is_empty()
+            || self.runs
+                < self.improved.max(self.born + tuning.runs_before_restarts) + tuning.patience
+        {
+            return;
+        }
+        let winner = self.elites.swap_remove(0);
+        self.elites.clear();
+        self.winners.retain(|other| other.cost != winner.cost);
+        self.winners.insert(self.winners.partition_point(|other| other.cost < winner.cost), winner);
+        self.winners.truncate(tuning.elites);
+        (self.generation, self.born, self.improved) = (self.generation + 1, self.runs, self.runs);
+        if self.is_meeting() {
+            self.elites.clone_from(&self.winners);
+        }
+    }
+
+    /// The first generation counts as a meeting.
+    fn is_meeting(&self) -> bool {
+        self.generation.is_multiple_of(TUNING.population.meeting_period)
+    }
+
+    /// The factor on the length of this generation's runs.
+    fn brevity(&self) -> f64 {
+        if self.is_meeting() { 1.0 } else { TUNING.population.brevity }
+    }
 }
 
 struct Job {
@@ -93,7 +133,14 @@ impl Population {
             elite.plan.units.iter().zip(&newcomer.plan.units).filter(|(a, b)| a != b).count() as f64
                 <= near
         };
-        let elites = &mut self.pool().elites;
+        let pool = &mut *self.pool();
+        if pool.winners.iter().any(|winner| winner.cost == newcomer.cost) {
+            return;
+        }
+        if pool.elites.first().is_none_or(|best| newcomer.cost < best.cost) {
+            pool.improved = pool.runs;
+        }
+        let elites = &mut pool.elites;
         if elites.iter().all(|elite| elite.cost > newcomer.cost || !is_near(elite)) {
             elites.retain(|elite| !is_near(elite));
             elites.insert(elites.partition_point(|elite| elite.cost <= newcomer.cost), newcomer);
@@ -158,7 +205,7 @@ impl Population {
                     let plan = dive(relaxation, &mut rng, budget);
                     self.pool().diving += started.elapsed().as_secs_f64();
                     let Some(plan) = plan else { return };
-                    (plan, 0.4)
+                    (plan, 0.3)
                 }
                 (_, _, Some(sites)) => {
                     (network.equip(spokes(network, sites, &mut rng, budget)), 1.0)
@@ -221,6 +268,9 @@ impl Population {
         pool.runs += 1;
         let mut rng = Pcg64Mcg::seed_from_u64(seed << 32 | run as u64);
         let is_large = sites.is_some_and(|sites| sites.is_large);
+        if !is_large {
+            pool.renew_if_stalled();
+        }
         // Where lanes have one unit at most, good routes are longer than a mesh's.
         let may_grow = || network.arcs[..network.lane_count].iter().any(|arc| arc.max_units > 1);
         let is_dense = is_large || (sites.is_some() && may_grow());
@@ -231,21 +281,33 @@ impl Population {
         let each = if is_large {
             tuning.large_work[usize::from(budget.iterations.is_some())]
         } else {
-            tuning.work
+            tuning.work * pool.brevity()
         };
         let work = each
             * network.commodities.len() as f64
             * ramp
-            * (1.0 + run as f64 / tuning.runs_to_double);
+            * (1.0 + if pool.is_meeting() { run as f64 / tuning.runs_to_double } else { 0.0 });
         let expected_seconds = work * pool.seconds_per_work[usize::from(is_meshed)];
         let restarts = run >= tuning.runs_before_restarts;
+        // A dive cannot be hurried. On listed paths it takes about as long as a full run, and on a
+        // dense network as long as many.
+        let is_owed_dive =
+            run + 1 >= tuning.short_runs && pool.dives < tuning.first_dives && !is_dense;
+        let is_affordable = is_owed_dive
+            || budget.iterations.is_some()
+            || pool.diving <= tuning.diving * pool.annealing;
+        let is_wanted = !is_large && (!is_dense || run >= 3 * tuning.runs_before_restarts);
+        let has_time = budget.seconds_to_plan() >= 2.0 * expected_seconds / ramp;
+        let may_dive = is_guided && is_wanted && is_affordable && has_time;
+        let is_young =
+            run < tuning.short_runs || !pool.is_meeting() && run < pool.born + tuning.short_runs;
         let mut start = match rng.random_range(0..20) {
             _ if is_large && pool.elites.is_empty() => Start::Fresh,
             // Only a run as long as the longest so far is likely to beat it from afar.
             _ if is_large && budget.seconds_to_plan() < 0.7 * pool.longest => Start::Polish,
             10.. if is_large && run > 1 => Start::Reheat,
-            _ if run + 1 == tuning.short_runs => Start::Dive,
-            _ if run < tuning.short_runs || pool.elites.is_empty() => Start::Fresh,
+            _ if is_owed_dive && may_dive => Start::Dive,
+            _ if is_young || pool.elites.is_empty() => Start::Fresh,
             0..2 if restarts => Start::Fresh,
             2 if restarts => Start::Dive,
             3..6 if restarts => Start::Redive,
@@ -253,17 +315,10 @@ impl Population {
             9..12 => Start::Polish,
             _ => Start::Recombine,
         };
-        // A dive cannot be hurried. On listed paths it takes about as long as a full run, and on a
-        // dense network as long as many.
-        let is_affordable =
-            budget.iterations.is_some() || pool.diving <= tuning.diving * pool.annealing;
-        let is_wanted = !is_large && (!is_dense || run >= 3 * tuning.runs_before_restarts);
-        let has_time = budget.seconds_to_plan() >= 3.0 * expected_seconds / ramp;
-        if matches!(start, Start::Dive | Start::Redive)
-            && !(is_guided && is_wanted && is_affordable && has_time)
-        {
+        if matches!(start, Start::Dive | Start::Redive) && !may_dive {
             start = if pool.elites.is_empty() || is_dense { Start::Fresh } else { Start::Reheat };
         }
+        pool.dives += usize::from(start == Start::Dive);
         let (candidates, count) = match start {
             Start::Fresh | Start::Dive => (0, 0),
             Start::Reheat | Start::Polish => (2, 1),

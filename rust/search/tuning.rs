@@ -162,7 +162,7 @@ pub struct Dive {
     pub most_rounds: usize,
     /// Between roundings: iterations to adjust, iterations to average over, and their step.
     pub iterations: [usize; 2],
-    pub step: f64,
+    pub step: f32,
     /// Rounding down can strand commodities, so it must be this much surer than rounding up.
     pub downward: f64,
     /// Noise in the order of rounding, which makes dives differ.
@@ -183,6 +183,13 @@ pub struct Population {
     pub runs_to_double: f64,
     /// Large networks never get this far, and gain more from improving the plans that they have.
     pub runs_before_restarts: usize,
+    /// After that many, a generation ends once this many runs have not improved it. One in
+    /// `meeting_period` starts from the winners, and the runs of the others are shorter.
+    pub patience: usize,
+    pub meeting_period: usize,
+    pub brevity: f64,
+    /// This many dives are made as soon as there is time for them.
+    pub first_dives: usize,
     /// No dive begins while dives have taken more than this share of the time of the annealing.
     pub diving: f64,
     /// The range of a run's `Temper::warmth`.
@@ -328,9 +335,9 @@ pub const TUNING: SearchTuning = SearchTuning {
         whole: 0.08,
         rate: 0.12,
         most_rounds: 80,
-        iterations: [10, 30],
-        step: 0.05,
-        downward: 0.8,
+        iterations: [4, 5],
+        step: 0.3,
+        downward: 0.95,
         noise: 0.1,
     },
     population: Population {
@@ -341,6 +348,10 @@ pub const TUNING: SearchTuning = SearchTuning {
         short_runs: 4,
         runs_to_double: 100.0,
         runs_before_restarts: 12,
+        patience: 14,
+        meeting_period: 5,
+        brevity: 0.12,
+        first_dives: 2,
         diving: 0.4,
         warmth: [0.7, 5.0],
     },

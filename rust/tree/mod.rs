@@ -1,13 +1,15 @@
 //! Branch and bound on top of the decomposition, lowest bound first.
 //!
-//! A node starts from its parent's multipliers and blocks, so a short ascent bounds it. Nodes are
-//! split on counts of units while any is fractional and then on routes, so the tree is finite.
+//! A node starts from its parent's prices, blocks and solution, so a short ascent bounds it. Nodes
+//! are split on counts of units, and on routes once those are nearly whole, so the tree is finite.
 
+mod choice;
 mod fixing;
 mod gains;
 pub mod handover;
 mod node;
 mod split;
+mod tuning;
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -15,12 +17,10 @@ use std::time::Duration;
 
 use self::gains::Gains;
 use self::node::{Branch, Outcome, Worker};
+use self::tuning::TUNING;
 use crate::lagrangian::Relaxation;
 use crate::lagrangian::ascent::Summit;
 use crate::progress::{Budget, Source};
-
-/// The tree stops growing when its open nodes hold this many bytes.
-const MOST_BYTES: usize = 600 << 20;
 
 #[derive(Debug)]
 struct Frontier {
@@ -42,7 +42,7 @@ impl Frontier {
     }
 
     fn can_rise(&self) -> bool {
-        self.bound() < self.floor && self.bytes < MOST_BYTES
+        self.bound() < self.floor && self.bytes < TUNING.most_bytes
     }
 
     fn push(&mut self, node: Branch) {
@@ -73,7 +73,7 @@ impl Tree {
             Frontier { open, working, floor: f64::INFINITY, made: 0, expanded: 0, bytes: 0 };
         let bound = if root.proof.bound > 0.0 { root.proof.bound } else { 0.0 };
         let start = root.snapshot.clone().into();
-        frontier.push(Branch { bound, start, side: None, rounding: None, depth: 0 });
+        frontier.push(Branch { bound, estimate: bound, start, side: None });
         Self { frontier: Mutex::new(frontier), gains: Gains::default() }
     }
 

@@ -1,37 +1,25 @@
-//! The work at one node: a short ascent from its parent's multipliers, fixing, and a split.
+//! The work at one node: a short ascent from its parent's state, fixing, and a split.
 
 use std::sync::Arc;
 
+use super::choice::{Candidate, Chooser, departures, fractions};
 use super::fixing::Fixing;
-use super::gains::{Fraction, Gains};
+use super::gains::{Gains, Push, Subject};
 use super::split::{Ending, Side, split_routes};
+use super::tuning::TUNING;
 use crate::knapsack::{Effort, Packer};
-use crate::lagrangian::{Average, Proof, Relaxation, Snapshot, decayed};
+use crate::lagrangian::{Proof, Relaxation, Snapshot, Stride};
 use crate::progress::Budget;
 use crate::search::follow_flows;
-
-/// The ascent at a node. Fewer iterations give more nodes, and a lower bound.
-const ITERATIONS: f64 = 150.0;
-const STEPS: (f64, f64) = (0.035, 0.002);
-/// Those steps suit a gap of a few percent of a simple plan's cost. Relative to the step that would
-/// close the gap, the first stays within this range and the last below `LAST_REACH`. Steps that span
-/// a wider range get up to `MOST_SPAN` times the iterations.
-const FIRST_REACH: (f64, f64) = (0.1, 30.0);
-const LAST_REACH: f64 = 0.5;
-const MOST_SPAN: f64 = 4.0;
-const NODE_EFFORT: Effort = Effort { states: 10_000, tolerance: 1e-6 };
-/// The averaged flows are offered as a plan below this many fractional counts, and this often.
-const NEARLY_WHOLE: usize = 8;
-const OFFER_PERIOD: usize = 32;
 
 #[derive(Clone, Debug)]
 pub struct Branch {
     pub bound: f64,
+    /// What its parent's ascent was heading for.
+    pub estimate: f64,
     pub start: Arc<Snapshot>,
-    /// What sets it apart from `start`, and the rounding that this stands for, if it is one.
-    pub side: Option<Side>,
-    pub rounding: Option<Fraction>,
-    pub depth: u32,
+    /// What sets it apart from `start`.
+    pub side: Option<(Side, Push)>,
 }
 
 pub enum Outcome {
@@ -57,103 +45,131 @@ impl Worker<'_> {
         }
         self.nodes += 1;
         self.relaxation.restore(&node.start);
-        node.side.iter().for_each(|side| side.apply(&mut self.relaxation));
-        let Some((proof, average)) = self.ascend(node) else {
+        node.side.iter().for_each(|(side, _)| side.apply(&mut self.relaxation));
+        let Some((proof, estimate)) = self.ascend(node) else {
             return Outcome::Open(vec![node.clone()]);
         };
-        if self.relaxation.proves_empty(&proof) {
-            return Outcome::Closed(f64::INFINITY);
-        }
-        let bound = proof.bound.max(node.bound);
-        if let Some(rounding) = &node.rounding {
-            self.gains.learn(rounding, bound.min(progress.cost()) - node.bound);
+        let is_empty = self.relaxation.proves_empty(&proof);
+        let bound = if is_empty { f64::INFINITY } else { proof.bound.max(node.bound) };
+        let estimate = estimate.max(bound).min(progress.cost());
+        if let Some((_, push)) = &node.side {
+            self.gains.learn(push, estimate - node.estimate);
         }
         if self.closes(bound) {
             return Outcome::Closed(bound);
         }
-        let candidates = self.gains.rank(&self.relaxation, &average);
-        if candidates.len() < NEARLY_WHOLE || self.nodes.is_multiple_of(OFFER_PERIOD) {
+        let average = self.relaxation.take_average();
+        self.fix(&proof);
+        // Without a plan, a gain as large as the bound counts as the best there is.
+        let gap =
+            Some(progress.cost() - bound).filter(|gap| gap.is_finite()).unwrap_or(bound.max(1.0));
+        let mut candidates = fractions(&self.relaxation, &average, gap);
+        let is_nearly_whole = candidates.len() < TUNING.choice.few;
+        if is_nearly_whole || self.nodes.is_multiple_of(TUNING.offer_period) {
             progress.offer_routes(network, follow_flows(network, &average));
         }
-        if proof.bound.is_finite() {
-            let fixing = Fixing::new(&self.relaxation, &proof, progress.cost());
-            let narrowed = |a: usize| {
-                let (least, most) = fixing.range(a, &mut self.packer);
-                (a, least, most)
-            };
-            let ranges: Vec<_> = (0..network.arcs.len()).map(narrowed).collect();
-            self.relaxation.restrict(ranges);
-        }
-        let is_open = |candidate: &&Fraction| {
-            let (least, most) = self.relaxation.range(candidate.index);
-            (least..most).contains(&(candidate.units as i64))
-        };
-        let (sides, rounding) = match candidates.iter().find(is_open) {
-            Some(best) => (Side::around(best.index, best.units as i64), Some(best)),
-            None => match split_routes(&self.relaxation, &average) {
-                Ending::Split(sides) => (sides, None),
+        if is_nearly_whole {
+            candidates.extend(departures(&self.relaxation, &average));
+            match split_routes(&self.relaxation, &average, candidates.is_empty()) {
+                Ending::Routes(splits) => {
+                    for (k, doubt, sides) in splits {
+                        let paid = proof.payments.get(k).map_or(gap, |paid| paid.min(gap));
+                        candidates.push(Candidate::new(
+                            sides,
+                            Subject::Route(k),
+                            [doubt * paid; 2],
+                        ));
+                    }
+                }
+                Ending::Units(a, sides) => {
+                    let subject = Subject::Units(self.relaxation.block(a).clone());
+                    candidates.push(Candidate::new(sides, subject, [gap; 2]));
+                }
                 Ending::Empty => return Outcome::Closed(f64::INFINITY),
                 Ending::Solved(least, routes) => {
                     progress.offer_plan(network, &self.relaxation.equip(routes));
                     return Outcome::Closed(least.max(bound));
                 }
-            },
+            }
+        }
+        let (start, heat) = (Arc::new(self.relaxation.snapshot()), self.heat(bound));
+        let chooser =
+            Chooser { gains: self.gains, start: &start, estimate, gap, heat, budget: self.budget };
+        let Some(Candidate { sides, pushes }) = chooser.choose(&mut self.relaxation, candidates)
+        else {
+            // A search was too large to tell whether there is another route, so the bound stays.
+            return Outcome::Closed(bound);
         };
-        let start = Arc::new(self.relaxation.snapshot());
-        let child = |(side, up): (Side, bool)| Branch {
-            bound,
-            start: start.clone(),
-            side: Some(side),
-            rounding: rounding.map(|rounding| Fraction { up, ..rounding.clone() }),
-            depth: node.depth + 1,
-        };
-        Outcome::Open(sides.into_iter().zip([false, true]).map(child).collect())
+        let child = |side| Branch { bound, estimate, start: start.clone(), side: Some(side) };
+        Outcome::Open(sides.into_iter().zip(pushes).map(child).collect())
     }
 
     fn closes(&self, bound: f64) -> bool {
         self.relaxation.blueprint.costs.round_up(bound) >= self.budget.progress.sufficient_bound()
     }
 
-    /// A short ascent in three parts; `None` if the budget ends first. The first part finds new
-    /// blocks, and the last is skipped when the bound already closes the node.
-    fn ascend(&mut self, node: &Branch) -> Option<(Proof, Average)> {
+    /// Narrows the arcs' ranges to the counts that a plan as good as the best one can have.
+    fn fix(&mut self, proof: &Proof) {
+        if proof.bound.is_finite() {
+            let fixing = Fixing::new(&self.relaxation, proof, self.budget.progress.cost());
+            let narrowed = |a: usize| {
+                let (least, most) = fixing.range(a, &mut self.packer);
+                (a, least, most)
+            };
+            let ranges: Vec<_> = (0..self.relaxation.network.arcs.len()).map(narrowed).collect();
+            self.relaxation.restrict(ranges);
+        }
+    }
+
+    /// The factor on the steps of a node with this bound.
+    fn heat(&self, bound: f64) -> f64 {
+        let (wide, narrow) = TUNING.ascent.reach;
+        match self.relaxation.blueprint.step_for(self.budget.progress.cost() - bound) {
+            0.0 => 1.0,
+            reach => (reach / narrow).min(1.0).max(reach / wide),
+        }
+    }
+
+    /// A short ascent, which ends once it closes the node. Returns its proof and its estimate, or
+    /// `None` if the budget ends first.
+    fn ascend(&mut self, node: &Branch) -> Option<(Proof, f64)> {
+        let (tuning, heat) = (&TUNING.ascent, self.heat(node.bound));
+        if self.relaxation.is_in_doubt() {
+            let proof = self.relaxation.prove(Effort { states: 0, ..tuning.effort });
+            if proof.bound == f64::INFINITY {
+                return Some((proof, f64::INFINITY));
+            }
+        }
+        let steps = (heat * tuning.steps.0, heat * tuning.steps.1);
         let gap = self.budget.progress.cost() - node.bound;
-        let reach = self.relaxation.blueprint.step_for(gap);
-        let (first, last) = STEPS;
-        let steps = match reach > 0.0 {
-            true => (
-                first.clamp(FIRST_REACH.0 * reach, FIRST_REACH.1 * reach),
-                last.min(LAST_REACH * reach),
-            ),
-            false => (first * f64::from(1 + node.depth), last),
-        };
-        let span = ((steps.0 / steps.1).ln() / (first / last).ln()).clamp(1.0, MOST_SPAN);
-        let part = (span * ITERATIONS) as usize / 3;
-        let run = |relaxation: &mut Relaxation, index: usize| {
-            for done in index * part..(index + 1) * part {
-                relaxation.iterate(decayed(steps.0, steps.1, done as f64 / (3 * part) as f64));
-                if self.budget.is_over() {
-                    return None;
+        let mut stride = Stride::new(self.relaxation.blueprint, steps, gap);
+        let (count, mut estimate) = (tuning.iterations, node.estimate);
+        let (mut done, mut boosted) = (0, 0);
+        loop {
+            stride.iterate(&mut self.relaxation, done as f64 / count as f64, count as f64);
+            if self.budget.is_over() {
+                return None;
+            }
+            let is_extra = stride.is_boosted() && boosted < tuning.spare;
+            *if is_extra { &mut boosted } else { &mut done } += 1;
+            if (done + boosted) % 2 == 0 {
+                let latest = self.relaxation.estimate(stride.step);
+                estimate = if latest.is_finite() { estimate.midpoint(latest) } else { estimate };
+            }
+            let may_close = self.closes(estimate);
+            if !is_extra && (done == count / 3 || done == 2 * count / 3) {
+                let average = self.relaxation.take_average();
+                if done == count / 3 && !may_close && self.relaxation.blueprint.favours_sets() {
+                    self.relaxation.renew_blocks(&average);
                 }
             }
-            Some(())
-        };
-        if self.relaxation.is_in_doubt() {
-            let proof = self.relaxation.prove(Effort { states: 0, ..NODE_EFFORT });
-            if proof.bound == f64::INFINITY {
-                return Some((proof, Average::default()));
+            let is_last = done >= count * (1 + usize::from(may_close));
+            if is_last || (may_close || is_extra) && (done + boosted) % tuning.proof_period == 0 {
+                let proof = self.relaxation.prove(tuning.effort);
+                if is_last || self.closes(proof.bound) || self.relaxation.proves_empty(&proof) {
+                    return Some((proof, estimate));
+                }
             }
         }
-        run(&mut self.relaxation, 0)?;
-        let average = self.relaxation.take_average();
-        self.relaxation.renew_blocks(&average);
-        run(&mut self.relaxation, 1)?;
-        let proof = self.relaxation.prove(NODE_EFFORT);
-        if self.closes(proof.bound) {
-            return Some((proof, Average::default()));
-        }
-        run(&mut self.relaxation, 2)?;
-        let proof = self.relaxation.prove(NODE_EFFORT);
-        Some((proof, self.relaxation.take_average()))
     }
 }

@@ -30,9 +30,17 @@ impl Side {
     }
 }
 
-/// What becomes of a node in which no count of units is worth splitting on.
+/// A commodity is in doubt if at least this share of it goes another way. Up to `WIDTH` such
+/// commodities are offered for a split.
+const DOUBTFUL: f32 = 0.02;
+const WIDTH: usize = 6;
+
+/// What its routes allow a node.
 pub enum Ending {
-    Split([Side; 2]),
+    /// `(commodity, the share in doubt, sides)`.
+    Routes(Vec<(usize, f64, [Side; 2])>),
+    /// Each commodity has one route left, and this arc's units decide whether one is on time.
+    Units(usize, [Side; 2]),
     /// No plan in the node costs less than this; these routes are its only ones.
     Solved(f64, Routes),
     Empty,
@@ -68,25 +76,30 @@ impl Fares for Liking<'_> {
     }
 }
 
-/// Splits on the route of the commodity that is most in doubt. Once each has one route left, the
-/// units follow from the routes, or are split on until the promises are kept.
-pub fn split_routes(relaxation: &Relaxation, average: &Average) -> Ending {
+/// Splits on the routes of the commodities that are most in doubt, or if there `must` be a split,
+/// of any that has a choice. Once each has one route left, the units follow from the routes, or are
+/// split on until the promises are kept.
+pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> Ending {
     let network = relaxation.network;
     let flows = average.flows.iter().zip(0u32..);
     let flows =
         flows.flat_map(|(own, a)| own.iter().map(move |&(k, share)| (k as usize, (a, share))));
     let flows = Lists::grouped(network.commodities.len(), flows);
-    let doubt = |k: usize| {
-        let most = flows[k].iter().map(|flow| flow.1.min(1.0 - flow.1)).fold(0.0, f32::max);
-        (f64::from(most) + 1e-3) * (network.commodities[k].demand as f64 + 0.5)
-    };
-    let mut order: Vec<(f64, usize)> = (0..flows.len()).map(|k| (doubt(k), k)).collect();
+    let doubt = |k: usize| flows[k].iter().map(|own| own.1.min(1.0 - own.1)).fold(0.0, f32::max);
+    let weight =
+        |k: usize| (f64::from(doubt(k)) + 1e-3) * (network.commodities[k].demand as f64 + 0.5);
+    let mut order: Vec<(f64, usize)> = (0..flows.len()).map(|k| (weight(k), k)).collect();
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
     let (rates, mut by_row, mut finder) =
         (vec![0.0; network.arcs.len()], Vec::new(), Finder::default());
     let mut routes = vec![Route::Direct; flows.len()];
+    let (mut splits, mut is_partial) = (Vec::new(), false);
     for (_, k) in order {
+        if splits.len() == WIDTH || doubt(k) < DOUBTFUL && !(must && splits.is_empty()) {
+            is_partial = true;
+            continue;
+        }
         let ways = |allowed: &Tolls| {
             two_ways(
                 relaxation,
@@ -96,15 +109,20 @@ pub fn split_routes(relaxation: &Relaxation, average: &Average) -> Ending {
             )
         };
         match relaxation.with_tolls(k, &rates, &mut by_row, ways) {
-            Err(Unfinished) => return Ending::Solved(f64::NEG_INFINITY, routes),
+            Err(Unfinished) => is_partial = true,
             Ok((None, _)) => return Ending::Empty,
             Ok((Some(only), None)) => routes[k] = only,
             Ok((Some(first), Some(second))) => {
-                return Ending::Split(part(relaxation, k, &first, &second));
+                let share = doubt(k).max(DOUBTFUL).into();
+                splits.push((k, share, part(relaxation, k, &first, &second)));
             }
         }
     }
-    settle_units(relaxation, routes)
+    if is_partial || !splits.is_empty() {
+        Ending::Routes(splits)
+    } else {
+        settle_units(relaxation, routes)
+    }
 }
 
 /// A search was too large to tell whether there is a route.
@@ -167,10 +185,8 @@ fn settle_units(relaxation: &Relaxation, routes: Routes) -> Ending {
     if let Some(a) =
         legs.find(|&a| network.arcs[a].wait_time > 0.0 && units[a] < relaxation.range(a).1)
     {
-        return Ending::Split(Side::around(
-            a,
-            units[a].midpoint(relaxation.range(a).1).min(units[a].saturating_mul(2)),
-        ));
+        let at = units[a].midpoint(relaxation.range(a).1).min(units[a].saturating_mul(2));
+        return Ending::Units(a, Side::around(a, at));
     }
     Ending::Solved(network.costs(&routes, &units, &loads).total(), routes)
 }

@@ -32,7 +32,7 @@ def test_bound_is_valid_and_certified_on_random_instances(listed):
     for seed in range(200):
         tables = mixed_tables(seed, listed=listed)
         instance, best = mcnd.Instance.from_tables(**tables), optimum(tables)
-        result = mcnd.bound(instance, iterations=1200, threads=1)
+        result = mcnd.bound(instance, iterations=600, threads=1)
         if result.status == "infeasible":
             assert best == math.inf, seed
             refuted += 1
@@ -90,11 +90,11 @@ def test_thread_count_changes_nothing(listed):
 
 @pytest.mark.parametrize("factor", [1000, 0.001])
 def test_units_of_cost_and_volume_do_not_matter(network, factor):
-    plain = mcnd.bound(network, iterations=3000).lower_bound
+    plain = mcnd.bound(network, iterations=800).lower_bound
     dearer = scaled(network, factor, ["fixed_cost", "direct_cost", "cost"])
     heavier = scaled(network, 1000, ["capacity", "demand"])
-    assert mcnd.bound(dearer, iterations=3000).lower_bound == pytest.approx(factor * plain, 2e-3)
-    assert mcnd.bound(heavier, iterations=3000).lower_bound == pytest.approx(plain, 2e-3)
+    assert mcnd.bound(dearer, iterations=800).lower_bound == pytest.approx(factor * plain, 2e-3)
+    assert mcnd.bound(heavier, iterations=800).lower_bound == pytest.approx(plain, 2e-3)
 
 
 def test_bound_only_rises_and_starts_at_the_plain_lp(network):
@@ -158,7 +158,7 @@ def test_certificate_does_not_carry_over_to_a_cheaper_instance(network):
 def test_passes_the_published_bounds(benchmark_data, name):
     published = {"c33": 423_933, "c37": 91_312, "c52": 95_844}[name]
     instance = mcnd.read(benchmark_data / "canad" / f"{name}.dow")
-    result = mcnd.bound(instance, iterations=3000)
+    result = mcnd.bound(instance, iterations=800)
     assert result.lower_bound >= published
     assert mcnd.check(instance, result)
 

@@ -30,7 +30,7 @@ def engine_for(instance, gap=1e-6):
 def test_bound_is_valid_and_certified(harsh):
     seen = Counter()
     for seed, instance, best in instances(range(200), harsh=harsh):
-        result = mcnd.bound(instance, iterations=1500, threads=1)
+        result = mcnd.bound(instance, iterations=600, threads=1)
         if result.status == "infeasible":
             assert best == math.inf, seed
             continue

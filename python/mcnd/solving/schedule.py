@@ -35,14 +35,18 @@ TINY_MODEL = 600
 TINY_TREE_SHARE = 0.65
 """Up to this many route variables, branching starts at once and gets at least this share."""
 
+TINY_EPOCHS = 4
+TINY_SECONDS = 0.06
+"""The ascent's first turn at such a model."""
+
 SETTLED = 0.05
 """Branching starts once a turn of the ascent closes less than this share of the gap."""
 
-YOUNG_ITERATIONS = 3_000
+YOUNG_ITERATIONS = 400
 """Where any route is allowed, the ascent gets the search's least share for this many iterations."""
 
-NODE_ITERATIONS = 3_000
-"""Branching needs time for this many iterations, a few dozen nodes, to gain anything."""
+NODE_ITERATIONS = 500
+"""Branching needs time for this many iterations, a dozen nodes, to gain anything."""
 
 SMALL_MODEL = 20_000
 """A MIP solver is asked to finish the proof when at most this many route variables remain."""
@@ -51,7 +55,7 @@ REDUCIBLE_MODEL = 2_000_000
 """A model with more route variables than this is not even reduced."""
 
 STALLED = 0.6
-PATIENCE_SECONDS = 0.8
+PATIENCE_SECONDS = 0.6
 TRIAL_COMMODITIES = 40
 TRIAL_SECONDS = 3.0
 """A solver also gets a trial at a tiny model of few commodities, once a round leaves this share
@@ -81,23 +85,32 @@ class _Stage:
 
 
 def close_gap(engine: Engine, solver: str) -> None:
+    from mcnd import mip
+
     run = engine.run
     if run.iterations is not None:
         engine.ascend(run.remaining(), run.iterations)
         engine.search(run.remaining(), math.ceil(run.iterations / ITERATIONS_PER_RUN))
         return
-    engine.ascend(OPENING_SHARE * run.remaining(), None, epochs=1)
-    is_wide = engine.is_opening and len(run.data.demand) * len(run.data.tail) >= WIDE_PAIRS
+    is_tiny = mip.model_size(run.data) <= TINY_MODEL
+    if is_tiny:
+        engine.ascend(min(OPENING_SHARE * run.remaining(), TINY_SECONDS), None, TINY_EPOCHS)
+    else:
+        engine.ascend(OPENING_SHARE * run.remaining(), None, epochs=1)
+    is_wide = run.data.paths is None and len(run.data.demand) * len(run.data.tail) >= WIDE_PAIRS
     if is_wide and run.cost is not None and not run.finished:
-        engine.ascend(min(run.remaining() - WIDE_SEARCH_SHARE * run.time_limit, LONG_TURN), None)
-        engine.search(min(run.remaining(), LONG_TURN))
+        end = min((1 - WIDE_SEARCH_SHARE) * run.time_limit, LONG_TURN)
+        # Each epoch ends with an offer of its routes, which may close the gap.
+        while end - run.elapsed() > 5 * engine.seconds_per_iteration and not run.finished:
+            if engine.ascend(end - run.elapsed(), None, epochs=1):
+                break
+        if not run.finished:
+            engine.search(min(run.remaining(), LONG_TURN))
     if not run.finished:
-        _take_turns(engine, solver)
+        _take_turns(engine, solver, is_tiny)
 
 
-def _take_turns(engine: Engine, solver: str) -> None:
-    from mcnd import mip
-
+def _take_turns(engine: Engine, solver: str, is_tiny: bool) -> None:
     run = engine.run
 
     def search_for(seconds: float) -> bool:
@@ -108,7 +121,6 @@ def _take_turns(engine: Engine, solver: str) -> None:
         return not engine.ascend(seconds, None, epochs=1)
 
     ascent = _Stage(ascend_for, LEAST_SHARE, lambda: run.bounds.get("lagrangian"))
-    is_tiny = mip.model_size(run.data) <= TINY_MODEL
     search = _Stage(search_for, 2 * LEAST_SHARE if is_tiny else SEARCH_SHARE, lambda: run.cost)
     branching = _Stage(
         engine.branch, TINY_TREE_SHARE if is_tiny else LEAST_SHARE, lambda: run.lower_bound

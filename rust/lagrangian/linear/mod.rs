@@ -1,37 +1,18 @@
 //! The linear stage: primal-dual steps, for where any route is allowed.
 //!
-//! The relaxed solution then spreads a commodity thinly over many routes, and a subgradient, which
-//! sees one route at a time, is mostly noise. Here every way has a share and every arc a fraction
-//! of a load, and both sides take projected steps (Chambolle and Pock's method, with diagonal step
-//! sizes). At first this solves the LP with all linking rows. Later, arcs pack their loads. Arc sets
-//! have no part in it.
+//! The relaxed solution then spreads a commodity thinly over many routes, which take many searches
+//! to find. These steps are cheap, and solve the LP with all linking rows: every way has a share,
+//! every arc is open by a fraction, and both sides take projected steps (Chambolle and Pock's
+//! method, with diagonal step sizes). Loads, waits and arc sets have no part in it.
 
 mod arcs;
 mod shares;
-mod sums;
 
 use rayon::prelude::*;
 
 use super::relaxation::Relaxation;
 use super::tuning::TUNING;
 use crate::threads::Parts;
-
-/// What the linear stage knows of an arc.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Stance {
-    /// How much of its typical load an arc buys, from 0 to 1, and the units in that load.
-    open: f32,
-    count: f32,
-    /// Whether that load is a mix of true loads. Otherwise it has room for everyone.
-    packs: bool,
-}
-
-/// Factors for a round in which arcs pack: on the weight, and on the size of riders.
-#[derive(Clone, Copy)]
-pub struct PackingRound {
-    pub heat: f32,
-    pub riders: f32,
-}
 
 /// The step sizes for one catalog.
 struct Strides {
@@ -44,22 +25,16 @@ struct Strides {
 impl Relaxation<'_> {
     /// Takes `count` steps, in which prices move in proportion to `weight` and shares in inverse
     /// proportion. Returns how far the prices moved for each step that the shares did.
-    pub(super) fn step_linear(
-        &mut self,
-        count: usize,
-        weight: f64,
-        packing: Option<PackingRound>,
-    ) -> f64 {
-        self.router.shares.resize(self.ledger.catalog.len(), 0.0);
-        let strides = self.strides(weight as f32, packing.map_or(1.0, |packing| packing.heat));
+    pub(super) fn step_linear(&mut self, count: usize, weight: f64) -> f64 {
+        let strides = self.strides(weight as f32);
         let before =
             [&self.router.shares, &self.multipliers.value, &self.room_prices.value].map(Vec::clone);
-        for step in 0..count {
+        for _ in 0..count {
             if self.is_stopped() {
                 break;
             }
             self.move_shares(&strides.shares);
-            self.move_arcs(&strides, packing.map(|packing| packing.riders), step == 0);
+            self.move_arcs(&strides);
             self.samples += 1;
         }
         let distance = |now: &f32, before: &f32, stride: f32| {
@@ -83,11 +58,7 @@ impl Relaxation<'_> {
     }
 
     /// A commodity that is spread over many ways has small shares, so its prices take long steps.
-    fn strides(&self, weight: f32, heat: f32) -> Strides {
-        let mut capacities: Vec<i64> = self.network.arcs.iter().map(|arc| arc.capacity).collect();
-        capacities.sort_unstable();
-        let large =
-            TUNING.linear.large * capacities.get(capacities.len() / 2).map_or(1.0, |&q| q as f32);
+    fn strides(&self, weight: f32) -> Strides {
         let (ledger, tuning) = (&self.ledger, &TUNING.linear);
         let mut prices = vec![0f32; ledger.slot_count()];
         let slots = Parts::new(&mut prices);
@@ -98,8 +69,7 @@ impl Relaxation<'_> {
             let spread =
                 if concentration > 0.0 { concentration.powf(-tuning.spread_power) } else { 1.0 };
             let scale = self.blueprint.scales[k].max(1e-3 * self.blueprint.mean_scale).max(1e-20);
-            let size = (self.network.commodities[k].demand as f32 / large).min(1.0);
-            let stiffness = weight * scale * spread * heat.min(1.0 + size * (heat - 1.0).max(0.0));
+            let stiffness = weight * scale * spread;
             let mut longest = 1;
             for choice in choices {
                 longest = longest.max(ledger.slots[choice].len());

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::lagrangian::iteration::tolls;
 use crate::lagrangian::relaxation::Relaxation;
+use crate::lagrangian::router::{descend, tolls};
 use crate::threads::Parts;
 
 impl Relaxation<'_> {
@@ -40,37 +40,5 @@ impl Relaxation<'_> {
                 }
             }
         });
-    }
-}
-
-/// Turns `prices` into the shares after a step downhill, and returns the level above which those
-/// add up to one; `None` if no way is open.
-#[inline(always)]
-fn descend(shares: &[f32], prices: &mut [f32], stride: f32) -> Option<f32> {
-    let least = prices
-        .iter()
-        .fold(f32::INFINITY, |least, &price| if price < least { price } else { least });
-    if least.is_infinite() {
-        return None;
-    }
-    let (mut sum, mut count) = (0.0, 0);
-    for (price, &share) in prices.iter_mut().zip(shares) {
-        let counts = share > 0.0 || *price == least;
-        *price = (share - stride * (*price - least)).max(-2.0);
-        sum += if counts { *price } else { 0.0 };
-        count += u32::from(counts);
-    }
-    // Newton's method on a convex function that starts below its root ends there.
-    let mut level = (sum - 1.0) / count as f32;
-    loop {
-        let above = |(sum, count): (f32, u32), &value: &f32| {
-            (sum + if value > level { value } else { 0.0 }, count + u32::from(value > level))
-        };
-        let (sum, count) = prices.iter().fold((0.0, 0), above);
-        let next = (sum - 1.0) / count as f32;
-        if next <= level + 1e-6 {
-            return Some(next);
-        }
-        level = next;
     }
 }

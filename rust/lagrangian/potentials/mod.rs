@@ -9,10 +9,11 @@
 mod prices;
 mod steps;
 
+use self::steps::Haul;
+use super::account::{Account, DemandTable, Demands};
 use super::catalog::{Ban, DIRECT};
-use super::iteration::{Task, plan_tasks};
+use super::iteration::Task;
 use super::multipliers::Multipliers;
-use super::oracle::{Account, DemandTable};
 use super::tuning::TUNING;
 use crate::network::{Arc, Commodity, Finder, Lists, Network};
 
@@ -22,16 +23,8 @@ const HEAD: usize = 1;
 /// A row that enters an arc's profits.
 #[derive(Clone, Copy, Debug, Default)]
 struct Term {
-    start: u32,
+    row: u32,
     /// `TAIL` or `HEAD`: the node whose commodities the row has.
-    end: u8,
-    sign: f32,
-}
-
-/// A block whose load enters a row's subgradient.
-#[derive(Clone, Copy, Debug, Default)]
-struct Feeder {
-    block: u32,
     end: u8,
     sign: f32,
 }
@@ -59,21 +52,25 @@ pub struct Potentials {
     /// Per block, the list in `items` whose demands it reads; dense arcs share one, to save cache.
     demand_list: Vec<u32>,
     terms: Lists<Term>,
-    sources: Lists<Feeder>,
     shipments: Vec<Shipment>,
-    /// Per node: `(commodity, end)` of the shipments that start (0) or finish (1) there.
-    terminals: Lists<(u32, u8)>,
     /// Per commodity, whether it may not ship direct; per block, the items that it may not carry.
     is_captive: Vec<bool>,
     banned: Lists<u32>,
-    /// Per commodity: whether the network is cheaper than shipping direct.
-    routed: Vec<bool>,
-    /// Per block, in its range of `items`: the first `carried_count` are its load.
-    carried: Vec<u32>,
-    carried_count: Vec<u32>,
-    visits: Vec<u32>,
-    block_tasks: Vec<Task>,
-    row_tasks: Vec<Task>,
+    /// Per commodity: the scale of its prices, and the share of it that does not ship direct.
+    scales: Vec<f32>,
+    pub routed: Vec<f32>,
+    pub hauls: Vec<Haul>,
+    /// Groups of arcs that share no node.
+    rounds: Lists<u32>,
+    /// Per slot: how much more leaves the node than reaches it, or how much crosses the set; and
+    /// the price that the arcs see.
+    excess: Vec<f32>,
+    ahead: Vec<f32>,
+    /// Per item of an arc, the sum of its shares since the averages were reset.
+    visits: Vec<f32>,
+    tasks: Vec<Task>,
+    /// The square of the last move to or from shipping direct.
+    moved_direct: f32,
 }
 
 impl Potentials {
@@ -89,6 +86,7 @@ impl Potentials {
             * network.commodities.len();
         if network.limits.is_some()
             || pairs > TUNING.routes.most_pairs
+            || network.commodities.len() > TUNING.routes.most_commodities
             || !network.commodities.iter().enumerate().all(is_plain)
         {
             return None;
@@ -121,13 +119,16 @@ impl Potentials {
             }
         }
         own.place_shipments(network);
+        own.scales = scales.to_vec();
+        own.visits = vec![0.0; own.items.values().len()];
+        own.hauls = vec![Haul::default(); network.arcs.len()];
+        own.rounds = rounds(network);
         own.rows.values().iter().for_each(|&k| own.multipliers.push(scales[k as usize]));
         Some(own)
     }
 
     fn place_shipments(&mut self, network: &Network) {
         let mut finder = Finder::default();
-        let mut terminals = Vec::new();
         for (commodity, k) in network.commodities.iter().zip(0u32..) {
             let nodes = [commodity.origin as usize, commodity.destination as usize];
             let shipment =
@@ -136,7 +137,6 @@ impl Potentials {
                 } else if commodity.demand == 0 || nodes[0] == nodes[1] {
                     Shipment { ends: None, ceiling: 0.0 }
                 } else {
-                    terminals.extend([(nodes[0], (k, 0)), (nodes[1], (k, 1))]);
                     let slot = |node| {
                         self.rows.range(node).start + self.rows[node].partition_point(|&j| j < k)
                     };
@@ -147,12 +147,15 @@ impl Potentials {
                 };
             self.shipments.push(shipment);
         }
-        self.terminals = Lists::grouped(self.node_count, terminals.into_iter());
-        self.routed = vec![true; self.shipments.len()];
     }
 
     fn arc_count(&self) -> usize {
         self.unit_costs.len()
+    }
+
+    /// The slots of the nodes come before those of the sets.
+    fn node_slots(&self) -> usize {
+        self.rows.starts()[self.node_count] as usize
     }
 
     fn link_rows(&mut self, network: &Network, accounts: &[Account]) {
@@ -175,18 +178,19 @@ impl Potentials {
             }
         }
         let links = links.iter().filter(|link| accounts[link.0].fleet.max_units > 0);
-        let terms = links.clone().map(|&(b, row, end, sign)| {
-            (b, Term { start: self.rows.starts()[row], end: end as u8, sign })
-        });
-        let sources = links.map(|&(b, row, end, sign)| {
-            (row, Feeder { block: b as u32, end: end as u8, sign: -sign })
-        });
+        let terms =
+            links.map(|&(b, row, end, sign)| (b, Term { row: row as u32, end: end as u8, sign }));
         self.terms = Lists::grouped(accounts.len(), terms);
-        self.sources = Lists::grouped(self.rows.len(), sources);
     }
 
-    fn spread(&self, k: usize, values: &[f32]) -> Option<[f64; 2]> {
-        self.shipments[k].ends.map(|ends| ends.map(|slot| f64::from(values[slot as usize])))
+    /// The commodities of block `b`, in rising order.
+    pub fn items(&self, b: usize) -> &[u32] {
+        &self.items[b]
+    }
+
+    #[inline(always)]
+    fn demands_of(&self, b: usize) -> Demands<'_> {
+        self.demands.slice(self.items.range(self.demand_list[b] as usize))
     }
 
     /// Lays out the rows of the accounts' sets. `origins` gives each one's place among the earlier.
@@ -222,16 +226,11 @@ impl Potentials {
             self.positions.iter_mut().for_each(|positions| positions.push([]));
         }
         self.demands.renew(network, self.items.values(), self.items.starts()[arcs] as usize);
-        self.carried.resize(self.items.values().len(), 0);
-        self.visits.resize(self.items.values().len(), 0);
-        plan_tasks(&mut self.block_tasks, &self.items.iter().map(<[_]>::len).collect::<Vec<_>>());
-        plan_tasks(&mut self.row_tasks, &self.rows.iter().map(<[_]>::len).collect::<Vec<_>>());
     }
 
     /// Notes which blocks are closed, and who is banned.
     pub fn settle(&mut self, network: &Network, accounts: &[Account], bans: &[Ban]) {
         self.link_rows(network, accounts);
-        self.carried_count = vec![0; accounts.len()];
         self.is_captive = vec![false; self.shipments.len()];
         bans.iter()
             .filter(|ban| ban.1 == DIRECT)
@@ -240,29 +239,78 @@ impl Potentials {
             Some((a as usize, self.items[a as usize].binary_search(&k).ok()? as u32))
         });
         self.banned = Lists::grouped(accounts.len(), places);
+        [self.excess, self.ahead] = [(); 2].map(|()| vec![0.0; self.rows.values().len()]);
+        for (k, shipment) in self.shipments.iter().enumerate() {
+            self.routed[k] = if self.is_captive[k] { 1.0 } else { self.routed[k] };
+            if let Some([from, to]) = shipment.ends {
+                self.excess[from as usize] -= self.routed[k];
+                self.excess[to as usize] += self.routed[k];
+            }
+        }
+        for (a, (haul, account)) in self.hauls.iter_mut().zip(accounts).enumerate() {
+            (haul.nap, haul.moved) = (0, 0.0);
+            haul.cargo
+                .retain(|own| account.fleet.max_units > 0 && !self.banned[a].contains(&own.0));
+            for term in &self.terms[a] {
+                let excess = &mut self.excess[self.rows.range(term.row as usize)];
+                let positions = &self.positions[term.end as usize][a];
+                for &(item, share) in &haul.cargo {
+                    excess[*positions.get(item as usize).unwrap_or(&item) as usize] -=
+                        term.sign * share;
+                }
+            }
+        }
+    }
+
+    /// Takes up a saved solution, or starts with nothing carried if there is no `cargo`.
+    pub fn resume(&mut self, routed: &[f32], cargo: &Lists<(u32, f32)>) {
+        self.hauls.iter_mut().for_each(|haul| haul.cargo.clear());
+        self.hauls.iter_mut().zip(cargo.iter()).for_each(|(haul, saved)| haul.cargo.extend(saved));
+        self.routed =
+            if cargo.is_empty() { vec![1.0; self.shipments.len()] } else { routed.to_vec() };
     }
 
     /// Per arc, the share of `samples` iterations in which it carried each commodity.
     pub fn flows(&self, samples: f32) -> Lists<(u32, f32)> {
         let used = |a| {
             let counts = self.items[a].iter().zip(&self.visits[self.items.range(a)]);
-            counts.filter(|(_, count)| **count > 0).map(|(&k, &count)| (k, count as f32 / samples))
+            counts
+                .filter(|(_, count)| **count > 1e-4 * samples)
+                .map(|(&k, &count)| (k, count / samples))
         };
         (0..self.arc_count()).map(used).collect()
     }
 
     pub fn reset_flows(&mut self) {
-        self.visits.fill(0);
+        self.visits.fill(0.0);
     }
 }
 
 /// Per arc, the commodities with a demand that can use it.
 fn arc_items(network: &Network) -> Lists<u32> {
-    let usable = network.usable_arcs(true);
+    let usable = network.usable_arcs();
     let loading =
         usable.iter().zip(0..).filter(|&(_, k)| network.commodities[k as usize].demand > 0);
     let pairs = loading.flat_map(|(arcs, k)| arcs.iter().map(move |&a| (a as usize, k)));
     Lists::grouped(network.arcs.len(), pairs)
+}
+
+/// Puts each arc in the first group in which both its ends are free.
+fn rounds(network: &Network) -> Lists<u32> {
+    let mut taken = vec![Vec::new(); network.node_count()];
+    let place = |(arc, a): (&Arc, u32)| {
+        let ends = [arc.tail as usize, arc.head as usize];
+        let is_free = |&round: &usize| ends.iter().all(|&end| taken[end].get(round) != Some(&true));
+        let round = (0..network.arcs.len()).find(is_free).expect("there is a group for each arc");
+        for end in ends {
+            let own = &mut taken[end];
+            own.resize(own.len().max(round + 1), false);
+            own[round] = true;
+        }
+        (round, a)
+    };
+    let places: Vec<_> = network.arcs.iter().zip(0..).map(place).collect();
+    Lists::grouped(taken.iter().map(Vec::len).max().unwrap_or(0), places.iter().copied())
 }
 
 /// The sorted union of sorted lists.

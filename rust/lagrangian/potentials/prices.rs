@@ -1,7 +1,7 @@
 //! From prices to potentials, and back.
 
 use super::Potentials;
-use crate::lagrangian::oracle::Account;
+use crate::lagrangian::account::Account;
 use crate::lagrangian::relaxation::Snapshot;
 use crate::network::{Direction, Lists, Network, ShortestPaths};
 
@@ -60,12 +60,14 @@ impl Potentials {
 
     fn profits(&self, b: usize, values: &[f32], profits: &mut Vec<f64>) {
         let rate = self.unit_costs.get(b).copied().unwrap_or(0.0);
-        let demands = self.demands.slice(self.items.range(self.demand_list[b] as usize));
+        let demands = self.demands_of(b);
         profits.clear();
         profits.extend(demands.exact.iter().map(|demand| -rate * demand));
         for term in &self.terms[b] {
-            let (row, positions) =
-                (&values[term.start as usize..], &self.positions[term.end as usize][b]);
+            let (row, positions) = (
+                &values[self.rows.range(term.row as usize)],
+                &self.positions[term.end as usize][b],
+            );
             let add = |profit: &mut f64, value: f32| *profit += f64::from(term.sign * value);
             if positions.is_empty() {
                 profits.iter_mut().zip(row).for_each(|(profit, &value)| add(profit, value));
