@@ -37,14 +37,14 @@ fn iteration(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("iteration/group2");
     for (name, network) in [("listed", &listed), ("free", &network)] {
         let blueprint = with_threads(1, || Blueprint::new(network));
+        let (progress, mut ascent) = (Progress::new(0.0), Ascent::default());
+        let budget = Budget::new(&progress, f64::INFINITY, Some(60));
+        with_threads(0, || ascent.run(network, &blueprint, budget, 2));
+        let summit = ascent.best.unwrap();
         for threads in [1, 2] {
             let mut relaxation = with_threads(threads, || {
-                let (mut relaxation, mut ascent) =
-                    (Relaxation::new(network, &blueprint), Ascent::default());
-                let progress = Progress::new(0.0);
-                let budget = Budget::new(&progress, f64::INFINITY, Some(300));
-                ascent.run(network, &blueprint, budget, 2);
-                relaxation.restore(&ascent.best.unwrap().snapshot);
+                let mut relaxation = Relaxation::new(network, &blueprint);
+                relaxation.restore(&summit.snapshot);
                 relaxation
             });
             group.bench_function(BenchmarkId::new(name, threads), |bencher| {
