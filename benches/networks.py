@@ -111,7 +111,7 @@ def limits(harness: Harness) -> Table:
 
 def interrupts(harness: Harness) -> Table:
     yield ["Ctrl-C on `ap200` after", "Gap", "Command ended after"]
-    for moment in (5, 25):
+    for moment in (8, 25):
         run = solve(harness, "carrier/ap200", 300, interrupt=moment)
         yield [f"{moment} s", f"{run['gap']:.1%}", f"{run['wall']:.1f} s"]
 
