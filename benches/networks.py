@@ -41,6 +41,8 @@ MCND = (sys.executable, "-m", "mcnd")
 
 def _command(*arguments: object, interrupt: float | None = None) -> tuple[float, float]:
     """The seconds and peak megabytes of a command; after Ctrl-C, the seconds since then."""
+    # A shell makes its background jobs ignore Ctrl-C, and the command would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen(list(map(str, arguments)), stdout=subprocess.DEVNULL)
     if interrupt is not None:
         time.sleep(interrupt)
