@@ -19,9 +19,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=3_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument(
-        "--jobs", type=int, default=2, help="one-thread solves at a time"
-    )
+    parser.add_argument("--jobs", type=int, default=2, help="one-thread solves at a time")
     options = parser.parse_args()
     seeds, duels = range(options.first, options.first + options.count), []
     with ProcessPoolExecutor(options.jobs) as pool:
