@@ -4,7 +4,7 @@ use super::relaxation::Relaxation;
 use crate::network::Lists;
 
 /// Smaller shares of a commodity are left out.
-const LEAST_SHARE: f32 = 1e-4;
+pub(super) const LEAST_SHARE: f32 = 1e-4;
 
 #[derive(Clone, Debug, Default)]
 pub struct Average {
@@ -52,7 +52,7 @@ impl Relaxation<'_> {
         Average { rents: (0..arcs.len()).map(rent).collect(), flows, units }
     }
 
-    pub(super) fn reset_average(&mut self) {
+    pub fn reset_average(&mut self) {
         self.samples = 0;
         self.potentials.iter_mut().for_each(|potentials| potentials.reset_flows());
         self.router.visits.fill(0.0);

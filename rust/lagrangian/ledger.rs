@@ -156,6 +156,14 @@ impl Ledger {
         start(rungs.start)..start(rungs.end)
     }
 
+    /// `Σ (demand / capacity)² / stride` over arc `a`'s slots. The step of its price for room is
+    /// in inverse proportion to that.
+    pub fn give(&self, a: usize, capacity: i64, strides: &[f32]) -> f32 {
+        let slots = self.block_slots(a);
+        let terms = self.demands(slots.clone()).rounded.iter().zip(&strides[slots]);
+        terms.map(|(demand, stride)| (demand / capacity as f32).powi(2) / stride).sum()
+    }
+
     pub fn slot_count(&self) -> usize {
         self.rows.values().len()
     }

@@ -1,4 +1,4 @@
-//! The commodities' side of an iteration: each takes the cheapest of its open choices.
+//! The commodities' side of an iteration: each moves share to its cheaper open choices.
 
 use std::ops::Range;
 
@@ -60,9 +60,7 @@ impl Router {
         {
             router.visits[choice] = earlier.visits[origin];
             router.last_taken[choice] = earlier.last_taken[origin];
-            if let Some(&share) = earlier.shares.get(origin) {
-                router.shares[choice] = share;
-            }
+            router.shares[choice] = earlier.shares[origin];
         }
         let start = |k: usize| ledger.slots.starts()[choices.starts()[k] as usize] as usize;
         router.runs =

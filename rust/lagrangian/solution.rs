@@ -1,6 +1,8 @@
 //! The relaxed solution in the form that a snapshot keeps. An ascent that resumes from it, as well
 //! as from its prices, has only the changes to work out.
 
+use super::ledger::Ledger;
+use super::potentials::Potentials;
 use super::relaxation::Relaxation;
 use crate::knapsack::Part;
 use crate::network::Lists;
@@ -26,14 +28,23 @@ impl Solution {
     }
 }
 
+/// The commodities that block `b`'s items stand for, in rising order.
+fn commodities_of<'a>(
+    b: usize,
+    potentials: Option<&'a Potentials>,
+    ledger: &'a Ledger,
+) -> &'a [u32] {
+    match potentials {
+        Some(potentials) => potentials.items(b),
+        None => &ledger.rows[ledger.block_row(b)],
+    }
+}
+
 impl Relaxation<'_> {
     pub(super) fn solution(&self) -> Solution {
         let mut solution = Solution::default();
         for (b, account) in self.accounts.iter().enumerate() {
-            let commodities = match &self.potentials {
-                Some(potentials) => potentials.items(b),
-                None => &self.ledger.rows[self.ledger.block_row(b)],
-            };
+            let commodities = commodities_of(b, self.potentials.as_ref(), &self.ledger);
             let (parts, holders) = account.mixture.saved();
             solution.parts.push(parts);
             solution.holders.push(holders.map(|(item, holders)| (commodities[item], holders)));
@@ -52,10 +63,7 @@ impl Relaxation<'_> {
     /// The blocks and the catalog must be those that `solution` was made with.
     pub(super) fn resume(&mut self, solution: &Solution) {
         for (b, account) in self.accounts.iter_mut().enumerate() {
-            let commodities = match &self.potentials {
-                Some(potentials) => potentials.items(b),
-                None => &self.ledger.rows[self.ledger.block_row(b)],
-            };
+            let commodities = commodities_of(b, self.potentials.as_ref(), &self.ledger);
             let (parts, holders) = match b < solution.parts.len() {
                 true => (&solution.parts[b], &solution.holders[b]),
                 false => Default::default(),

@@ -168,10 +168,7 @@ impl Relaxation<'_> {
         }
         self.router.rates.resize(self.network.arcs.len(), 0.0);
         for (a, arc) in self.network.arcs.iter().enumerate() {
-            let (slots, capacity) = (self.ledger.block_slots(a), arc.capacity as f32);
-            let demands = self.ledger.demands(slots.clone()).rounded.iter();
-            let scales = demands.zip(&self.multipliers.scale[slots]);
-            let give: f32 = scales.map(|(demand, scale)| (demand / capacity).powi(2) / scale).sum();
+            let give = self.ledger.give(a, arc.capacity, &self.multipliers.scale);
             // Units that must be bought bring the price down even if no freight gives it a scale.
             let scale =
                 if give > 0.0 { TUNING.steps.room_scale / give } else { arc.fixed_cost as f32 };

@@ -16,13 +16,13 @@ pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> 
     let (mut rounds, step) = (0, Step { size: tuning.step, averaging: 0.5 });
     loop {
         rounds += 1;
-        let mut average = Average::default();
         for iterations in tuning.iterations {
+            relaxation.reset_average();
             for _ in 0..iterations {
                 (!budget.is_over()).then(|| relaxation.iterate(step))?;
             }
-            average = relaxation.take_average();
         }
+        let average = relaxation.take_average();
         let (mut limits, mut fractional) = (Vec::new(), Vec::new());
         for (a, &units) in average.units[..network.arcs.len()].iter().enumerate() {
             let (up, down) = (units.fract(), tuning.downward * (1.0 - units.fract()));

@@ -158,9 +158,11 @@ impl Worker<'_> {
             }
             let may_close = self.closes(estimate);
             if !is_extra && (done == count / 3 || done == 2 * count / 3) {
-                let average = self.relaxation.take_average();
                 if done == count / 3 && !may_close && self.relaxation.blueprint.favours_sets() {
+                    let average = self.relaxation.take_average();
                     self.relaxation.renew_blocks(&average);
+                } else {
+                    self.relaxation.reset_average();
                 }
             }
             let is_last = done >= count * (1 + usize::from(may_close));

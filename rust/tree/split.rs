@@ -1,5 +1,6 @@
 //! The two ways to split a node: by a block's count of units, or by where a route leaves a node.
 
+use super::tuning::TUNING;
 use crate::lagrangian::{Average, Ban, DIRECT, Relaxation, Tolls};
 use crate::network::{Arc, Fares, Finder, Lists, Route, Routes};
 
@@ -29,11 +30,6 @@ impl Side {
         }
     }
 }
-
-/// A commodity is in doubt if at least this share of it goes another way. Up to `WIDTH` such
-/// commodities are offered for a split.
-const DOUBTFUL: f32 = 0.02;
-const WIDTH: usize = 6;
 
 /// What its routes allow a node.
 pub enum Ending {
@@ -80,7 +76,7 @@ impl Fares for Liking<'_> {
 /// of any that has a choice. Once each has one route left, the units follow from the routes, or are
 /// split on until the promises are kept.
 pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> Ending {
-    let network = relaxation.network;
+    let (network, tuning) = (relaxation.network, &TUNING.choice);
     let flows = average.flows.iter().zip(0u32..);
     let flows =
         flows.flat_map(|(own, a)| own.iter().map(move |&(k, share)| (k as usize, (a, share))));
@@ -96,7 +92,9 @@ pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> E
     let mut routes = vec![Route::Direct; flows.len()];
     let (mut splits, mut is_partial) = (Vec::new(), false);
     for (_, k) in order {
-        if splits.len() == WIDTH || doubt(k) < DOUBTFUL && !(must && splits.is_empty()) {
+        if splits.len() == tuning.routes
+            || doubt(k) < tuning.doubtful && !(must && splits.is_empty())
+        {
             is_partial = true;
             continue;
         }
@@ -113,7 +111,7 @@ pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> E
             Ok((None, _)) => return Ending::Empty,
             Ok((Some(only), None)) => routes[k] = only,
             Ok((Some(first), Some(second))) => {
-                let share = doubt(k).max(DOUBTFUL).into();
+                let share = doubt(k).max(tuning.doubtful).into();
                 splits.push((k, share, part(relaxation, k, &first, &second)));
             }
         }

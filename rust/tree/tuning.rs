@@ -36,6 +36,9 @@ pub struct Choice {
     pub noise: f64,
     /// With fewer fractional counts than this, routes are candidates too.
     pub few: usize,
+    /// Those of up to `routes` commodities, of which at least a `doubtful` share goes another way.
+    pub routes: usize,
+    pub doubtful: f32,
     /// Among this many leading candidates, those seen fewer than `trusted` times get a trial.
     pub width: usize,
     /// Past gains say less where there are at most `tiny` commodities, which is the first figure.
@@ -64,6 +67,8 @@ pub const TUNING: TreeTuning = TreeTuning {
         telling: 0.1,
         noise: 1e-4,
         few: 8,
+        routes: 6,
+        doubtful: 0.02,
         width: 10,
         trusted: [4.0, 1.0],
         tiny: 20,

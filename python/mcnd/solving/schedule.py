@@ -100,7 +100,7 @@ def close_gap(engine: Engine, solver: str) -> None:
     is_wide = run.data.paths is None and len(run.data.demand) * len(run.data.tail) >= WIDE_PAIRS
     if is_wide and run.cost is not None and not run.finished:
         end = min((1 - WIDE_SEARCH_SHARE) * run.time_limit, LONG_TURN)
-        # Each epoch ends with an offer of its routes, which may close the gap.
+        # Where there are hubs, each epoch ends with an offer of its routes as a plan.
         while end - run.elapsed() > 5 * engine.seconds_per_iteration and not run.finished:
             if engine.ascend(end - run.elapsed(), None, epochs=1):
                 break

@@ -68,7 +68,7 @@ impl Relaxation<'_> {
                 self.router.shares[choices.clone()].iter().map(|s| s * s).sum();
             let spread =
                 if concentration > 0.0 { concentration.powf(-tuning.spread_power) } else { 1.0 };
-            let scale = self.blueprint.scales[k].max(1e-3 * self.blueprint.mean_scale).max(1e-20);
+            let scale = self.blueprint.scales[k].max(1e-3 * self.blueprint.mean_scale);
             let stiffness = weight * scale * spread;
             let mut longest = 1;
             for choice in choices {
@@ -87,14 +87,9 @@ impl Relaxation<'_> {
         let commodities = (0..self.network.commodities.len()).into_par_iter().with_min_len(256);
         let shares = commodities.map(stride).collect();
         let room = |a: usize| {
-            let (slots, capacity) = (ledger.block_slots(a), self.network.arcs[a].capacity as f32);
-            let demands = ledger.demands(slots.clone()).rounded.iter();
-            let give: f32 = demands
-                .zip(&prices[slots])
-                .map(|(d, stride)| (d / capacity).powi(2) / stride)
-                .sum();
-            // With no freight, contracted units take the price to zero in one step.
             let arc = &self.network.arcs[a];
+            let give = ledger.give(a, arc.capacity, &prices);
+            // With no freight, contracted units take the price to zero in one step.
             let idle = if arc.min_units > 0 { arc.fixed_cost as f32 } else { 0.0 };
             if give > 0.0 { tuning.room_weight / give } else { idle }
         };

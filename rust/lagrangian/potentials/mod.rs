@@ -11,6 +11,7 @@ mod steps;
 
 use self::steps::Haul;
 use super::account::{Account, DemandTable, Demands};
+use super::average::LEAST_SHARE;
 use super::catalog::{Ban, DIRECT};
 use super::iteration::Task;
 use super::multipliers::Multipliers;
@@ -275,7 +276,7 @@ impl Potentials {
         let used = |a| {
             let counts = self.items[a].iter().zip(&self.visits[self.items.range(a)]);
             counts
-                .filter(|(_, count)| **count > 1e-4 * samples)
+                .filter(|(_, count)| **count > LEAST_SHARE * samples)
                 .map(|(&k, &count)| (k, count / samples))
         };
         (0..self.arc_count()).map(used).collect()
