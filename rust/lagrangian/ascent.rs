@@ -7,7 +7,7 @@
 use std::time::Instant;
 
 use super::average::Average;
-use super::blueprint::Blueprint;
+use super::blueprint::{Blueprint, Texture};
 use super::opening::Opening;
 use super::proof::Proof;
 use super::relaxation::{Relaxation, Snapshot, Suspended};
@@ -154,8 +154,15 @@ impl Ascent {
     fn stride(&self, relaxation: &Relaxation, budget: Budget, part: f64) -> Stride {
         let (tuning, blueprint) = (&TUNING.epochs, relaxation.blueprint);
         let (first, last) = tuning.steps[blueprint.texture as usize];
-        let last = self.grown((last, tuning.cooling.1));
-        let mut first = self.grown((first, tuning.cooling.0));
+        let factor = match (blueprint.texture, &self.average) {
+            (Texture::Spread, Some(average)) => {
+                let (thin, power, most) = tuning.concentration;
+                (average.concentration() / thin).powi(power).clamp(1.0, most)
+            }
+            _ => 1.0,
+        };
+        let last = factor * self.grown((last, tuning.cooling.1));
+        let mut first = factor * self.grown((first, tuning.cooling.0));
         if self.epochs > 0 {
             first *= part.min(1.0);
         }

@@ -16,6 +16,14 @@ pub struct Average {
     pub flows: Lists<(u32, f32)>,
 }
 
+impl Average {
+    /// The share of a commodity that a typical flow holds: 1 if none is split.
+    pub fn concentration(&self) -> f64 {
+        let shares = || self.flows.values().iter().map(|flow| f64::from(flow.1));
+        shares().map(|share| share * share).sum::<f64>() / shares().sum::<f64>().max(1e-9)
+    }
+}
+
 impl Relaxation<'_> {
     /// The mean solution since the last call, or since the blocks or ranges last changed.
     pub fn take_average(&mut self) -> Average {

@@ -18,7 +18,7 @@ pub(super) enum Texture {
     Timed,
     /// Any route, with hubs, whose prices have far to go from the LP's.
     Hubs,
-    /// Any route otherwise. Commodities spread thinly, and the LP's prices are nearly right.
+    /// Any route otherwise. The more thinly commodities spread, the nearer right the LP's prices are.
     Spread,
 }
 

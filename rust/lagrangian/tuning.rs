@@ -57,6 +57,9 @@ pub struct Epochs {
     /// Per `Texture`, the first and last step of the first epoch; and their factors per epoch.
     pub steps: [(f64, f64); 4],
     pub cooling: (f64, f64),
+    /// The steps of `Texture::Spread` suit flows as thin as the first figure. Above it they grow with
+    /// this power of `Average::concentration`, by up to this factor.
+    pub concentration: (f64, i32, f64),
     /// Iterations between searches for new sets, and the part of an epoch after which there are
     /// none, since they would have no time to earn their prices.
     pub renewal_period: (f64, f64),
@@ -173,6 +176,7 @@ pub const TUNING: AscentTuning = AscentTuning {
         length: (80.0, 2.5),
         steps: [(2.4, 0.05), (0.08, 0.01), (1.5, 0.03), (0.08, 0.003)],
         cooling: (0.65, 0.7),
+        concentration: (0.41, 5, 7.0),
         renewal_period: (15.0, 1.2),
         last_renewal: 0.75,
         sets_from: [0, 3, 0, 0],
@@ -207,7 +211,7 @@ pub const TUNING: AscentTuning = AscentTuning {
     },
     sets: Sets {
         used: 0.01,
-        thin: 0.25,
+        thin: 0.5,
         many: 12,
         least_violation: 0.002,
         starts: 4,
