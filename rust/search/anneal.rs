@@ -61,8 +61,9 @@ struct Annealer<'a, O: Options> {
 }
 
 impl<'a> Run<'a> {
-    /// Anneals `start`, which may overload arcs, and returns the best feasible plan on the way.
-    pub fn anneal(&self, start: &Plan) -> Option<Plan> {
+    /// Anneals `start`, which may overload arcs. Returns the best feasible plan on the way, and the
+    /// work done.
+    pub fn anneal(&self, start: &Plan) -> (Option<Plan>, u64) {
         let (network, budget) = (self.network, self.budget);
         let Some(sites) = self.sites else {
             let schedule = match (network.has_waits(), self.is_dense) {
@@ -71,7 +72,8 @@ impl<'a> Run<'a> {
                 (false, false) => &TUNING.on_menu,
             };
             let draw_up = |routes: &_| Menu::new(network, routes, &self.bias.promise, budget);
-            return self.cool(start, schedule, &Team::new(1), 0, draw_up);
+            let team = Team::new(1);
+            return (self.cool(start, schedule, &team, 0, draw_up), team.count(0));
         };
         let team = Team::new(if self.is_shared { rayon::current_num_threads() } else { 1 });
         let draw_up = |routes: &_| Mesh::new(network, sites, routes);
@@ -79,7 +81,7 @@ impl<'a> Run<'a> {
         let plans = if team.size() > 1 { on_each_thread(cool) } else { vec![cool(0)] };
         let cost =
             |plan: &Plan| network.evaluate(plan).map_or(f64::INFINITY, |priced| priced.cost());
-        plans.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b)))
+        (plans.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b))), team.count(0))
     }
 
     /// One member's part in the run.

@@ -31,7 +31,8 @@ pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> 
             if up >= 1.0 - tuning.whole {
                 limits.push(limit);
             } else if up >= tuning.whole {
-                fractional.push((up.max(down) + tuning.noise * rng.random::<f64>(), limit));
+                let sureness = up.max(down) - tuning.bulk * units.floor().min(3.0);
+                fractional.push((sureness + tuning.noise * rng.random::<f64>(), limit));
             }
         }
         if fractional.is_empty() || rounds == tuning.most_rounds {
@@ -41,7 +42,7 @@ pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> 
         fractional.truncate(2 + (tuning.rate * fractional.len() as f64) as usize);
         relaxation
             .restrict(limits.into_iter().chain(fractional.into_iter().map(|(_, limit)| limit)));
-        if relaxation.blueprint.favours_sets() {
+        if relaxation.blueprint.favours_sets() && rounds % tuning.renewal_period == 0 {
             relaxation.renew_blocks(&average);
         }
     }

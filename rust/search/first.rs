@@ -45,5 +45,5 @@ pub fn first_plan(
         budget,
     };
     let is_better = |plan: &Plan| network.evaluate(plan).is_ok_and(|priced| priced.cost() < cost);
-    Some(run.anneal(&rough).filter(is_better).unwrap_or(rough))
+    Some(run.anneal(&rough).0.filter(is_better).unwrap_or(rough))
 }

@@ -95,11 +95,12 @@ impl Pool {
     fn is_meeting(&self) -> bool {
         self.generation.is_multiple_of(TUNING.population.meeting_period)
     }
+}
 
-    /// The factor on the length of this generation's runs.
-    fn brevity(&self) -> f64 {
-        if self.is_meeting() { 1.0 } else { TUNING.population.brevity }
-    }
+/// On a sparse network with any route, a dive chooses units better than a run does, and a short run
+/// cannot draw up its menu often enough to be of use.
+fn keeps_dives(network: &Network, is_dense: bool) -> bool {
+    !is_dense && network.all_listed().is_none()
 }
 
 struct Job {
@@ -204,8 +205,11 @@ impl Population {
                     let started = Instant::now();
                     let plan = dive(relaxation, &mut rng, budget);
                     self.pool().diving += started.elapsed().as_secs_f64();
-                    let Some(plan) = plan else { return };
-                    (plan, 0.3)
+                    let Some(plan) = plan else {
+                        self.pool().dives -= usize::from(start == Start::Dive);
+                        return;
+                    };
+                    (plan, TUNING.dive.heat)
                 }
                 (_, _, Some(sites)) => {
                     (network.equip(spokes(network, sites, &mut rng, budget)), 1.0)
@@ -226,7 +230,13 @@ impl Population {
             let left = 0.99 * budget.seconds_to_plan();
             let is_last = left < 1.5 * expected_seconds;
             let pace = Pace::new(if is_last { f64::INFINITY } else { work }, left);
-            let skip = if start == Start::Polish { rng.random_range(0.4..0.7) } else { 0.0 };
+            let skip = match start {
+                Start::Polish => rng.random_range(TUNING.population.polish_skip),
+                Start::Dive | Start::Redive if keeps_dives(network, is_dense) => {
+                    rng.random_range(TUNING.dive.skip)
+                }
+                _ => 0.0,
+            };
             let rents = average.map_or(&[][..], |average| &average.rents);
             let temper = Temper { heat, warmth, skip };
             let (seed, is_shared) = (rng.random(), is_large && budget.iterations.is_none());
@@ -242,16 +252,19 @@ impl Population {
                 pace,
                 budget,
             };
-            if let Some(plan) = run.anneal(&plan) {
+            let (plan, work) = run.anneal(&plan);
+            if let Some(plan) = plan {
                 self.admit(network, plan, warmth);
             }
             let pool = &mut self.pool();
             pool.annealing += pace.elapsed();
             pool.longest = pool.longest.max(pace.elapsed());
+            if work > 0 {
+                pool.seconds_per_work[usize::from(is_meshed)] = pace.elapsed() / work as f64;
+            }
             if pace.elapsed() >= left {
                 return;
             }
-            pool.seconds_per_work[usize::from(is_meshed)] = pace.elapsed() / work;
         }
     }
 
@@ -280,8 +293,10 @@ impl Population {
             0.5f64.powi(if is_large { 0 } else { tuning.short_runs.saturating_sub(run) as i32 });
         let each = if is_large {
             tuning.large_work[usize::from(budget.iterations.is_some())]
+        } else if pool.is_meeting() || keeps_dives(network, is_dense) {
+            tuning.work
         } else {
-            tuning.work * pool.brevity()
+            tuning.work * tuning.brevity
         };
         let work = each
             * network.commodities.len() as f64
@@ -289,18 +304,19 @@ impl Population {
             * (1.0 + if pool.is_meeting() { run as f64 / tuning.runs_to_double } else { 0.0 });
         let expected_seconds = work * pool.seconds_per_work[usize::from(is_meshed)];
         let restarts = run >= tuning.runs_before_restarts;
-        // A dive cannot be hurried. On listed paths it takes about as long as a full run, and on a
-        // dense network as long as many.
-        let is_owed_dive =
-            run + 1 >= tuning.short_runs && pool.dives < tuning.first_dives && !is_dense;
+        // A dive cannot be hurried. On listed paths it takes about half as long as a full run, and
+        // on a dense network as long as many.
+        let is_young =
+            run < tuning.short_runs || !pool.is_meeting() && run < pool.born + tuning.short_runs;
+        let is_owed_dive = run + 1 >= tuning.short_runs
+            && !is_dense
+            && (pool.dives < tuning.first_dives || is_young && keeps_dives(network, is_dense));
         let is_affordable = is_owed_dive
             || budget.iterations.is_some()
             || pool.diving <= tuning.diving * pool.annealing;
         let is_wanted = !is_large && (!is_dense || run >= 3 * tuning.runs_before_restarts);
-        let has_time = budget.seconds_to_plan() >= 2.0 * expected_seconds / ramp;
+        let has_time = budget.seconds_to_plan() >= expected_seconds / ramp;
         let may_dive = is_guided && is_wanted && is_affordable && has_time;
-        let is_young =
-            run < tuning.short_runs || !pool.is_meeting() && run < pool.born + tuning.short_runs;
         let mut start = match rng.random_range(0..20) {
             _ if is_large && pool.elites.is_empty() => Start::Fresh,
             // Only a run as long as the longest so far is likely to beat it from afar.
@@ -344,7 +360,7 @@ impl Population {
             None if restarts => coldest * (warmest / coldest).powf(rng.random()),
             None => 1.0,
         };
-        let part = if start == Start::Recombine { 0.6 } else { 1.0 };
+        let part = if matches!(start, Start::Recombine | Start::Dive) { 0.6 } else { 1.0 };
         Job {
             start,
             is_dense,

@@ -1,5 +1,7 @@
 //! Every constant that was chosen by measurement. None affects whether a plan is right.
 
+use std::ops::Range;
+
 use super::moves::Move;
 
 pub struct SearchTuning {
@@ -167,6 +169,14 @@ pub struct Dive {
     pub downward: f64,
     /// Noise in the order of rounding, which makes dives differ.
     pub noise: f64,
+    /// Large counts can absorb what the others leave, so each of a count's first three units puts
+    /// its rounding back by this much.
+    pub bulk: f64,
+    /// Roundings between searches for arc sets.
+    pub renewal_period: usize,
+    /// The `Temper::heat` of the run that follows, and its `Temper::skip` where the units are kept.
+    pub heat: f64,
+    pub skip: Range<f64>,
 }
 
 pub struct Population {
@@ -194,6 +204,8 @@ pub struct Population {
     pub diving: f64,
     /// The range of a run's `Temper::warmth`.
     pub warmth: [f64; 2],
+    /// That of a polishing run's `Temper::skip`.
+    pub polish_skip: Range<f64>,
 }
 
 const ON_MENU: Schedule = Schedule {
@@ -333,12 +345,16 @@ pub const TUNING: SearchTuning = SearchTuning {
     insertion: Insertion { toll_growth: 1.3, toll_decay: 0.98, rounds: 400, passes: 2 },
     dive: Dive {
         whole: 0.08,
-        rate: 0.12,
+        rate: 0.22,
         most_rounds: 80,
         iterations: [4, 5],
         step: 0.3,
         downward: 0.95,
         noise: 0.1,
+        bulk: 0.1,
+        renewal_period: 2,
+        heat: 0.5,
+        skip: 0.6..0.8,
     },
     population: Population {
         elites: 6,
@@ -351,8 +367,9 @@ pub const TUNING: SearchTuning = SearchTuning {
         patience: 14,
         meeting_period: 5,
         brevity: 0.12,
-        first_dives: 2,
+        first_dives: 4,
         diving: 0.4,
         warmth: [0.7, 5.0],
+        polish_skip: 0.4..0.7,
     },
 };
