@@ -93,7 +93,8 @@ impl Chooser<'_> {
                         self.gains.learn(&candidate.pushes[side], gain);
                         gains[side] = gain;
                     }
-                    if gains[side] < tuning.hopeless * best {
+                    if side == weaker && gains[side] < tuning.hopeless * best {
+                        // The expectation stands in for a trial, so that this one counts as seen.
                         self.gains.learn(&candidate.pushes[1 - side], gains[1 - side]);
                         break;
                     }

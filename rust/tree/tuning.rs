@@ -69,7 +69,7 @@ pub const TUNING: TreeTuning = TreeTuning {
         few: 8,
         routes: 6,
         doubtful: 0.02,
-        width: 10,
+        width: 16,
         trusted: [4.0, 1.0],
         tiny: 20,
         iterations: 8,

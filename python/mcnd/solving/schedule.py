@@ -1,8 +1,8 @@
 """The default method of `solve`: shares the time between bound and plan by what each still gains.
 
 Time is spent in rounds of doubling length. In each, the ascent, the search and the branching get
-a share that follows how fast each closed the gap in the round before. On a wide network, where
-any route is allowed among many, one long search beats any series, so each side gets one turn.
+a share that follows how fast each closed the gap in the round before. On a network too large for
+a tree, long turns beat any series of short ones, so the rounds end early and each side gets one.
 """
 
 from __future__ import annotations
@@ -22,14 +22,24 @@ OPENING_SHARE = 0.15
 FIRST_ROUND_SECONDS = 0.05
 
 WIDE_PAIRS = 3_000_000
-WIDE_SEARCH_SHARE = 0.45
+"""From this many commodities times arcs, a network with any route has its long turns at once."""
+
+ROUNDS_SHARE = 0.06
+TREE_SHARE = 0.25
+"""Others have them after this share of the limit, if a tree needs rounds longer than that share."""
+
+ASCENT_SHARES = {"listed": 0.22, "free": 0.4, "wide": 0.55}
 LONG_TURN = 1_800.0
-"""From how many commodities times arcs a network is wide, the search's share of the limit there,
-and the most seconds of either turn, after which rounds follow as usual."""
+"""The share of the limit at which the ascent's long turn ends, and the most seconds of either turn,
+after which rounds follow as usual."""
 
 LEAST_SHARE = 0.05
 SEARCH_SHARE = 0.35
 """The least shares of a round: any stage's, and the search's."""
+
+NARROW_GAP = 0.008
+IDLE_SEARCH_SHARE = 0.12
+"""Below this gap a proof is in reach, so a search that last found nothing gets only this share."""
 
 TINY_MODEL = 600
 TINY_TREE_SHARE = 0.65
@@ -45,8 +55,10 @@ SETTLED = 0.05
 YOUNG_ITERATIONS = 400
 """Where any route is allowed, the ascent gets the search's least share for this many iterations."""
 
-NODE_ITERATIONS = 500
-"""Branching needs time for this many iterations, a dozen nodes, to gain anything."""
+TREE_ITERATIONS = 1_500
+TREE_COMMODITIES = 500
+"""Branching needs a round with time for this many iterations to gain anything. With more
+commodities than this, each split settles less, and it needs more in proportion."""
 
 SMALL_MODEL = 20_000
 """A MIP solver is asked to finish the proof when at most this many route variables remain."""
@@ -99,15 +111,26 @@ def close_gap(engine: Engine, solver: str) -> None:
         engine.ascend(OPENING_SHARE * run.remaining(), None, epochs=1)
     is_wide = run.data.paths is None and len(run.data.demand) * len(run.data.tail) >= WIDE_PAIRS
     if is_wide and run.cost is not None and not run.finished:
-        end = min((1 - WIDE_SEARCH_SHARE) * run.time_limit, LONG_TURN)
-        # Where there are hubs, each epoch ends with an offer of its routes as a plan.
-        while end - run.elapsed() > 5 * engine.seconds_per_iteration and not run.finished:
-            if engine.ascend(end - run.elapsed(), None, epochs=1):
-                break
-        if not run.finished:
-            engine.search(min(run.remaining(), LONG_TURN))
+        _take_long_turns(engine, ASCENT_SHARES["wide"])
     if not run.finished:
         _take_turns(engine, solver, is_tiny)
+
+
+def _take_long_turns(engine: Engine, ascent_share: float) -> None:
+    run = engine.run
+    end = min(ascent_share * run.time_limit, run.elapsed() + LONG_TURN)
+    # Where there are hubs, each epoch ends with an offer of its routes as a plan.
+    while end - run.elapsed() > 5 * engine.seconds_per_iteration and not run.finished:
+        if engine.ascend(end - run.elapsed(), None, epochs=1):
+            break
+    if not run.finished:
+        engine.search(min(run.remaining(), LONG_TURN))
+
+
+def _tree_seconds(engine: Engine) -> float:
+    """The length of a round in which branching gains anything."""
+    size = max(1.0, len(engine.run.data.demand) / TREE_COMMODITIES)
+    return size * TREE_ITERATIONS * engine.seconds_per_iteration
 
 
 def _take_turns(engine: Engine, solver: str, is_tiny: bool) -> None:
@@ -121,7 +144,7 @@ def _take_turns(engine: Engine, solver: str, is_tiny: bool) -> None:
         return not engine.ascend(seconds, None, epochs=1)
 
     ascent = _Stage(ascend_for, LEAST_SHARE, lambda: run.bounds.get("lagrangian"))
-    search = _Stage(search_for, 2 * LEAST_SHARE if is_tiny else SEARCH_SHARE, lambda: run.cost)
+    search = _Stage(search_for, SEARCH_SHARE, lambda: run.cost)
     branching = _Stage(
         engine.branch, TINY_TREE_SHARE if is_tiny else LEAST_SHARE, lambda: run.lower_bound
     )
@@ -131,6 +154,11 @@ def _take_turns(engine: Engine, solver: str, is_tiny: bool) -> None:
     search.rate = 0.0
     solver_tried = False
     while not run.finished:
+        is_heavy = engine.nodes == 0 and _tree_seconds(engine) > TREE_SHARE * run.time_limit
+        is_late = run.elapsed() > ROUNDS_SHARE * run.time_limit
+        if is_heavy and is_late and not is_tiny and run.cost is not None:
+            _take_long_turns(engine, ASCENT_SHARES["free" if run.data.paths is None else "listed"])
+            continue
         seconds *= 2
         if run.remaining() < 2 * seconds:
             seconds = run.remaining()
@@ -139,10 +167,12 @@ def _take_turns(engine: Engine, solver: str, is_tiny: bool) -> None:
         is_young = run.data.paths is None and engine.iterations < YOUNG_ITERATIONS
         is_rising = (engine.is_opening or is_young) and not is_tiny
         ascent.least_share = SEARCH_SHARE if is_rising else LEAST_SHARE
+        is_idle = engine.nodes > 0 and not search.gain and gap < NARROW_GAP * (run.cost or 0.0)
+        search.least_share = IDLE_SEARCH_SHARE if is_tiny or is_idle else SEARCH_SHARE
         stages = [ascent, search] if ascent.alive else [search]
         # Until then, a tree would only repeat at every node what the ascent has yet to do once.
         root_is_settled = not ascent.alive or (ascent.gain < SETTLED * gap and not is_rising)
-        has_time = seconds > 3 * NODE_ITERATIONS * engine.seconds_per_iteration
+        has_time = seconds > _tree_seconds(engine)
         if branching.alive and (is_tiny or (root_is_settled and has_time)):
             stages.insert(-1, branching)
             if engine.nodes == 0:
