@@ -7,7 +7,7 @@ import json
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -75,16 +75,25 @@ def render(result: Result) -> str:
     }
     if result.rules is None:
         fields = {key: value for key, value in fields.items() if key not in _SINCE_FORMAT_2}
-    lines = [f'  "{key}": {_value_text(key, value)}' for key, value in fields.items()]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    # The text can run to 100 MB, so it is put together only once.
+    pieces = ["{"]
+    for key, value in fields.items():
+        pieces += [f'\n  "{key}": ', *_value_text(key, value), ","]
+    pieces[-1] = "\n}\n"
+    return "".join(pieces)
 
 
-def _value_text(key: str, value: Any) -> str:
+def _value_text(key: str, value: Any) -> Iterable[str]:
     separators = (",", ":") if key == "certificate" else None
-    encode = json.JSONEncoder(allow_nan=False, separators=separators).encode
-    if key in _ONE_PER_LINE and value:
-        return "[\n" + ",\n".join(f"    {encode(entry)}" for entry in value) + "\n  ]"
-    return encode(value)
+    encoder = json.JSONEncoder(allow_nan=False, check_circular=False, separators=separators)
+    if key not in _ONE_PER_LINE or not value:
+        return [encoder.encode(value)]
+    if key == "routes":
+        # One call is quicker than one per route. No text holds this, as its quotes are escaped.
+        lines = encoder.encode(value)[1:-1].replace(', {"commodity": ', ',\n    {"commodity": ')
+    else:
+        lines = ",\n    ".join(map(encoder.encode, value))
+    return ["[\n    ", lines, "\n  ]"]
 
 
 def _whole(volume: float | None) -> float | None:
