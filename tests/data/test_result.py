@@ -50,6 +50,16 @@ def test_what_is_unknown_is_null_and_a_long_history_is_thinned(instance, tmp_pat
     assert [file["history"][end]["lower_bound"] for end in (0, -1)] == [0, 4999]
 
 
+def test_each_route_has_a_line_whatever_its_name(tmp_path):
+    names = ['a"}, {"commodity": "b', "c, {"]
+    arcs = [{"from": "A", "to": "B", "capacity": 9, "fixed_cost": 1}]
+    commodities = [{"id": name, "origin": "A", "destination": "B", "demand": 1} for name in names]
+    saved(result_of(Instance.from_tables(arcs, commodities), [[0], [0]]), tmp_path)
+    lines = (tmp_path / "result.json").read_text().splitlines()
+    routes = [json.loads(line.rstrip(",")) for line in lines if line.startswith('    {"commodity"')]
+    assert [route["commodity"] for route in routes] == names
+
+
 def test_parallel_arcs_are_told_apart(tmp_path):
     instance = Instance.from_tables(**parallel_arcs())
     result = result_of(instance, [[1, 2], [0, 2]])

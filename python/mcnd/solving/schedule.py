@@ -30,8 +30,7 @@ TREE_SHARE = 0.25
 
 ASCENT_SHARES = {"listed": 0.22, "free": 0.4, "wide": 0.55}
 LONG_TURN = 1_800.0
-"""The share of the limit at which the ascent's long turn ends, and the most seconds of either turn,
-after which rounds follow as usual."""
+"""The share of the limit at which the ascent's long turn ends, and the most seconds of a turn."""
 
 LEAST_SHARE = 0.05
 SEARCH_SHARE = 0.35
