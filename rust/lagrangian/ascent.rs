@@ -155,7 +155,7 @@ impl Ascent {
         let (tuning, blueprint) = (&TUNING.epochs, relaxation.blueprint);
         let (first, last) = tuning.steps[blueprint.texture as usize];
         let factor = match (blueprint.texture, &self.average) {
-            (Texture::Spread, Some(average)) => {
+            (Texture::Spread | Texture::Potentials, Some(average)) => {
                 let (thin, power, most) = tuning.concentration;
                 (average.concentration() / thin).powi(power).clamp(1.0, most)
             }

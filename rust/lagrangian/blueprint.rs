@@ -20,6 +20,8 @@ pub(super) enum Texture {
     Hubs,
     /// Any route otherwise. The more thinly commodities spread, the nearer right the LP's prices are.
     Spread,
+    /// The same where potentials steer, which stop converging under the shortest steps.
+    Potentials,
 }
 
 pub struct Blueprint {
@@ -75,11 +77,13 @@ impl Blueprint {
         let searches: Vec<bool> = (network.commodities.iter().enumerate())
             .map(|(k, c)| network.listed(k).is_none() || (has_waits && c.has_promise()))
             .collect();
+        let potentials = Potentials::new(network, &scales).filter(|_| roams);
         Self {
             texture: match roams {
                 false => Texture::Listed,
                 true if has_waits => Texture::Timed,
                 true if network.arcs.len() > network.lane_count => Texture::Hubs,
+                true if potentials.is_some() => Texture::Potentials,
                 true => Texture::Spread,
             },
             has_searches: searches.contains(&true),
@@ -98,7 +102,7 @@ impl Blueprint {
             mean_scale: (mean_scale / scales.len().max(1) as f64) as f32,
             ladders,
             costs,
-            potentials: Potentials::new(network, &scales).filter(|_| roams),
+            potentials,
             scales,
             sizes,
             roams,

@@ -55,17 +55,17 @@ pub struct Stride {
 pub struct Epochs {
     pub length: (f64, f64),
     /// Per `Texture`, the first and last step of the first epoch; and their factors per epoch.
-    pub steps: [(f64, f64); 4],
+    pub steps: [(f64, f64); 5],
     pub cooling: (f64, f64),
-    /// The steps of `Texture::Spread` suit flows as thin as the first figure. Above it they grow with
-    /// this power of `Average::concentration`, by up to this factor.
+    /// The steps of the last two textures suit flows as thin as the first figure. Above it they grow
+    /// with this power of `Average::concentration`, by up to this factor.
     pub concentration: (f64, i32, f64),
     /// Iterations between searches for new sets, and the part of an epoch after which there are
     /// none, since they would have no time to earn their prices.
     pub renewal_period: (f64, f64),
     pub last_renewal: f64,
     /// Per `Texture`, the first epoch with such searches.
-    pub sets_from: [i32; 4],
+    pub sets_from: [i32; 5],
     /// Relative to the step that would close the gap, every second epoch starts with at least the
     /// first of these and ends with at most the second.
     pub gap_step: f64,
@@ -107,7 +107,7 @@ pub struct Ways {
     pub period: usize,
     /// New ways per commodity and search, by `Texture`, and the steps after which an unused way is
     /// dropped. Then the same two in the linear stage.
-    pub wanted: [usize; 4],
+    pub wanted: [usize; 5],
     pub patience: u32,
     pub linear: (usize, u32),
     /// Past this many prices, a search adds one way per commodity and all idle ones are dropped.
@@ -174,12 +174,12 @@ pub const TUNING: AscentTuning = AscentTuning {
     },
     epochs: Epochs {
         length: (80.0, 2.5),
-        steps: [(2.4, 0.05), (0.08, 0.01), (1.5, 0.03), (0.08, 0.003)],
+        steps: [(2.4, 0.05), (0.08, 0.01), (1.5, 0.03), (0.08, 0.003), (0.08, 0.009)],
         cooling: (0.65, 0.7),
         concentration: (0.41, 5, 7.0),
         renewal_period: (15.0, 1.2),
         last_renewal: 0.75,
-        sets_from: [0, 3, 0, 0],
+        sets_from: [0, 3, 0, 0, 0],
         gap_step: 0.2,
         gap_last: 20.0,
         fruitless: 1e-5,
@@ -201,7 +201,7 @@ pub const TUNING: AscentTuning = AscentTuning {
     },
     routes: Ways {
         period: 10,
-        wanted: [6, 6, 12, 12],
+        wanted: [6, 6, 12, 12, 12],
         patience: 30,
         linear: (28, 20),
         most_prices: 12_000_000,

@@ -97,8 +97,7 @@ impl Pool {
     }
 }
 
-/// On a sparse network with any route, a dive chooses units better than a run does, and a short run
-/// cannot draw up its menu often enough to be of use.
+/// On a sparse network with any route, a dive chooses units better than a run does.
 fn keeps_dives(network: &Network, is_dense: bool) -> bool {
     !is_dense && network.all_listed().is_none()
 }
@@ -293,7 +292,8 @@ impl Population {
             0.5f64.powi(if is_large { 0 } else { tuning.short_runs.saturating_sub(run) as i32 });
         let each = if is_large {
             tuning.large_work[usize::from(budget.iterations.is_some())]
-        } else if pool.is_meeting() || keeps_dives(network, is_dense) {
+        } else if pool.is_meeting() || network.all_listed().is_none() {
+            // With any route, a short run ends before it has found the routes that matter.
             tuning.work
         } else {
             tuning.work * tuning.brevity

@@ -194,7 +194,7 @@ pub struct Population {
     /// Large networks never get this far, and gain more from improving the plans that they have.
     pub runs_before_restarts: usize,
     /// After that many, a generation ends once this many runs have not improved it. One in
-    /// `meeting_period` starts from the winners, and the runs of the others are shorter.
+    /// `meeting_period` starts from the winners, and on listed paths the others have shorter runs.
     pub patience: usize,
     pub meeting_period: usize,
     pub brevity: f64,
