@@ -97,11 +97,6 @@ impl Pool {
     }
 }
 
-/// On a sparse network with any route, a dive chooses units better than a run does.
-fn keeps_dives(network: &Network, is_dense: bool) -> bool {
-    !is_dense && network.all_listed().is_none()
-}
-
 struct Job {
     start: Start,
     /// Whether the network suits a mesh, and whether this run has one.
@@ -231,7 +226,8 @@ impl Population {
             let pace = Pace::new(if is_last { f64::INFINITY } else { work }, left);
             let skip = match start {
                 Start::Polish => rng.random_range(TUNING.population.polish_skip),
-                Start::Dive | Start::Redive if keeps_dives(network, is_dense) => {
+                // With any route, a dive chooses units better than a run does.
+                Start::Dive | Start::Redive if network.all_listed().is_none() => {
                     rng.random_range(TUNING.dive.skip)
                 }
                 _ => 0.0,
@@ -304,19 +300,17 @@ impl Population {
             * (1.0 + if pool.is_meeting() { run as f64 / tuning.runs_to_double } else { 0.0 });
         let expected_seconds = work * pool.seconds_per_work[usize::from(is_meshed)];
         let restarts = run >= tuning.runs_before_restarts;
-        // A dive cannot be hurried. On listed paths it takes about half as long as a full run, and
-        // on a dense network as long as many.
         let is_young =
             run < tuning.short_runs || !pool.is_meeting() && run < pool.born + tuning.short_runs;
         let is_owed_dive = run + 1 >= tuning.short_runs
-            && !is_dense
-            && (pool.dives < tuning.first_dives || is_young && keeps_dives(network, is_dense));
+            && (pool.dives < tuning.first_dives || is_young && network.all_listed().is_none());
         let is_affordable = is_owed_dive
             || budget.iterations.is_some()
             || pool.diving <= tuning.diving * pool.annealing;
-        let is_wanted = !is_large && (!is_dense || run >= 3 * tuning.runs_before_restarts);
+        // A dive cannot be hurried. On listed paths it takes about half as long as a full run. On a
+        // dense network it takes as long as many, and is no better a start.
         let has_time = budget.seconds_to_plan() >= expected_seconds / ramp;
-        let may_dive = is_guided && is_wanted && is_affordable && has_time;
+        let may_dive = is_guided && !is_dense && is_affordable && has_time;
         let mut start = match rng.random_range(0..20) {
             _ if is_large && pool.elites.is_empty() => Start::Fresh,
             // Only a run as long as the longest so far is likely to beat it from afar.
