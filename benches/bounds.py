@@ -12,10 +12,11 @@ from mcnd import mip
 from mcnd.data.run_state import Run
 from mcnd.solving.native import Engine
 from memory import with_peak_memory
-from peers import LARGE, SOLVERS, run_peers
+from peers import SOLVERS, run_peers
 
 PUBLISHED_BOUNDS = ("linking", "c_strong", "sac_pack", "gen_sac_pack", "sac_pack_c_strong")
 SCALING_ITERATIONS = 1_000
+LARGE = ("fc5", "group2", "group3")
 
 
 def bound(harness: Harness, name: str, seconds: float, **settings: object) -> Record:

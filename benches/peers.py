@@ -19,13 +19,12 @@ from mcnd import mip
 from mcnd.data.run_state import Run
 
 SOLVERS = {"highs": "HiGHS", "scip": "SCIP", "cbc": "CBC"}
-LARGE = ("fc5", "group2", "group3")
 
 
 def run_peers(
     harness: Harness, names: list[str], solvers: Iterable[str] = SOLVERS
 ) -> dict[tuple[str, str], Record]:
-    """Each solver gets 60 s on each instance, and 120 s on the large ones."""
+    """Each solver gets as long on each instance as mcnd does."""
     runs = [(name, solver) for name in names for solver in solvers]
     with ProcessPoolExecutor(harness.options.jobs) as pool:
         return dict(zip(runs, pool.map(partial(_measure, harness), runs), strict=True))
@@ -33,7 +32,7 @@ def run_peers(
 
 def _measure(harness: Harness, run: tuple[str, str]) -> Record:
     name, solver = run
-    seconds = harness.seconds(120 if name in LARGE else 60)
+    seconds = harness.seconds(60)
 
     def work() -> Record:
         solve = _scip if solver == "scip" else partial(_through_mcnd, solver)
