@@ -86,3 +86,15 @@ def test_a_feasible_instance_has_no_shortage():
             assert optimum(tables) == math.inf, seed
             found += 1
     assert found > 2
+
+
+def test_a_fixed_route_is_not_thought_to_fit_on_an_arc_that_is_too_slow():
+    lane = {"from": "A", "to": "B", "fixed_cost": 1, "max_units": 1}
+    arcs = [
+        {**lane, "id": "fast", "capacity": 20, "transit_time": 1},
+        {**lane, "id": "slow", "capacity": 10, "transit_time": 3},
+    ]
+    shipment = {"origin": "A", "destination": "B", "fixed_route": "A>B", "lead_time": 2}
+    commodities = [{**shipment, "id": "big", "demand": 16}, {**shipment, "id": "late", "demand": 9}]
+    result = mcnd.solve(mcnd.Instance.from_tables(arcs, commodities), time_limit=20, threads=1)
+    assert (result.status, result.left_behind) == ("infeasible", ("late",))

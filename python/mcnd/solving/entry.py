@@ -221,6 +221,24 @@ def _require_tractable(instance: Instance) -> None:
 def _conclude(
     instance: Instance, run: Run, work: Callable[[Engine], str], start: Start | None = None
 ) -> Result:
+    result = _carry_out(instance, run, work, start)
+    if result.status != "infeasible":
+        return result
+    return explained(instance, result, run, _solve_unexplained)
+
+
+def _solve_unexplained(instance: Instance, time_limit: float, gap: float, threads: int) -> Result:
+    def work(engine: Engine) -> str:
+        engine.construct(None)
+        close_gap(engine, "auto")
+        return "time_limit"
+
+    return _carry_out(instance, _new_run(instance, time_limit, threads, 0, None, gap), work, None)
+
+
+def _carry_out(
+    instance: Instance, run: Run, work: Callable[[Engine], str], start: Start | None
+) -> Result:
     engine = Engine(run)
     try:
         run.infeasibility = evident_infeasibility(instance, run.threads)
@@ -238,8 +256,7 @@ def _conclude(
     figures = start.finish(run, interrupted=status == "interrupted") if start else None
     if run.gap_met and status != "interrupted":
         status = "optimal"
-    result = replace(build_result(instance, run, status), start=figures)
-    return explained(instance, result, run, solve) if status == "infeasible" else result
+    return replace(build_result(instance, run, status), start=figures)
 
 
 def _available_cores() -> int:

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mcnd.checking.allowed import TOLERANCE
 from mcnd.checking.infeasibility import evident_infeasibility, in_words, named
 from mcnd.checking.matching import match
 from mcnd.checking.passages import Passages
 from mcnd.checking.pricing import Flows
-from mcnd.data.arrays import Flags, Floats, PathData
+from mcnd.data.arrays import Flags, Floats, NetworkData, PathData
 from mcnd.data.instance import Instance
 from mcnd.data.proposal import Proposal
 from mcnd.data.result import Result, Shortage
@@ -142,7 +143,8 @@ def _fixed_that_fit(passages: Passages, stuck: Flags) -> PathData:
     for k in sorted(
         np.flatnonzero(fits & data.rules.is_fixed).tolist(), key=lambda k: -data.demand[k]
     ):
-        options = [passages.on(arcs) for arcs in passages.allowed.paths(k) or ()]
+        routes = passages.allowed.paths(k) or ()
+        options = [passages.on(arcs) for arcs in routes if _can_be_on_time(data, k, list(arcs))]
         used = next((own for own in options if (free[own] >= data.demand[k]).all()), None)
         fits[k] = used is not None
         free[used or []] -= data.demand[k]
@@ -153,6 +155,13 @@ def _fixed_that_fit(passages: Passages, stuck: Flags) -> PathData:
         arcs=paths.arcs[np.repeat(kept, legs)],
         cost=np.zeros(kept.sum()),
     )
+
+
+def _can_be_on_time(data: NetworkData, k: int, arcs: list[int]) -> bool:
+    rules = data.rules
+    legs = rules.transit_time[arcs] + rules.wait_time[arcs] / np.maximum(data.max_units[arcs], 1)
+    time = legs.sum() + rules.handling_time[data.tail[arcs[1:]]].sum()
+    return bool(time <= rules.lead_time[k] * (1 + TOLERANCE))
 
 
 def _excess(passages: Passages, free: Floats, commodities: list[int]) -> dict[int, float]:
