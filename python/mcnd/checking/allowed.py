@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
-from mcnd.data.arrays import PathData
+from mcnd.data.arrays import NetworkData, PathData
 from mcnd.data.instance import Instance
 from mcnd.io.problems import quoted
 
@@ -28,6 +29,16 @@ class PathLists:
         first, last = self._first[k], self._first[k + 1]
         spans = pairwise(self._start[first : last + 1])
         return dict(zip([self._arcs[i:j] for i, j in spans], self._cost[first:last], strict=True))
+
+
+def is_late(data: NetworkData, k: int, arcs: Arcs, units: Sequence[int]) -> bool:
+    """Whether commodity `k` would break its promise on `arcs`, with these units per arc."""
+    rules = data.rules
+    time = sum(rules.handling_time[data.tail[a]] for a in arcs[1:])
+    for a in arcs:
+        wait = rules.wait_time[a]
+        time += rules.transit_time[a] + (wait and (wait / units[a] if units[a] else math.inf))
+    return bool(time > rules.lead_time[k] * (1 + TOLERANCE))
 
 
 class Allowed:

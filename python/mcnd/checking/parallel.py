@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from itertools import islice, product
 
-from mcnd.checking.allowed import TOLERANCE, Allowed, Arcs
+from mcnd.checking.allowed import Allowed, Arcs, is_late
 from mcnd.checking.pricing import Flows, Ways
 from mcnd.data.instance import Instance
 
@@ -27,7 +26,6 @@ def choose_arcs(
     for a, units in stated_units.items():
         least[a] = most[a] = units
     fixed, rate = data.fixed_cost.tolist(), (data.unit_cost / data.volume_scale).tolist()
-    transit, wait = rules.transit_time.tolist(), rules.wait_time.tolist()
 
     def units_for(a: int, load: int) -> int:
         return int(max(least[a], -(-load // capacity[a])))
@@ -35,14 +33,11 @@ def choose_arcs(
     def rank(k: int, arcs: Arcs, paths: Mapping[Arcs, float] | None) -> tuple[bool | float, ...]:
         demand = int(data.demand[k])
         excess, added = 0, (paths or {}).get(arcs, 0.0)
-        time = sum(rules.handling_time[data.tail[a]] for a in arcs[1:])
         for a in arcs:
             units = units_for(a, loads[a] + demand)
             excess += max(0, units - most[a])
             added += (units - units_for(a, loads[a])) * fixed[a] + demand * rate[a]
-            time += transit[a] + (wait[a] and (wait[a] / most[a] if most[a] else math.inf))
-        late = time > rules.lead_time[k] * (1 + TOLERANCE)
-        return paths is not None and arcs not in paths, excess, late, added
+        return paths is not None and arcs not in paths, excess, is_late(data, k, arcs, most), added
 
     chosen = {}
     for k in sorted(undecided, key=lambda k: -data.demand[k]):

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcnd.checking.allowed import TOLERANCE
+from mcnd.checking.allowed import is_late
 from mcnd.checking.infeasibility import evident_infeasibility, in_words, named
 from mcnd.checking.matching import match
 from mcnd.checking.passages import Passages
 from mcnd.checking.pricing import Flows
-from mcnd.data.arrays import Flags, Floats, NetworkData, PathData
+from mcnd.data.arrays import Flags, Floats, PathData
 from mcnd.data.instance import Instance
 from mcnd.data.proposal import Proposal
 from mcnd.data.result import Result, Shortage
@@ -139,12 +139,12 @@ def _with_way_out(passages: Passages, stuck: Flags) -> Instance:
 def _fixed_that_fit(passages: Passages, stuck: Flags) -> PathData:
     """A fixed route has no way out but to lose its paths, which makes it a direct shipment."""
     data, paths = passages.instance._data, passages.instance._data.rules.fixed_paths
-    free, fits = passages.room.copy(), ~stuck
+    free, fits, most = passages.room.copy(), ~stuck, data.max_units.tolist()
     for k in sorted(
         np.flatnonzero(fits & data.rules.is_fixed).tolist(), key=lambda k: -data.demand[k]
     ):
         routes = passages.allowed.paths(k) or ()
-        options = [passages.on(arcs) for arcs in routes if _can_be_on_time(data, k, list(arcs))]
+        options = [passages.on(arcs) for arcs in routes if not is_late(data, k, arcs, most)]
         used = next((own for own in options if (free[own] >= data.demand[k]).all()), None)
         fits[k] = used is not None
         free[used or []] -= data.demand[k]
@@ -155,13 +155,6 @@ def _fixed_that_fit(passages: Passages, stuck: Flags) -> PathData:
         arcs=paths.arcs[np.repeat(kept, legs)],
         cost=np.zeros(kept.sum()),
     )
-
-
-def _can_be_on_time(data: NetworkData, k: int, arcs: list[int]) -> bool:
-    rules = data.rules
-    legs = rules.transit_time[arcs] + rules.wait_time[arcs] / np.maximum(data.max_units[arcs], 1)
-    time = legs.sum() + rules.handling_time[data.tail[arcs[1:]]].sum()
-    return bool(time <= rules.lead_time[k] * (1 + TOLERANCE))
 
 
 def _excess(passages: Passages, free: Floats, commodities: list[int]) -> dict[int, float]:
