@@ -34,13 +34,30 @@ class PathData:
 
 
 @dataclass(frozen=True, eq=False)
+class Measure:
+    """One way to measure freight, such as weight or cube.
+
+    `demand` (per commodity) and `capacity` (per unit of an arc) are the user's values times
+    `scale`, exactly. A capacity is at least 1, and `UNLIMITED` where the arc sets no limit.
+    """
+
+    demand: Ints
+    capacity: Ints
+    scale: int
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
 class Rules:
-    """Times, hubs and contracts, by position.
+    """Times, hubs, contracts and loads, by position.
 
     `max_throughput` is a scaled volume, or `UNLIMITED`. `handling_cost` is per unit of the user's
     volume. `lead_time` is infinite where there is no promise. A commodity that `is_fixed` must take
     one of its `fixed_paths`, whatever is listed or limited, and ships direct if it has none. It has
     several where its route passes parallel arcs.
+
+    `measures` are those beyond the first, two at most. `demand_sd` is in the user's volume.
+    `extra_cost` is `None` where it is `fixed_cost` on every arc, and counts only under variation.
     """
 
     min_units: Ints
@@ -53,6 +70,13 @@ class Rules:
     lead_time: Floats
     is_fixed: Flags
     fixed_paths: PathData
+    demand_sd: Floats
+    extra_cost: Floats | None = None
+    measures: tuple[Measure, ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The second release's pickles know no variation."""
+        vars(self).update({"demand_sd": np.zeros(len(state["lead_time"]))} | state)
 
     @staticmethod
     def none(nodes: int, arcs: int, commodities: int) -> Rules:
@@ -68,10 +92,19 @@ class Rules:
             lead_time=np.full(commodities, np.inf),
             is_fixed=np.zeros(commodities, np.bool_),
             fixed_paths=PathData(first, start, np.zeros(0, np.int64), np.zeros(0)),
+            demand_sd=np.zeros(commodities),
         )
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.demand_sd.any())
 
     def in_force(self) -> tuple[str, ...]:
         """The names of the columns that hold anything but their default."""
+        return (*self.service_columns(), *self.load_columns())
+
+    def service_columns(self) -> tuple[str, ...]:
+        """Those in force for times, hubs and contracts."""
         given = {
             "transit_time": self.transit_time,
             "wait_time": self.wait_time,
@@ -84,6 +117,16 @@ class Rules:
             "fixed_route": self.is_fixed,
         }
         return tuple(column for column, values in given.items() if values.any())
+
+    def load_columns(self) -> tuple[str, ...]:
+        """Those in force for further measures and variation."""
+        given = {}
+        for number, measure in enumerate(self.measures, 2):
+            given[f"demand_{number}"] = bool(measure.demand.any())
+            given[f"capacity_{number}"] = bool((measure.capacity != UNLIMITED).any())
+        given["demand_sd"] = self.varies
+        given["extra_cost"] = self.varies and self.extra_cost is not None
+        return tuple(column for column, holds in given.items() if holds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +173,17 @@ class NetworkData:
         if "rules" not in state:
             state["rules"] = Rules.none(*(len(state[n]) for n in ("transfer", "tail", "demand")))
         vars(self).update(state)
+
+    @property
+    def all_measures(self) -> tuple[Measure, ...]:
+        """The first measure, and then the further ones."""
+        first = Measure(self.demand, self.capacity, self.volume_scale, "demand")
+        return (first, *self.rules.measures)
+
+    @property
+    def extra_cost(self) -> Floats:
+        """The price of a unit hired on the day, on every arc."""
+        return self.fixed_cost if self.rules.extra_cost is None else self.rules.extra_cost
 
 
 class Routes(NamedTuple):

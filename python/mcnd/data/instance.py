@@ -61,9 +61,8 @@ class Instance:
 
     def __post_init__(self) -> None:
         data = self._data
-        for owner in filter(
-            None, (data, data.paths, data.rules, data.rules.fixed_paths, data.limits, self._labels)
-        ):
+        parts = (data.paths, data.rules, data.rules.fixed_paths, *data.rules.measures, data.limits)
+        for owner in filter(None, (data, *parts, self._labels)):
             for value in vars(owner).values():
                 if isinstance(value, np.ndarray):
                     value.flags.writeable = False
@@ -142,7 +141,7 @@ class Instance:
             arrays += [data.paths.first, data.paths.start, data.paths.arcs, data.paths.cost]
         if (limits := data.limits) is not None:
             arrays += [np.array([limits.max_legs or 0], np.int64), limits.length, limits.max_length]
-        if (rules := data.rules).in_force():
+        if (rules := data.rules).service_columns():
             hubs = [
                 rules.handling_cost,
                 rules.handling_time,
@@ -155,6 +154,10 @@ class Instance:
                 rules.is_fixed,
                 *vars(rules.fixed_paths).values(),
             ]
+        for measure in rules.measures:
+            arrays += [np.array([measure.scale], np.int64), measure.demand, measure.capacity]
+        if rules.varies:
+            arrays += [rules.demand_sd, data.extra_cost]
         names = [self.node_ids[:used], self.arc_ids, self.commodity_ids, data.volume_scale]
         digest = hashlib.sha256(json.dumps(names).encode())
         for array in arrays:

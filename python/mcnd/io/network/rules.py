@@ -43,4 +43,5 @@ def read_rules(
         lead_time=numerals.amounts(commodities, "lead_time", math.inf),
         is_fixed=np.array([*map(bool, commodities.cells("fixed_route"))], np.bool_),
         fixed_paths=read_fixed_routes(commodities, data, labels),
+        demand_sd=np.zeros(len(commodities)),
     )
