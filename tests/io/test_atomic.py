@@ -90,10 +90,10 @@ def test_a_loop_of_links_is_bad_input(option, name, tmp_path):
         ("--report", "a.pdf", ".html"),
     ],
 )
-def test_a_name_of_another_format_is_refused(option, name, advice, tmp_path):
+def test_a_name_of_another_format_is_written_with_advice(option, name, advice, tmp_path):
     outcome = run_command("solve", EXAMPLES / "tiny", option, tmp_path / name)
-    assert (outcome.exit_code, list(tmp_path.iterdir())) == (2, [])
-    assert advice in outcome.output
+    assert (outcome.exit_code, list(tmp_path.iterdir())) == (0, [tmp_path / name])
+    assert advice in outcome.stderr
 
 
 def test_saving_under_a_name_of_another_format_warns(tmp_path):

@@ -17,6 +17,7 @@ from mcnd.data.proposal import Proposal
 from mcnd.data.result import Result, about
 from mcnd.data.wording import counted, listed, money
 from mcnd.errors import InputError
+from mcnd.io import inputs
 from mcnd.io.plan_reader import read_plan
 from mcnd.io.problems import quoted
 
@@ -40,7 +41,7 @@ def evaluate(instance: Instance, plan: Any, *, encoding: str | None = None) -> R
         warnings.append(
             f"the cost leaves out {counted(unpriced, 'shipment')} without a known route"
         )
-    return Result(
+    result = Result(
         status="evaluated",
         cost=priced.cost,
         lower_bound=None,
@@ -51,6 +52,7 @@ def evaluate(instance: Instance, plan: Any, *, encoding: str | None = None) -> R
         warnings=(*warnings, *_idle_units(instance, matched.ways, units)),
         **about(instance),
     )
+    return inputs.recorded(result, instance._inputs + inputs.for_keeping(proposal.inputs))
 
 
 def price_matched(instance: Instance, matched: Matched, units: Ints) -> Priced:

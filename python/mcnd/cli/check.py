@@ -11,9 +11,10 @@ import mcnd
 from mcnd.cli import options
 from mcnd.cli.instance import reads_instance
 from mcnd.cli.options import PATH
-from mcnd.cli.output import FAILED, deliver, spare_input, write_all
-from mcnd.io import atomic
-from mcnd.io.plan_tables import CHANGE_FILES, CSV_FILES
+from mcnd.cli.output import FAILED, check_plan_outputs, deliver, require_distinct, write_all
+from mcnd.io import atomic, inputs
+from mcnd.io.plan_reader import read_plan
+from mcnd.io.plan_tables import CHANGE_FILES
 from mcnd.report import changes, summary
 
 
@@ -39,12 +40,9 @@ def evaluate(instance: mcnd.Instance, plan: Path, **outputs: Path | None) -> Non
     PLAN is a result file, a table with the columns commodity and route, or what --csv or --xlsx
     wrote, edited or not.
     """
-    written = [path for path in outputs.values() if path is not None]
-    if (folder := outputs["csv"]) is not None:
-        atomic.require_writable_folder(folder, CSV_FILES)
-        written += [folder / name for name in CSV_FILES]
-    spare_input([plan], written)
-    result = mcnd.evaluate(instance, plan, encoding=options.encoding())
+    proposal = read_plan(plan, instance, options.encoding())
+    check_plan_outputs(instance, inputs.for_keeping(proposal.inputs), **outputs)
+    result = mcnd.evaluate(instance, proposal)
     deliver(instance, result, **outputs)
     if not result.feasible:
         sys.exit(FAILED)
@@ -57,8 +55,10 @@ def evaluate(instance: mcnd.Instance, plan: Path, **outputs: Path | None) -> Non
 @click.option("--csv", type=PATH, metavar="FOLDER", help="Write every change, in four tables.")
 def compare(a: Path, b: Path, report: Path | None, csv: Path | None) -> None:
     """Show what changes from one result to another, of the same instance or not."""
+    outputs = [report, *(csv / name for name in CHANGE_FILES.values() if csv)]
+    inputs.spare(inputs.of_files([a, b]), *outputs)
+    require_distinct(outputs)
     if report is not None:
-        spare_input([a, b], [report])
         atomic.require_writable(report)
     if csv is not None:
         atomic.require_writable_folder(csv, CHANGE_FILES.values())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ import mcnd
 from mcnd.cli import options
 from mcnd.cli.instance import reads_instance
 from mcnd.cli.options import PATH
-from mcnd.cli.output import warn
+from mcnd.cli.output import showing_warnings
 from mcnd.report import summary
 
 
@@ -25,7 +24,6 @@ from mcnd.report import summary
 @options.run
 def export(instance: mcnd.Instance, model: Path, **settings: Any) -> None:
     """Write the strengthened MIP for another solver."""
-    with warnings.catch_warnings(record=True) as caught:
+    with showing_warnings():
         mcnd.export(instance, model, **settings)
-    warn(str(warning.message) for warning in caught)
     click.echo(summary.as_text([("Instance", summary.one_line(instance)), ("Wrote", str(model))]))

@@ -10,8 +10,9 @@ import click
 
 import mcnd
 from mcnd.cli.options import PATH, Command
-from mcnd.cli.output import check_outputs, spare_input, warn
+from mcnd.cli.output import check_outputs, warn
 from mcnd.errors import InputError
+from mcnd.io import inputs
 
 _READING = ("encoding", "decimal", "lead_times", "tables", "columns", "ignore")
 _LIMITS = ("max_legs", "max_detour")
@@ -86,7 +87,7 @@ def reads_instance(command: Command) -> Command:
         warn(found.warnings)
         if found.instance is None:
             raise InputError("\n".join(found.errors))
-        spare_input((table.file for table in found.tables.values()), filter(None, outputs))
+        inputs.spare(found.instance._inputs, *outputs)
         limited = mcnd.limit_routes(found.instance, **limits, threads=options.get("threads"))
         return command(limited, **options)
 

@@ -15,15 +15,11 @@ from mcnd.io.suffixes import mismatch
 Command = Callable[..., Any]
 
 
-class Output(click.Path):
-    """A file that will be written in the format of `suffix`."""
-
-    def __init__(self, suffix: str) -> None:
-        super().__init__(path_type=Path, readable=False)
-        self._suffix = suffix
+class _Workbook(click.Path):
+    """Excel opens a workbook under no other name."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        if problem := mismatch(value, self._suffix):
+        if problem := mismatch(value, ".xlsx"):
             raise InputError(problem)
         return super().convert(value, param, ctx)
 
@@ -37,12 +33,8 @@ cuts = click.option(
 formulation = click.option("--formulation", type=click.Choice(choices.FORMULATIONS), default="bin")
 threads = click.option("--threads", type=int, help="Threads to use.  [default: one per core]")
 seed = click.option("--seed", type=int, default=0, help="Seed of the random choices.")
-out = click.option(
-    "--out", type=Output(".json"), metavar="RESULT.json", help="Write the result file."
-)
-report = click.option(
-    "--report", type=Output(".html"), metavar="FILE.html", help="Write a page to look at."
-)
+out = click.option("--out", type=PATH, metavar="RESULT.json", help="Write the result file.")
+report = click.option("--report", type=PATH, metavar="FILE.html", help="Write a page to look at.")
 quiet = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 
 
@@ -55,8 +47,9 @@ def run(command: Command) -> Command:
 
 def plan_outputs(command: Command) -> Command:
     csv = click.option("--csv", type=PATH, metavar="FOLDER", help="Write the plan's tables.")
+    workbook = _Workbook(path_type=Path, readable=False)
     xlsx = click.option(
-        "--xlsx", type=Output(".xlsx"), metavar="FILE.xlsx", help="Write the plan as a workbook."
+        "--xlsx", type=workbook, metavar="FILE.xlsx", help="Write the plan as a workbook."
     )
     return out(report(csv(xlsx(command))))
 

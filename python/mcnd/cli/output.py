@@ -5,15 +5,19 @@ from __future__ import annotations
 import functools
 import os
 import tempfile
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import combinations
 from pathlib import Path
 
 import click
 
 import mcnd
+from mcnd.data.inputs import Inputs
 from mcnd.errors import InputError
-from mcnd.io import atomic
+from mcnd.io import atomic, inputs
+from mcnd.io.plan_tables import possible_files
 from mcnd.io.sources.folder import table_files
 from mcnd.report import summary
 
@@ -23,23 +27,51 @@ Writer = tuple[Path | None, Callable[[Path], None]]
 
 
 def check_outputs(instance: Path, outputs: list[Path | None]) -> None:
-    taken = {os.path.realpath(file) for file in [instance, *table_files(instance)]}
-    for path in filter(None, outputs):
+    """Before the instance is read. Its tables are spared even if they are to be ignored."""
+    files = list(filter(None, outputs))
+    for path in files:
         atomic.require_writable(path)
-        if os.path.realpath(path) in taken:
-            raise InputError(f"{path}: this would overwrite the instance or another output")
-        taken.add(os.path.realpath(path))
+    inputs.spare(inputs.of_files([instance, *table_files(instance)]), *files)
+    require_distinct(files)
 
 
-def spare_input(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
-    taken = set(map(os.path.realpath, inputs))
-    for path in (path for path in outputs if os.path.realpath(path) in taken):
-        raise InputError(f"{path}: this would overwrite an input")
+def check_plan_outputs(
+    instance: mcnd.Instance,
+    plan: Inputs,
+    out: Path | None,
+    report: Path | None,
+    csv: Path | None,
+    xlsx: Path | None,
+) -> None:
+    """Once the instance and any `plan` are read, and before the run."""
+    others = [report, xlsx]
+    if csv is not None:
+        names = possible_files(instance, csv)
+        atomic.require_writable_folder(csv, names)
+        others += [csv / name for name in names]
+    inputs.spare(instance._inputs + plan, *others)
+    inputs.spare(plan, out, renewing=True)
+    require_distinct([out, *others])
+
+
+def require_distinct(outputs: Iterable[Path | None]) -> None:
+    for first, second in combinations(filter(None, outputs), 2):
+        places = {os.path.normcase(os.path.realpath(path)) for path in (first, second)}
+        if len(places) == 1 or inputs.is_same_file(first, second):
+            raise InputError(f"{second}: this would overwrite another output")
 
 
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
         click.echo(f"warning: {message}", err=True)
+
+
+@contextmanager
+def showing_warnings() -> Iterator[None]:
+    """Prints Python's warnings like any other, without a line of source."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    warn(str(warning.message) for warning in caught)
 
 
 def deliver(
@@ -83,7 +115,8 @@ def write_all(writers: Iterable[Writer]) -> Iterator[summary.Rows]:
     for path, write in writers:
         try:
             if path is not None:
-                write(path)
+                with showing_warnings():
+                    write(path)
                 rows.append(("Wrote", str(path)))
         except InputError as error:
             errors.append(str(error))

@@ -12,11 +12,9 @@ import mcnd
 from mcnd.cli import options
 from mcnd.cli.instance import reads_instance
 from mcnd.cli.options import PATH
-from mcnd.cli.output import FAILED, deliver
+from mcnd.cli.output import FAILED, check_plan_outputs, deliver
 from mcnd.data import choices
-from mcnd.io import atomic
 from mcnd.io.plan_reader import read_plan
-from mcnd.io.plan_tables import CSV_FILES
 from mcnd.report.terminal import live_progress
 
 
@@ -44,9 +42,8 @@ def solve(
     **settings: Any,
 ) -> None:
     """Find a plan and a lower bound. Ctrl-C stops early and keeps both."""
-    if csv is not None:
-        atomic.require_writable_folder(csv, CSV_FILES)
     plan = start and read_plan(start, instance, options.encoding())
+    check_plan_outputs(instance, plan.inputs if plan else (), out, report, csv, xlsx)
     with live_progress(settings["time_limit"], quiet) as progress:
         result = mcnd.solve(instance, start=plan, progress=progress, **settings)
     deliver(instance, result, out, report, csv, xlsx)

@@ -15,6 +15,7 @@ import numpy as np
 from mcnd import _core
 from mcnd.data import listing, services
 from mcnd.data.arrays import NetworkData, Rules
+from mcnd.data.inputs import Inputs
 from mcnd.data.labels import Labels
 from mcnd.data.services import PathLike
 
@@ -58,6 +59,7 @@ class Instance:
     route_set: RouteSet
     name: str
     warnings: tuple[str, ...] = ()
+    _inputs: Inputs = ()
 
     def __post_init__(self) -> None:
         data = self._data
@@ -195,7 +197,8 @@ class Instance:
         return hash(self.fingerprint)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Instance, (self._data, self._labels, self.route_set, self.name, self.warnings)
+        described = self.route_set, self.name, self.warnings, self._inputs
+        return Instance, (self._data, self._labels, *described)
 
     def __repr__(self) -> str:
         return services.as_line(self)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mcnd.data import services
+from mcnd.data.inputs import Inputs
 
 COST_KINDS = ("trucks", "volume", "paths", "direct", "handling", "opening")
 
@@ -116,6 +117,7 @@ class Plan:
     costs: Costs | None
     hubs: tuple[Hub, ...] = field(default=(), compare=False)
     cost_by_kind: dict[str, float] | None = field(default=None, compare=False)
+    _inputs: Inputs = field(default=(), compare=False, kw_only=True)
 
     def routes_frame(self, library: str = "pandas") -> Any:
         """One row per commodity, as a "pandas" or "polars" data frame."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mcnd.data.inputs import Inputs
 from mcnd.data.plan import Plan, Route
 
 
@@ -30,6 +31,7 @@ class Proposal:
     units: Sequence[StatedUnits]
     exact: bool
     warnings: tuple[str, ...] = ()
+    inputs: Inputs = ()
 
     @staticmethod
     def of(plan: Plan) -> Proposal:

@@ -9,6 +9,7 @@ from typing import Any
 
 from mcnd import _core
 from mcnd.data import services
+from mcnd.data.inputs import Inputs
 from mcnd.data.instance import Instance, RouteSet
 from mcnd.data.plan import Plan
 from mcnd.data.run_state import Progress
@@ -76,6 +77,7 @@ class Result:
     left_behind: tuple[str, ...] = ()
     places: tuple[tuple[str, float, float], ...] = ()
     """Each node that has coordinates, with its latitude and longitude."""
+    _inputs: Inputs = field(default=(), compare=False, kw_only=True)
 
     @property
     def feasible(self) -> bool:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from mcnd.data.inputs import Inputs
 from mcnd.data.instance import Instance
 from mcnd.data.labels import arc_label
 from mcnd.data.plan import Plan, Route
 from mcnd.data.proposal import Proposal, StatedUnits
 from mcnd.data.result import Result
 from mcnd.errors import InputError
-from mcnd.io import result_file
+from mcnd.io import inputs, result_file
 from mcnd.io.network.listed_paths import DIRECT, MAX_NAME_PIECES, split_names
 from mcnd.io.network.names import Names
 from mcnd.io.network.validate import flag
@@ -47,13 +49,16 @@ LOADS = Schema(
 def read_plan(source: Any, instance: Instance, encoding: str | None = None) -> Proposal:
     """The instance's names tell where a route's text is cut. Unknown names are kept."""
     problems = Problems()
+    files: Inputs = ()
     if isinstance(source, str | os.PathLike):
         if _is_json(path := Path(source)):
-            return _from_result(result_file.load(path), f"{path}: the result")
+            result = result_file.load(path)
+            return replace(_from_result(result, f"{path}: the result"), inputs=result._inputs)
         try:
             tables = read_tables(path, [ROUTES, LOADS], problems, encoding)
         except OSError as error:
             raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        files = inputs.of_tables(path, tables)
     elif isinstance(source, Result):
         return _from_result(source, "the result")
     elif isinstance(source, Proposal):
@@ -71,7 +76,7 @@ def read_plan(source: Any, instance: Instance, encoding: str | None = None) -> P
     routes = _routes(tables["routes"], instance)
     units = _units(tables["loads"], instance) if "loads" in tables else []
     problems.raise_any()
-    return Proposal(routes, units, exact=False, warnings=problems.warnings)
+    return Proposal(routes, units, exact=False, warnings=problems.warnings, inputs=files)
 
 
 def _is_json(path: Path) -> bool:

@@ -8,18 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from mcnd.data.comparison import Comparison, CostChange, HubChange, LaneChange, RouteChange
+from mcnd.data.instance import Instance
 from mcnd.data.plan import Lane, Plan
 from mcnd.errors import InputError
 from mcnd.extras import require
-from mcnd.io import atomic
+from mcnd.io import atomic, inputs
 from mcnd.io.sources import delimited
 
-CSV_FILES = ("routes.csv", "loads.csv", "hubs.csv")
 CHANGE_FILES = {f"{kind}s": f"{kind}_changes.csv" for kind in ("cost", "lane", "hub", "route")}
 ARC_SEPARATOR = " | "
 
 Columns = dict[str, list[Any]]
 
+_HUB_RULES = {"handling_cost", "opening_cost", "max_throughput"}
+_TIMES = {"transit_time", "wait_time", "handling_time", "lead_time"}
 _HEADINGS = {"origin": "from", "destination": "to"}
 _HUB_FIELDS = ("id", "volume", "max_throughput", "handling_cost", "opening_cost", "cost")
 _CHANGES = {"costs": CostChange, "lanes": LaneChange, "hubs": HubChange, "routes": RouteChange}
@@ -57,13 +59,25 @@ def frame(value: Plan | Comparison, table: str, library: str) -> Any:
 
 def write_csv(value: Plan | Comparison, folder: atomic.PathLike) -> None:
     if isinstance(value, Comparison):
-        names = CHANGE_FILES
+        names, read = CHANGE_FILES, value.a._inputs + value.b._inputs
     else:
-        names = dict(zip(("routes", "lanes", "hubs"), CSV_FILES, strict=True))
         has_rules = any(hub.cost or hub.max_throughput is not None for hub in value.hubs)
-        if not (has_rules or value._timed or _is_earlier_hub_table(Path(folder, names["hubs"]))):
-            del names["hubs"]
+        names, read = _plan_files(folder, hubs=has_rules or value._timed), value._inputs
+    inputs.spare(read, *(Path(folder, name) for name in names.values()))
     atomic.write_files(folder, {name: _csv(columns(value, table)) for table, name in names.items()})
+
+
+def possible_files(instance: Instance, folder: atomic.PathLike) -> list[str]:
+    """The files that `write_csv` may write for a plan of this instance."""
+    rules = set(instance._data.rules.in_force())
+    return list(_plan_files(folder, hubs=bool(rules & (_HUB_RULES | _TIMES))).values())
+
+
+def _plan_files(folder: atomic.PathLike, *, hubs: bool) -> dict[str, str]:
+    names = {"routes": "routes.csv", "lanes": "loads.csv"}
+    if hubs or _is_earlier_hub_table(Path(folder, "hubs.csv")):
+        names["hubs"] = "hubs.csv"
+    return names
 
 
 def _is_earlier_hub_table(path: Path) -> bool:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from mcnd.data.inspection import Inspection
 from mcnd.data.instance import Instance, RouteSet
 from mcnd.errors import InputError
-from mcnd.io import account
+from mcnd.io import account, inputs
 from mcnd.io.network.choosing import choose_columns
 from mcnd.io.network.conversion import convert_units
 from mcnd.io.network.doubts import doubt_names, raise_doubts
@@ -82,6 +83,7 @@ def inspect(
         found = _tables(path, schemas, encoding, decimal, lead_times, problems)
         name = path.resolve().name if path.is_dir() else path.stem
         instance = _instance(found, schemas, name, str(path), decimal, problems)
+        instance = replace(instance, _inputs=inputs.of_tables(path, found))
     except InputError as error:
         errors = str(error)
     except OSError as error:

@@ -17,6 +17,7 @@ from mcnd.data.plan import COST_KINDS, Costs, Hub, Lane, Plan, Route
 from mcnd.data.result import STATUSES, Result, Shortage, StartFigures
 from mcnd.data.run_state import Progress
 from mcnd.errors import InputError
+from mcnd.io import inputs
 from mcnd.io.atomic import PathLike, write_text
 from mcnd.io.problems import Problems, quoted
 from mcnd.io.sources.text import read_text
@@ -36,6 +37,7 @@ _SINCE_FORMAT_2 = (
 
 
 def save(result: Result, path: PathLike) -> None:
+    inputs.spare(result._inputs, path, renewing=True)
     if problem := mismatch(path, ".json"):
         warnings.warn(problem, stacklevel=3)
     write_text(path, render(result))
@@ -138,11 +140,12 @@ def _lane_fields(lane: Lane) -> dict[str, Any]:
 def load(path: PathLike) -> Result:
     text = read_text(Path(path), None, Problems())
     try:
-        return _result(_Fields(json.loads(text, parse_constant=_refuse_constant), "the file"))
+        result = _result(_Fields(json.loads(text, parse_constant=_refuse_constant), "the file"))
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, row {error.lineno}: not valid JSON: {error.msg}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not a result file: {error}") from None
+    return inputs.recorded(result, inputs.of_files([path], renewable=True))
 
 
 def _refuse_constant(name: str) -> None:

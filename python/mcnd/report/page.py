@@ -5,6 +5,7 @@ The page's script fills the tables. A row's last cell lists its lanes by their p
 
 from __future__ import annotations
 
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import compress
@@ -16,7 +17,8 @@ from mcnd.data.instance import Instance
 from mcnd.data.plan import Lane, Plan
 from mcnd.data.result import Result
 from mcnd.data.wording import amount, counted, money, percent
-from mcnd.io import atomic
+from mcnd.io import atomic, inputs
+from mcnd.io.suffixes import mismatch
 from mcnd.report import changes, maps, plots, summary
 from mcnd.report.saving import shipping_direct
 
@@ -42,6 +44,7 @@ class _Table(NamedTuple):
 def write_report(instance: Instance, result: Result, path: atomic.PathLike) -> None:
     """Write a self-contained page: the figures in words, a map, plots and searchable tables."""
     instance, plan = plots.require_same_instance(instance, result), result.plan
+    inputs.spare(instance._inputs + result._inputs, path)
     figures = {"network": maps.plot_network(instance, result)}
     if result.history:
         figures["progress"] = plots.plot_progress(result)
@@ -65,6 +68,7 @@ def write_report(instance: Instance, result: Result, path: atomic.PathLike) -> N
 
 
 def write_comparison(comparison: Comparison, path: atomic.PathLike) -> None:
+    inputs.spare(comparison.a._inputs + comparison.b._inputs, path)
     drawn = maps.drawn_changes(comparison)
     _write(
         path,
@@ -92,6 +96,8 @@ def _write(
 
     from mcnd.report.figure import as_svg
 
+    if problem := mismatch(path, ".html"):
+        warnings.warn(problem, stacklevel=3)
     loader = jinja2.PackageLoader("mcnd.report", "templates")
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     pages.filters.update(money=money, percent=percent, counted=counted, signed=changes.signed)

@@ -11,7 +11,7 @@ from mcnd.data.labels import arc_label
 from mcnd.data.plan import Plan
 from mcnd.data.result import Result
 from mcnd.errors import InputError
-from mcnd.io import atomic
+from mcnd.io import atomic, inputs
 from mcnd.io.network.listed_paths import DIRECT
 from mcnd.io.plan_tables import Columns, columns
 from mcnd.io.suffixes import mismatch
@@ -38,6 +38,7 @@ def write_workbook(result: Result, path: atomic.PathLike) -> None:
 
     if not isinstance(result, Result):
         raise InputError("write_workbook takes a Result and a path")
+    inputs.spare(result._inputs, path)
     if problem := mismatch(path, ".xlsx"):
         warnings.warn(problem, stacklevel=2)
     tables = _tables(result.plan) if result.plan else {}

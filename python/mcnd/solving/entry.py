@@ -18,7 +18,7 @@ from mcnd.data.instance import Instance
 from mcnd.data.result import Result
 from mcnd.data.run_state import Progress, Run
 from mcnd.errors import InputError
-from mcnd.io import atomic
+from mcnd.io import atomic, inputs
 from mcnd.solving.native import Engine
 from mcnd.solving.outcome import build_result
 from mcnd.solving.partial import explained
@@ -159,6 +159,7 @@ def export(
         solver = mip.require_solver(solver)
     atomic.require_writable(path)
     run = _new_run(instance, time_limit, threads, 0, None)
+    inputs.spare(instance._inputs, path)
     mip.require_model(run)
     strengthening = None
     if blocks and evident_infeasibility(instance, run.threads) is None:
@@ -222,9 +223,12 @@ def _conclude(
     instance: Instance, run: Run, work: Callable[[Engine], str], start: Start | None = None
 ) -> Result:
     result = _carry_out(instance, run, work, start)
-    if result.status != "infeasible":
-        return result
-    return explained(instance, result, run, _solve_unexplained)
+    if result.status == "infeasible":
+        result = explained(instance, result, run, _solve_unexplained)
+    read = start.inputs if start else ()
+    if result.plan is None:
+        read = inputs.for_keeping(read)
+    return inputs.recorded(result, instance._inputs + read)
 
 
 def _solve_unexplained(instance: Instance, time_limit: float, gap: float, threads: int) -> Result:

@@ -43,6 +43,7 @@ class Start:
         priced = price_matched(instance, matched, self._units)
         allowed = Allowed(instance)
         self._ways = {k: way for k, way in matched.ways.items() if not allowed.judge(k, way)[1]}
+        self.inputs = proposal.inputs
         self._stated = len(proposal.routes)
         self._cost = priced.cost if len(matched.ways) == self._count else None
         self._violations = priced.violations

@@ -52,8 +52,11 @@ def read_folder(
 def load(file: Path, encoding: str | None, schema: Schema, problems: Problems) -> Table:
     """The one table of a file."""
     if workbook.is_workbook(file):
-        return workbook.read_only_table(file, schema, problems)
-    return delimited.parse(read_text(file, encoding, problems), schema, str(file), problems)
+        table = workbook.read_only_table(file, schema, problems)
+    else:
+        table = delimited.parse(read_text(file, encoding, problems), schema, str(file), problems)
+    table.file = file
+    return table
 
 
 def table_files(folder: Path) -> list[Path]:

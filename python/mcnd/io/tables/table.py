@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from mcnd.errors import InputError
 from mcnd.io.limits import MAX_ROWS
@@ -37,6 +38,7 @@ class Table:
     rivals: dict[str, list[Heading]] = field(default_factory=dict)
     spare: dict[int, list[str]] = field(default_factory=dict)
     row_units: dict[int, list[str]] = field(default_factory=dict)
+    file: Path | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
