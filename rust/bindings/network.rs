@@ -5,7 +5,8 @@ use pyo3::prelude::*;
 
 use super::arrays::{Array, field, index_field, invalid, lane_array, lists_field, read_plan};
 use crate::network::{
-    Arc, Commodity, Costs, FixedRoutes, Network, Node, Paths, RouteLimits, Statement,
+    Arc, Commodity, Costs, FixedRoutes, Measure, Network, Node, Paths, RouteLimits, Statement,
+    Variation,
 };
 use crate::threads::with_threads;
 
@@ -32,8 +33,15 @@ impl PyNetwork {
                 is_fixed: field(rules, "is_fixed")?,
                 paths: read_paths(&rules.getattr("fixed_paths")?)?,
             }),
+            measures: read_measures(rules)?,
+            variation: read_variation(data, rules, scale)?,
         };
         Ok(Self(py.detach(|| Network::stated(statement)).map_err(invalid)?.into()))
+    }
+
+    /// The names of the rules in force.
+    fn features(&self) -> Vec<String> {
+        self.0.features().names()
     }
 
     fn evaluate<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<EvaluationArrays<'py>> {
@@ -132,6 +140,30 @@ fn read_commodities(data: &Bound<'_, PyAny>, rules: &Bound<'_, PyAny>) -> PyResu
         lead_time: lead_time[k],
     };
     Ok((0..count).map(commodity).collect())
+}
+
+fn read_measures(rules: &Bound<'_, PyAny>) -> PyResult<Vec<Measure>> {
+    let read = |measure: PyResult<Bound<'_, PyAny>>| {
+        let measure = &measure?;
+        Ok(Measure { demand: field(measure, "demand")?, capacity: field(measure, "capacity")? })
+    };
+    rules.getattr("measures")?.try_iter()?.map(read).collect()
+}
+
+fn read_variation(
+    data: &Bound<'_, PyAny>,
+    rules: &Bound<'_, PyAny>,
+    scale: f64,
+) -> PyResult<Option<Variation>> {
+    let deviation: Vec<f64> = field(rules, "demand_sd")?;
+    if deviation.iter().all(|&sd| sd == 0.0) {
+        return Ok(None);
+    }
+    let extra_cost = match rules.getattr("extra_cost")?.is_none() {
+        true => field(data, "fixed_cost")?,
+        false => field(rules, "extra_cost")?,
+    };
+    Ok(Some(Variation { deviation: deviation.iter().map(|sd| sd * scale).collect(), extra_cost }))
 }
 
 fn read_paths(paths: &Bound<'_, PyAny>) -> PyResult<Paths> {

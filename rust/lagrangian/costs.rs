@@ -28,10 +28,9 @@ impl CostRange {
                 .filter(|cost| cost.is_finite())
         };
         let routes = (0..network.commodities.len()).map(route_costs);
-        let arc_costs = network.arcs.iter().flat_map(|arc| [arc.fixed_cost, arc.unit_cost]);
         Self {
-            dearest: arcs.chain(routes.clone().map(|costs| costs.fold(0.0, f64::max))).sum(),
-            whole: arc_costs.chain(routes.flatten()).all(|cost| cost == cost.trunc()),
+            dearest: arcs.chain(routes.map(|costs| costs.fold(0.0, f64::max))).sum(),
+            whole: network.has_whole_costs(),
         }
     }
 

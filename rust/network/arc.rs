@@ -1,6 +1,6 @@
 //! An arc: what it costs, how many units it may and must buy, and how long it takes.
 
-use super::{MAX_VOLUME, UNLIMITED, is_amount};
+use super::amounts::{MAX_VOLUME, UNLIMITED, is_amount};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Arc {

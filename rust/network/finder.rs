@@ -10,6 +10,7 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use super::aim::Aim;
+use super::graph::Use;
 use super::{Arc, Commodity, Direction, Lists, Network, Route, ShortestPaths};
 
 /// A search that needs more labels than this settles for a bound.
@@ -54,9 +55,6 @@ pub struct Itinerary {
     /// Per arc, the units that the route relies on; 0 where its time does not depend on them.
     pub units: Vec<i64>,
 }
-
-/// Time, length and legs. What is not limited is not counted.
-pub(super) type Use = [f64; 3];
 
 #[derive(Clone, Copy, Debug)]
 struct Label {

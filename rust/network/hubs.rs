@@ -4,7 +4,8 @@
 //! an arc of at most one unit joins them. Freight that starts or ends at the hub never takes that
 //! arc, so its load is the volume transferred, and no algorithm needs to know of hubs.
 
-use super::{Arc, Network, UNLIMITED, is_amount};
+use super::amounts::is_amount;
+use super::{Arc, Network, UNLIMITED};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Node {
@@ -61,6 +62,14 @@ impl Network {
         for arc in &mut self.arcs[..self.lane_count] {
             arc.head = arrivals[arc.head as usize];
         }
+        for measure in &mut self.measures {
+            measure.capacity.resize(self.arcs.len(), UNLIMITED);
+        }
+        if let Some(variation) = &mut self.variation {
+            variation
+                .extra_cost
+                .extend(self.arcs[self.lane_count..].iter().map(|hub| hub.fixed_cost));
+        }
         for commodity in self.commodities.iter_mut().filter(|c| c.origin != c.destination) {
             commodity.destination = arrivals[commodity.destination as usize];
         }
@@ -68,12 +77,6 @@ impl Network {
             self.paths.arcs =
                 self.paths.arcs.iter().map(|lanes| self.through_hubs(lanes)).collect();
         }
-    }
-
-    /// Whether arc `a` stands for a hub, which is then its head. The others are the user's lanes.
-    #[inline]
-    pub fn is_hub(&self, a: usize) -> bool {
-        a >= self.lane_count
     }
 
     /// A route over the user's lanes, with the arcs of the hubs between them.
@@ -90,11 +93,5 @@ impl Network {
             arcs.push(a);
         }
         arcs
-    }
-
-    /// The user's lanes among a route's arcs.
-    pub fn lanes<'a>(&self, arcs: &'a [u32]) -> impl Iterator<Item = u32> + Clone + use<'a> {
-        let count = self.lane_count as u32;
-        arcs.iter().copied().filter(move |&a| a < count)
     }
 }

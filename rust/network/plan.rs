@@ -1,24 +1,6 @@
 //! A plan is a route per commodity and a count of units per arc. Loads and costs follow from them.
 
-use super::Network;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Route {
-    Direct,
-    Arcs(Vec<u32>),
-}
-
-impl Route {
-    pub fn arcs(&self) -> &[u32] {
-        match self {
-            Self::Direct => &[],
-            Self::Arcs(arcs) => arcs,
-        }
-    }
-}
-
-/// One per commodity.
-pub type Routes = Vec<Route>;
+use super::{Network, Route, Routes};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
@@ -89,7 +71,7 @@ impl Network {
         {
             *units = arc.least_units(load).max(*units);
         }
-        self.add_departures(&mut plan);
+        self.add_departures(&plan.routes, &mut plan.units);
         plan
     }
 

@@ -2,40 +2,9 @@
 //!
 //! A route takes `Σ legs (transit + wait / units) + Σ transfers handling`.
 
-use super::{Commodity, Lists, MAX_VOLUME, Network, Plan};
-
-/// By this fraction a route may pass its lead time.
-const GRACE: f64 = 1e-9;
-/// The order of a sum moves it by less than this fraction. Plans keep that far inside the limit
-/// and bounds reach that far beyond it, so both hold however a route's time is added up.
-const ROUNDING: f64 = 1e-13;
-
-impl Commodity {
-    #[inline]
-    pub fn has_promise(&self) -> bool {
-        self.lead_time.is_finite()
-    }
-
-    /// The longest that the route may take in a plan.
-    #[inline]
-    pub fn time_allowed(&self) -> f64 {
-        self.lead_time * (1.0 + GRACE - ROUNDING)
-    }
-
-    /// A route that takes longer is surely late, and a bound may leave it out.
-    #[inline]
-    pub fn time_conceivable(&self) -> f64 {
-        self.lead_time * (1.0 + GRACE + ROUNDING)
-    }
-}
+use super::{Commodity, Lists, MAX_VOLUME, Network, Route};
 
 impl Network {
-    /// Whether a promise can call for more units than a load needs.
-    pub fn has_waits(&self) -> bool {
-        self.commodities.iter().any(Commodity::has_promise)
-            && self.arcs.iter().any(|arc| arc.wait_time > 0.0)
-    }
-
     /// The part of a leg's time that no unit shortens: the transfer before it, and its transit.
     #[inline]
     pub fn leg_time(&self, commodity: &Commodity, a: usize) -> f64 {
@@ -60,14 +29,13 @@ impl Network {
     }
 
     /// Adds units until every route that can be on time is, then takes back those not needed.
-    pub(super) fn add_departures(&self, plan: &mut Plan) {
+    pub(super) fn add_departures(&self, routes: &[Route], units: &mut [i64]) {
         if !self.has_waits() {
             return;
         }
-        let (Plan { routes, units }, floor) = (plan, &mut Vec::new());
-        floor.clone_from(units);
+        let floor = units.to_vec();
         let mut riders = Vec::new();
-        for (k, (commodity, route)) in self.commodities.iter().zip(&*routes).enumerate() {
+        for (k, (commodity, route)) in self.commodities.iter().zip(routes).enumerate() {
             if commodity.has_promise() && self.hasten(commodity, route.arcs(), units) {
                 riders.extend(route.arcs().iter().map(|&a| (a as usize, k)));
             }

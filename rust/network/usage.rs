@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::{
     Arc, Commodity, Direction, Fares, Finder, Lists, Network, Route, Routes, ShortestPaths,
-    UNLIMITED,
 };
 
 impl Network {
@@ -55,40 +54,6 @@ impl Network {
                 .map_or(Route::Direct, |way| way.0)
         };
         self.map_commodities(&rates, || (), route)
-    }
-
-    /// Per arc, a count of units that some best plan does not pass: enough for all the freight that
-    /// could come and for the contract, unless more departures could keep a promise.
-    pub fn most_units(&self) -> Vec<i64> {
-        let mut volumes = vec![0; self.arcs.len()];
-        let mut counted = vec![usize::MAX; self.arcs.len()];
-        let mut ends = [vec![0; self.node_count()], vec![0; self.node_count()]];
-        let mut roaming = 0;
-        for (k, commodity) in self.commodities.iter().enumerate() {
-            let Some(listed) = self.listed(k) else {
-                ends[0][commodity.origin as usize] += commodity.demand;
-                ends[1][commodity.destination as usize] += commodity.demand;
-                roaming += commodity.demand;
-                continue;
-            };
-            let routes = listed.map(|p| &self.paths.arcs[p]);
-            for &a in routes.filter(|arcs| self.fits(commodity.demand, arcs)).flatten() {
-                if std::mem::replace(&mut counted[a as usize], k) != k {
-                    volumes[a as usize] += commodity.demand;
-                }
-            }
-        }
-        let has_waits = self.has_waits();
-        let most = |(arc, listed): (&Arc, i64)| {
-            let passing = |end: usize, node: u32| match self.transfer[node as usize] {
-                true => roaming - ends[1 - end][node as usize],
-                false => ends[end][node as usize],
-            };
-            let volume = listed + passing(0, arc.tail).min(passing(1, arc.head));
-            let is_open_ended = has_waits && arc.wait_time > 0.0;
-            arc.max_units.min(if is_open_ended { UNLIMITED } else { arc.least_units(volume) })
-        };
-        self.arcs.iter().zip(volumes).map(most).collect()
     }
 
     fn usable_by(&self, k: usize, trees: &mut [ShortestPaths; 2]) -> Vec<u32> {

@@ -69,5 +69,7 @@ pub fn random_network(seed: u64) -> Network {
         paths: paths.clone(),
     });
     let paths = listed.then_some(paths);
-    Network::stated(Statement { nodes, arcs, commodities, paths, limits, fixed }).unwrap()
+    let statement =
+        Statement { nodes, arcs, commodities, paths, limits, fixed, ..Default::default() };
+    Network::stated(statement).unwrap()
 }

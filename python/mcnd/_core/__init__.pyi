@@ -13,6 +13,8 @@ __version__: str
 @final
 class Network:
     def __new__(cls, data: NetworkData) -> Network: ...
+    def features(self) -> list[str]:
+        """The rules in force, as `rust/network/features.rs` names them, in lower case."""
     def evaluate(self, routes: Routes) -> tuple[Ints, Ints, tuple[float, ...]]:
         """Scaled loads, units, and the fixed, flow, path, direct, handling and opening costs.
 
