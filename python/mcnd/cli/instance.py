@@ -13,8 +13,10 @@ from mcnd.cli.options import PATH, Command
 from mcnd.cli.output import check_outputs, warn
 from mcnd.errors import InputError
 from mcnd.io import inputs
+from mcnd.io.tables.dates import ORDERS
 
-_READING = ("encoding", "decimal", "lead_times", "tables", "columns", "ignore")
+_READING: tuple[str, ...] = ("encoding", "decimal", "lead_times", "tables", "columns", "ignore")
+_READING += ("values", "where", "dates")
 _LIMITS = ("max_legs", "max_detour")
 
 
@@ -27,6 +29,19 @@ def _assignments(_: click.Context, option: click.Parameter, texts: list[str]) ->
         if assigned.setdefault(key, value) != value:
             raise click.BadParameter(f"{key} is given twice")
     return assigned
+
+
+def _conditions(
+    _: click.Context, option: click.Parameter, texts: list[str]
+) -> dict[str, list[str]]:
+    """The `!` of `!=` stays with the heading, as `read` takes it."""
+    conditions: dict[str, list[str]] = {}
+    for text in texts:
+        key, equals, value = map(str.strip, text.partition("="))
+        if not key or not equals:
+            raise click.BadParameter(f"{text!r} is not {option.metavar}")
+        conditions.setdefault(key, []).append(value.removeprefix("="))
+    return conditions
 
 
 def describes_instance(command: Command) -> Command:
@@ -61,6 +76,24 @@ def describes_instance(command: Command) -> Command:
         multiple=True,
         metavar="TABLE[.COLUMN]",
         help="Leave out an optional column or table. Repeats.",
+    )
+    @click.option(
+        "--set",
+        "values",
+        multiple=True,
+        callback=_assignments,
+        metavar="TABLE.COLUMN=VALUE",
+        help="Give every row this value. Repeats.",
+    )
+    @click.option(
+        "--where",
+        multiple=True,
+        callback=_conditions,
+        metavar="TABLE.HEADING=VALUE",
+        help="Read only such rows; also !=, >= and <=. Repeats.",
+    )
+    @click.option(
+        "--dates", type=click.Choice(ORDERS), help="Order of day and month, where it is ambiguous."
     )
     @click.option("--encoding", metavar="NAME", help="Code page of files that are not Unicode.")
     @click.option(

@@ -80,12 +80,17 @@ class Instance:
         name: str = "instance",
         columns: Mapping[str, str] | None = None,
         ignore: Iterable[str] | None = None,
+        values: Mapping[str, Any] | None = None,
+        where: Mapping[str, Any] | None = None,
+        dates: str | None = None,
     ) -> Instance:
         """Validate in-memory tables: dicts of columns, or frames. The options are `read`'s."""
         optional = {"paths": paths, "nodes": nodes}
         frames = {"arcs": arcs, "commodities": commodities}
         frames |= {table: frame for table, frame in optional.items() if frame is not None}
-        instance: Instance = services.read_frames(frames, str(name), columns, ignore)
+        instance: Instance = services.read_frames(
+            frames, str(name), columns, ignore, values, where, dates=dates
+        )
         return instance
 
     def to_tables(self) -> dict[str, dict[str, list[Any]]]:

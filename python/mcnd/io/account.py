@@ -9,7 +9,7 @@ from pathlib import Path
 from mcnd.data.inspection import TableRead
 from mcnd.io.problems import Problems, listed, quoted, suggestion
 from mcnd.io.tables.header import named, unseen_unit
-from mcnd.io.tables.schema import Heading, Schema, column_letter, simplify
+from mcnd.io.tables.schema import Heading, Schema, column_letter, headings_called, simplify
 from mcnd.io.tables.table import Table
 
 
@@ -46,16 +46,24 @@ def name_unread(
         problems.warn("unread", place, None, f"not read: {'; '.join(parts)}{way}")
 
 
-def check_ignored(tables: Mapping[str, Table], schemas: Sequence[Schema]) -> None:
-    """A misspelt name would leave in force the column that it was to switch off."""
+def check_options(
+    tables: Mapping[str, Table], schemas: Sequence[Schema], place: str, problems: Problems
+) -> None:
+    """An option that misses its table or heading would leave in force what it was to change."""
     for schema in schemas:
-        if (table := tables.get(schema.name)) is not None:
-            headings = {simplify(heading.text) for heading in table.unread}
-            for name in sorted(schema.ignored - schema.columns.keys()):
-                if simplify(name) not in headings:
-                    hint = suggestion(name, list(schema.optional))
-                    cause = f"there is no column or heading {quoted(name)} to ignore{hint}"
-                    table.problems.error(table.place or table.source, None, cause)
+        if (table := tables.get(schema.name)) is None:
+            values = schema.values and schema.name != "nodes"
+            used = {"--column": schema.given, "--where": schema.conditions, "--set": values}
+            for flag in (flag for flag, given in used.items() if given):
+                cause = f"{flag} names the {schema.name} table, and none is read"
+                problems.error(place, None, f"{cause}; name it with --table {schema.name}=NAME")
+            continue
+        every = [*table.unread, *table.settled]
+        for name in sorted(schema.ignored - schema.columns.keys()):
+            if not headings_called(name, every):
+                hint = suggestion(name, [*schema.optional, *(own.text for own in every)])
+                cause = f"there is no column or heading {quoted(name)} to ignore{hint}"
+                problems.error(table.place or table.source, None, cause)
 
 
 def _unread(table: Table) -> list[Heading]:

@@ -1,21 +1,43 @@
-"""What the user says about the tables: which sheet or file, which heading, and what to ignore."""
+"""What the user says about the tables: where they are, which rows count, and how to read them."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from mcnd.errors import InputError
 from mcnd.io.problems import quoted, suggestion
-from mcnd.io.tables.schema import SYNONYM, Schema, simplify
+from mcnd.io.tables.cells import cell_text
+from mcnd.io.tables.dates import ORDERS
+from mcnd.io.tables.schema import SYNONYM, Condition, Schema, simplify
 from mcnd.io.tables.vocabulary import REQUIRED_TABLES, SCHEMAS
+
+
+@dataclasses.dataclass(frozen=True)
+class Request:
+    """`schemas` hold what is said of each table. The rest is as in `read`."""
+
+    schemas: Sequence[Schema]
+    encoding: str | None = None
+    decimal: str | None = None
+    lead_times: bool = False
+    dates: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
+        if self.dates not in (None, *ORDERS):
+            raise InputError(f"dates must be one of {', '.join(ORDERS)}, not {self.dates!r}")
 
 
 def requested_schemas(
     tables: Mapping[str, str] | None,
     columns: Mapping[str, str] | None,
     ignore: Iterable[str] | None,
+    *,
+    values: Mapping[str, Any] | None = None,
+    where: Mapping[str, Any] | None = None,
 ) -> list[Schema]:
     """The schemas to read with. That of an ignored table is left out."""
     schemas = {schema.name: schema for schema in SCHEMAS}
@@ -27,11 +49,16 @@ def requested_schemas(
         change(_schema(key).name, source=source)
     for key, heading in _pairs("columns", columns):
         schema, name = _split(key)
-        if not (column := _column(schema, name)):
-            raise InputError(
-                f"{schema.name} has no column {quoted(name)}, only {', '.join(schema.columns)}"
-            )
+        column = _known_column(schema, name)
         change(schema.name, given={**schemas[schema.name].given, column: heading})
+    for key, value in _pairs("values", values):
+        schema, name = _split(key)
+        if (column := _known_column(schema, name)) in schemas[schema.name].given:
+            raise InputError(f"{schema.name}.{column} is given both a heading and a value")
+        change(schema.name, values={**schemas[schema.name].values, column: value})
+    for key, value in _entries("where", where):
+        schema, name = _split(key)
+        change(schema.name, conditions=(*schemas[schema.name].conditions, _condition(name, value)))
     left_out = set()
     for key in _texts(ignore):
         if "." not in key:
@@ -40,7 +67,7 @@ def requested_schemas(
             left_out.add(name)
             continue
         schema, name = _split(key)
-        column = _column(schema, name)
+        column = _column(schema, name) or name
         if column in schema.required and simplify(name) == simplify(column):
             raise InputError(f"{schema.name}.{column} is required, and cannot be ignored")
         ignored = (
@@ -50,13 +77,37 @@ def requested_schemas(
     return [schema for name, schema in schemas.items() if name not in left_out]
 
 
-def _pairs(argument: str, given: Mapping[str, Any] | None) -> list[tuple[str, str]]:
+def _entries(argument: str, given: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
     if given is not None and not isinstance(given, Mapping):
         raise InputError(f"{argument} must be a dict, not {type(given).__name__}")
-    pairs = [(str(key), str(value).strip()) for key, value in (given or {}).items()]
+    return [(str(key), value) for key, value in (given or {}).items()]
+
+
+def _pairs(argument: str, given: Mapping[str, Any] | None) -> list[tuple[str, str]]:
+    pairs = [(key, cell_text(value).strip()) for key, value in _entries(argument, given)]
     if blank := [key for key, value in pairs if not value]:
-        raise InputError(f"{argument}: no name is given for {quoted(blank[0])}")
+        raise InputError(f"{argument}: nothing is given for {quoted(blank[0])}")
     return pairs
+
+
+def _condition(key: str, value: Any) -> Condition:
+    """The sign may end the key, with or without its `=`, or begin the value."""
+    many = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    values = [cell_text(own) for own in (value if many else [value])]
+    heading, sign = key.removesuffix("="), "="
+    if heading.endswith(("!", "<", ">")):
+        heading, sign = heading[:-1], f"{heading[-1]}="
+    elif len(values) == 1 and values[0].startswith(("!=", "<=", ">=")):
+        sign, values = values[0][:2], [values[0][2:].strip()]
+    return Condition(heading.strip(), sign, tuple(values))
+
+
+def _known_column(schema: Schema, name: str) -> str:
+    if not (column := _column(schema, name)):
+        raise InputError(
+            f"{schema.name} has no column {quoted(name)}, only {', '.join(schema.columns)}"
+        )
+    return column
 
 
 def _texts(ignore: Iterable[str] | None) -> list[str]:

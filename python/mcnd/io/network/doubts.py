@@ -52,7 +52,7 @@ def _likeness(name: str) -> str:
 def raise_doubts(tables: Mapping[str, Table], data: NetworkData, labels: Labels) -> None:
     arcs, commodities = tables["arcs"], tables["commodities"]
     # The benchmark formats number their nodes, and have no headings that could be misread.
-    if arcs.headings and len(commodities):
+    if arcs.place and len(commodities):
         _dead_ends(arcs, data, labels)
         _oversized(commodities, data)
         _bare_rates(arcs, data, labels)

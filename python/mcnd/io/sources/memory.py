@@ -45,7 +45,19 @@ def _table(given: Any, schema: Schema, problems: Problems) -> Table:
         table.rows = range(1, len(values) + 1)
         return [cell_text(value) for value in _values(values)]
 
-    return header.fill(table, schema, [*map(str, keys)], cells_at) if keys else table
+    def spare_cells_at(position: int) -> list[str]:
+        """What is not read need not be a proper column."""
+        try:
+            return cells_at(position)
+        except InputError:
+            lengths.pop(str(keys[position]), None)
+            return [""] * next(iter(lengths.values()), 0)
+
+    return (
+        header.fill(table, schema, [*map(str, keys)], cells_at, spare_at=spare_cells_at)
+        if keys
+        else table
+    )
 
 
 def _eager(frame: Any, name: str) -> Any:

@@ -26,13 +26,12 @@ _PROSE = re.compile(r"\S\s+\S+\s+\S|:|^[*(]")
 
 
 def drop_asides(table: Table, schema: Schema) -> None:
-    required = [table.columns[column] for column in schema.required]
+    required = [table.columns[column] for column in schema.needed]
     if all(map(all, required)):
         return
     whole = list(map(all, zip(*required, strict=True)))
     judge = _Judge(table, schema, whole)
-    dropped = {index for index in range(len(table)) if not whole[index] and judge.drops(index)}
-    table.keep([index for index in range(len(table)) if index not in dropped])
+    table.drop([index for index in range(len(table)) if not whole[index] and judge.drops(index)])
 
 
 def drop_unused_asides(table: Table, column: str, used: Collection[str]) -> None:
@@ -51,8 +50,8 @@ class _Judge:
     def __init__(self, table: Table, schema: Schema, whole: list[bool]) -> None:
         self._table, self._whole = table, whole
         self._numeric = [column for column in table.columns if schema.columns[column].kind]
-        self._required = list(schema.required)
-        named = [table.columns[c] for c in schema.required if c not in self._numeric]
+        self._required = schema.needed
+        named = [table.columns[c] for c in schema.needed if c not in self._numeric]
         self._names = {c for cells in named for c, ok in zip(cells, whole, strict=True) if ok}
         self._last_entry = max((index for index, ok in enumerate(whole) if ok), default=-1)
         after = range(max(self._last_entry, 0) + 1, len(table))

@@ -19,19 +19,18 @@ def fill(
     header: Sequence[str],
     cells_at: Callable[[int], list[str]],
     hidden: Collection[int] = (),
+    spare_at: Callable[[int], list[str]] | None = None,
 ) -> Table:
-    """Give an empty table its columns. `cells_at` is asked only for those that matter."""
+    """Give an empty table its columns. Unread ones are asked for later, by `spare_at` if given."""
     found = _locate(schema, header, table.place, hidden)
     table.headings = {column: headings[0] for column, headings in found.items()}
     table.columns = {column: cells_at(own.position) for column, own in table.headings.items()}
     table.rivals = {column: found[column] for column in schema.contested if column in found}
     read = {heading.position for heading in table.headings.values()}
-    rivals = {heading.position for headings in table.rivals.values() for heading in headings}
+    table.fetch = spare_at or cells_at
     for position, text in enumerate(header):
-        if position not in read and (text or any(cells_at(position))):
+        if position not in read and (text or any(table.fetch(position))):
             table.unread.append(Heading(text, position))
-            if position in rivals or stated_units.may_hold_units(text):
-                table.spare[position] = cells_at(position)
     stated_units.take_row_of_units(table, schema)
     drop_asides(table, schema)
     stated_units.take_columns_of_units(table, schema)
@@ -92,11 +91,13 @@ def _locate(
         open_to_contest = column in schema.contested and (
             best[0].rank > OWN_NAME or schema.columns[column].kind
         )
+        if column in schema.values:
+            continue
         if len(best) > 1 and (best[0].rank == GIVEN or not (restated or open_to_contest)):
             faults.append(ambiguity(schema, column, best))
     taken = {heading.position for headings in found.values() for heading in headings}
     spare = [text for position, text in enumerate(header) if text and position not in taken]
-    absent = [c for c in (*schema.required, *schema.given) if c not in found]
+    absent = [c for c in (*schema.needed, *schema.given) if c not in found]
     for column in dict.fromkeys(absent):
         if column in schema.given:
             faults.append(f"there is no heading {quoted(schema.given[column])} for '{column}'")
@@ -106,6 +107,8 @@ def _locate(
         fault += f"; is {quoted(close)} meant to be it?" if close else "."
         if schema.takes_options:
             fault += f" Name its heading with {option(schema, column, close or 'HEADING')}"
+            if schema.columns[column].kind:
+                fault += f", or give every row one value with --set {schema.name}.{column}=VALUE"
         faults.append(fault.removesuffix("."))
     if absent:
         faults.append(f"the headings are {listed(quoted(text) for text in header if text)}")

@@ -46,6 +46,29 @@ class Heading(NamedTuple):
     rank: int = OWN_NAME
 
 
+class Condition(NamedTuple):
+    """A row counts if its cell compares by `sign` with any of the `values`, or for `!=` all."""
+
+    heading: str
+    sign: str
+    values: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"{self.heading}{self.sign}{' or '.join(self.values)}"
+
+
+def headings_called(name: str, headings: Sequence[Heading]) -> list[Heading]:
+    """By their text; else whatever their case, punctuation and unit; else as `column C`."""
+    letter = _LETTER.fullmatch(name)
+    tests: list[Callable[[Heading], bool]] = [
+        lambda own: own.text.strip() == name,
+        lambda own: bool(own.text) and units.words(own.text) == units.words(name),
+        lambda own: bool(own.text) and simplify(own.text) == simplify(name),
+        lambda own: letter is not None and column_letter(own.position) == letter[1],
+    ]
+    return next(filter(None, ([*filter(test, headings)] for test in tests)), [])
+
+
 @dataclass(frozen=True)
 class Column:
     """Names are simplified, and separated by spaces. One that ends in `+` needs a unit beside it.
@@ -67,7 +90,8 @@ class Schema:
 
     `titles` are words that suggest this table in the name of a file or sheet. Which heading is a
     `contested` column depends on the cells, or on another table. The rest is what the user asked
-    for: the file or sheet, the headings of columns, and what to ignore.
+    for: the file or sheet, the headings of columns, what to ignore, `values` for every row, and the
+    `conditions` under which a row counts.
     """
 
     name: str
@@ -80,11 +104,18 @@ class Schema:
     source: str | None = None
     given: Mapping[str, str] = field(default_factory=dict)
     ignored: frozenset[str] = frozenset()
+    values: Mapping[str, str] = field(default_factory=dict)
+    conditions: tuple[Condition, ...] = ()
 
     @functools.cached_property
     def columns(self) -> dict[str, Column]:
         both = {**self.required, **self.optional}
         return {name: Column(c) if isinstance(c, str) else c for name, c in both.items()}
+
+    @property
+    def needed(self) -> list[str]:
+        """The required columns that the table itself must hold."""
+        return [column for column in self.required if column not in self.values]
 
     def candidates(self, header: Sequence[str]) -> dict[str, list[Heading]]:
         """Per column, the headings that may be it, the best first."""
@@ -122,26 +153,14 @@ class Schema:
         return names[close[0]] if close else None
 
     def _asked_for(self, column: str, header: Sequence[str]) -> list[Heading]:
-        """By its text; else by its name, with the unit that was asked for; else by its letter."""
+        """A unit that was asked for replaces the heading's own."""
         asked, kind = self.given[column], self.columns[column].kind
-        tests: list[Callable[[str], bool]] = [
-            lambda text: text.strip() == asked,
-            lambda text: units.words(text) == units.words(asked),
-            lambda text: simplify(text) == simplify(asked),
-        ]
-        for test in tests:
-            if found := [(i, text) for i, text in enumerate(header) if text and test(text)]:
-                break
-        else:
-            letter = _LETTER.fullmatch(asked)
-            found = [
-                (i, t) for i, t in enumerate(header) if letter and column_letter(i) == letter[1]
-            ]
+        found = headings_called(asked, [Heading(text, i) for i, text in enumerate(header)])
         return [
             Heading(text, i, _bracketed(asked), GIVEN)
             if _bracketed(asked) not in ("", _bracketed(text))
             else Heading(text, i, _unit_text(text, kind), GIVEN)
-            for i, text in found
+            for text, i, *_ in found
         ]
 
     @functools.cached_property

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+
 from mcnd.io.problems import listed, quoted
 from mcnd.io.tables.cells import ERRORS, Uncalculated, squeezed
 from mcnd.io.tables.schema import Schema, column_letter
@@ -13,7 +15,13 @@ _NONE = {"n/a", "na", "n.a.", "n.a", "null", "none", "nil", "\\n", "<na>", "(bla
 _NONE |= {"notavailable", "notapplicable", "-", "--", "---", "\u2013", "\u2014"}
 
 
-def screen(table: Table, schema: Schema) -> None:
+def screen_all(tables: Mapping[str, Table], schemas: Iterable[Schema]) -> None:
+    for schema in schemas:
+        if schema.name in tables:
+            _screen(tables[schema.name], schema)
+
+
+def _screen(table: Table, schema: Schema) -> None:
     """Report the errors in the columns that are read, and empty the cells that say "none"."""
     for column, heading in table.headings.items():
         cells = table.columns[column]

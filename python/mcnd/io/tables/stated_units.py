@@ -19,10 +19,6 @@ _DEGREES = re.compile(r"[(\[]?(?:°[NE]?|deg|degrees|decimal degrees)[)\]]?", re
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")
 
 
-def may_hold_units(heading: str) -> bool:
-    return bool(_UNIT_HEADING.fullmatch(simplify(heading)))
-
-
 def take_row_of_units(table: Table, schema: Schema) -> None:
     """The first row is one if it names a unit, and has no number where numbers belong."""
     if not len(table):
@@ -60,7 +56,7 @@ def take_columns_of_units(table: Table, schema: Schema) -> None:
     for holder in list(table.unread):
         match = _UNIT_HEADING.fullmatch(simplify(holder.text))
         ignored = simplify(holder.text) in map(simplify, schema.ignored)
-        if not match or ignored or not (texts := set(table.spare[holder.position]) - {""}):
+        if not match or ignored or not (texts := set(table.under(holder)) - {""}):
             continue
         owners = [
             heading
@@ -76,10 +72,10 @@ def take_columns_of_units(table: Table, schema: Schema) -> None:
             del owners[1:]
         for heading in owners:
             earlier = table.row_units.get(heading.position, [""] * len(table))
-            both = zip(earlier, table.spare[holder.position], strict=True)
+            both = zip(earlier, table.under(holder), strict=True)
             table.row_units[heading.position] = [", ".join(filter(None, pair)) for pair in both]
         if owners:
-            table.unread.remove(holder)
+            table.settle(holder)
 
 
 def _suits(text: str, heading: Heading, kind: units.Kind, currency: bool) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -22,8 +22,9 @@ class Table:
     `separator` is that of a text file. `decimal` is the decimal mark, once it is known.
 
     A table that had a header also knows its `place`, the `headings` that became columns and those
-    left `unread`, and the `rivals` for each contested column. By position, `spare` has the cells
-    of unread headings that may yet matter, and `row_units` a unit for each row.
+    left `unread`, and the `rivals` for each contested column. A heading that is `settled` has
+    served in another way. By position, `fetch` gives the cells of any heading, `spare` keeps those
+    that were fetched, and `row_units` has a unit for each row.
     """
 
     source: str
@@ -35,6 +36,8 @@ class Table:
     place: str = ""
     headings: dict[str, Heading] = field(default_factory=dict)
     unread: list[Heading] = field(default_factory=list)
+    settled: list[Heading] = field(default_factory=list)
+    fetch: Callable[[int], list[str]] | None = field(default=None, repr=False)
     rivals: dict[str, list[Heading]] = field(default_factory=dict)
     spare: dict[int, list[str]] = field(default_factory=dict)
     row_units: dict[int, list[str]] = field(default_factory=dict)
@@ -47,13 +50,17 @@ class Table:
         return self.columns.get(column) or [""] * len(self)
 
     def under(self, heading: Heading) -> list[str]:
-        """The cells of a column, or of one of its rivals."""
+        """The cells under any heading, read or not."""
         read = (c for c, own in self.headings.items() if own.position == heading.position)
-        column = next(read, None)
-        return self.spare[heading.position] if column is None else self.columns[column]
+        if column := next(read, None):
+            return self.columns[column]
+        if heading.position not in self.spare:
+            assert self.fetch
+            self.spare[heading.position] = self.fetch(heading.position)
+        return self.spare[heading.position]
 
     def choose(self, column: str, heading: Heading | None) -> None:
-        """Read the column from one of its rivals instead, or from none."""
+        """Read the column from under this heading instead, or from none."""
         if former := self.headings.pop(column, None):
             self.spare[former.position] = self.columns.pop(column)
             self.unread.append(former)
@@ -61,16 +68,33 @@ class Table:
             self.columns[column], self.headings[column] = self.under(heading), heading
             self.unread = [other for other in self.unread if other.position != heading.position]
 
+    def settle(self, heading: Heading) -> None:
+        """An unread heading has served its purpose."""
+        self.settled += [own for own in self.unread if own.position == heading.position]
+        self.unread = [own for own in self.unread if own.position != heading.position]
+
+    def drop(self, indices: Collection[int]) -> None:
+        if dropped := set(indices):
+            self.keep([index for index in range(len(self)) if index not in dropped])
+
     def keep(self, indices: Sequence[int]) -> None:
-        """Leave out all other rows."""
-
-        def kept(cells: list[str]) -> list[str]:
-            return [cells[i] for i in indices]
-
+        """Have these rows, in this order. One may come twice."""
+        self._change(lambda cells: [cells[i] for i in indices])
         self.rows = [self.rows[i] for i in indices]
-        self.columns = {column: kept(cells) for column, cells in self.columns.items()}
-        self.spare = {position: kept(cells) for position, cells in self.spare.items()}
-        self.row_units = {position: kept(cells) for position, cells in self.row_units.items()}
+
+    def extend(self, rows: Sequence[int], columns: Mapping[str, list[str]]) -> None:
+        """Add rows whose other cells are empty."""
+        added = {column: [*self.cells(column), *cells] for column, cells in columns.items()}
+        self._change(lambda cells: [*cells, *[""] * len(rows)])
+        self.rows = [*self.rows, *rows]
+        self.columns |= added
+
+    def _change(self, changed: Callable[[list[str]], list[str]]) -> None:
+        self.columns = {column: changed(cells) for column, cells in self.columns.items()}
+        self.spare = {position: changed(cells) for position, cells in self.spare.items()}
+        self.row_units = {position: changed(cells) for position, cells in self.row_units.items()}
+        if fetch := self.fetch:
+            self.fetch = lambda position: changed(fetch(position))
 
     def error(self, index: int, cause: Message) -> None:
         self.problems.error(self.source, self.rows[index], cause)
