@@ -1,4 +1,4 @@
-//! `mcnd._core.engine`: the decomposition bound, the search, and the certificate checker.
+//! `mcnd._core.engine`: the decomposition bound and the search.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -6,12 +6,9 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::arrays::{
-    PlanArrays, field, index_array, index_field, invalid, list_arrays, lists_field, plan_arrays,
-    read_plan,
-};
+use super::arrays::{PlanArrays, index_array, plan_arrays, read_plan};
+use super::certificate::certificate_fields;
 use super::network::PyNetwork;
-use crate::certificate::{self, Certificate, SparseRows};
 use crate::network::Network;
 use crate::progress::{Budget, Event, Progress, Source};
 use crate::session::Session;
@@ -144,54 +141,11 @@ impl PySession {
     }
 
     fn certificate<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
-        let Some(certificate) = self.with(py, |session| session.certificate()) else {
-            return Ok(None);
-        };
-        let fields = PyDict::new(py);
-        let (start, arcs) = list_arrays(py, &certificate.set_arcs);
-        fields.set_item("bound", certificate.bound)?;
-        fields.set_item("set_start", start)?;
-        fields.set_item("set_arcs", arcs)?;
-        fields.set_item("set_capacities", certificate.set_capacities.into_pyarray(py))?;
-        fields.set_item("truck_prices", certificate.truck_prices.into_pyarray(py))?;
-        fields.set_item("gains", certificate.gains.into_pyarray(py))?;
-        fields.set_item("room_prices", certificate.room_prices.into_pyarray(py))?;
-        let (arcs, units): (Vec<_>, Vec<_>) = certificate.rungs.into_iter().unzip();
-        fields.set_item("rung_arcs", index_array(py, &arcs))?;
-        fields.set_item("rung_units", units.into_pyarray(py))?;
-        let (start, commodities) = list_arrays(py, &certificate.prices.commodities);
-        fields
-            .set_item("prices", (start, commodities, certificate.prices.values.into_pyarray(py)))?;
-        Ok(Some(fields))
+        let certificate = self.with(py, |session| session.certificate());
+        certificate.map(|certificate| certificate_fields(py, certificate)).transpose()
     }
 }
 
-#[pyfunction]
-fn prove(network: &PyNetwork, certificate: &Bound<'_, PyAny>) -> PyResult<f64> {
-    let rows = |table: Bound<'_, PyAny>| -> PyResult<SparseRows> {
-        let commodities = lists_field(&table, "start", "commodities")?;
-        Ok(SparseRows { commodities, values: field(&table, "values")? })
-    };
-    let potentials = Some(certificate.getattr("potentials")?).filter(|table| !table.is_none());
-    let rung_units: Vec<i64> = field(certificate, "rung_units")?;
-    let read = Certificate {
-        bound: certificate.getattr("bound")?.extract()?,
-        set_arcs: lists_field(certificate, "set_start", "set_arcs")?,
-        set_capacities: field(certificate, "set_capacities")?,
-        truck_prices: field(certificate, "truck_prices")?,
-        rungs: index_field(certificate, "rung_arcs")?.into_iter().zip(rung_units).collect(),
-        prices: rows(certificate.getattr("prices")?)?,
-        room_prices: field(certificate, "room_prices")?,
-        potentials: potentials.map(rows).transpose()?,
-        gains: field(certificate, "gains")?,
-    };
-    certificate
-        .py()
-        .detach(|| with_threads(0, || certificate::prove(&network.0, &read)))
-        .map_err(invalid)
-}
-
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<PySession>()?;
-    module.add_function(wrap_pyfunction!(prove, module)?)
+    module.add_class::<PySession>()
 }

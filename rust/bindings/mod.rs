@@ -1,6 +1,7 @@
 //! The `mcnd._core` module: arrays in, arrays out, the GIL released, no logic.
 
 mod arrays;
+mod certificate;
 mod cuts;
 mod engine;
 mod generate;
@@ -17,7 +18,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     network::register(module)?;
     let py = module.py();
-    let parts: [(&str, Register); 4] = [
+    let parts: [(&str, Register); 5] = [
+        ("checker", certificate::register),
         ("cuts", cuts::register),
         ("engine", engine::register),
         ("generate", generate::register),

@@ -2,12 +2,13 @@ from typing import final
 
 from mcnd.data.arrays import Ints, NetworkData, Routes
 
+from . import checker as checker
 from . import cuts as cuts
 from . import engine as engine
 from . import generate as generate
 from . import mip as mip
 
-__all__ = ["Network", "__version__", "cuts", "engine", "generate", "mip"]
+__all__ = ["Network", "__version__", "checker", "cuts", "engine", "generate", "mip"]
 __version__: str
 
 @final

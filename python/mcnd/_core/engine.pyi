@@ -2,9 +2,8 @@ from typing import Any, final
 
 from mcnd._core import Network
 from mcnd.data.arrays import Flags, Ints, Routes
-from mcnd.io.certificate import CertificateArrays
 
-__all__ = ["Session", "prove"]
+__all__ = ["Session"]
 
 @final
 class Session:
@@ -29,5 +28,3 @@ class Session:
         """The fields of `Strengthening`, with rows as tuples, and the `variables` that remain."""
     def certificate(self) -> dict[str, Any] | None:
         """The fields of `CertificateArrays`."""
-
-def prove(network: Network, certificate: CertificateArrays) -> float: ...

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 
 from mcnd.checking.evaluation import price_matched, stated_only
-from mcnd.checking.infeasibility import evident_infeasibility, in_words
+from mcnd.checking.infeasibility import confirmed_infeasibility, in_words
 from mcnd.checking.matching import match
 from mcnd.checking.passages import Passages
 from mcnd.data.choices import DEFAULT_GAP
@@ -279,7 +279,7 @@ class _Audit:
 
     def _infeasibility(self) -> None:
         shortages = map(in_words, self.result.shortages)
-        if cause := next(shortages, None) or evident_infeasibility(self.instance, 0):
+        if cause := next(shortages, None) or confirmed_infeasibility(self.instance):
             self.notes.append(f"Infeasibility is confirmed: {cause.splitlines()[0]}.")
         else:
             self.trust(

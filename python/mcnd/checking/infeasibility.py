@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from mcnd import _core
 from mcnd.checking.allowed import TOLERANCE
 from mcnd.checking.passages import Passages
 from mcnd.data.instance import Instance
@@ -16,8 +17,17 @@ from mcnd.io.problems import quoted
 
 def evident_infeasibility(instance: Instance, threads: int) -> str | None:
     """One cause a line."""
-    passages = Passages(instance)
-    if stuck := instance._network.unroutable(threads):
+    return _causes(Passages(instance), instance._network.unroutable(threads))
+
+
+def confirmed_infeasibility(instance: Instance) -> str | None:
+    """The same, from the checker's own graph and route search in place of the solver's."""
+    return _causes(Passages(instance), _core.checker.unroutable(instance._data))
+
+
+def _causes(passages: Passages, stuck: list[int]) -> str | None:
+    instance = passages.instance
+    if stuck:
         lines = [_why_stuck(passages, k) for k in stuck[:NAMES_SHOWN]]
         if rest := [quoted(instance.commodity_ids[k]) for k in stuck[NAMES_SHOWN:]]:
             lines.append(f"{counted(len(rest), 'more shipment')} cannot travel: {listed(rest)}")
@@ -65,7 +75,7 @@ def _why_stuck(passages: Passages, k: int) -> str:
             f"{amount(room / data.volume_scale)} (at {place}), and a shipment is never split"
         )
     if (promise := float(data.rules.lead_time[k])) < math.inf:
-        fastest = instance._network.fastest(k)
+        fastest = passages.least_time(k)
         if promise * (1 - TOLERANCE) <= fastest < math.inf:
             waiting = "" if fastest > promise * (1 + TOLERANCE) else " before any wait for a truck"
             return (

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import heapq
 import math
+import operator
 from collections.abc import Callable, Collection
 from functools import cached_property, reduce
 
@@ -60,6 +61,16 @@ class Passages:
                     best[head] = onward
                     heapq.heappush(queue, (onward, head, (*arcs, arc)))
         return None
+
+    def least_time(self, k: int) -> float:
+        """Of the routes that are wide enough, with every lane at its most units."""
+        rules, most = self._data.rules, self._data.max_units
+        waits = np.where(rules.wait_time > 0, np.inf, 0.0)
+        np.divide(rules.wait_time, most, out=waits, where=most > 0)
+        times = np.concatenate([rules.transit_time + waits, rules.handling_time])
+        times[self.room < self._data.demand[k]] = np.inf
+        route = self.best_route(k, times, operator.add)
+        return math.inf if route is None else float(times[self.on(route)].sum())
 
     def barrier(self, k: int, full: Flags) -> tuple[int, ...]:
         """The full passages at which the commodity's routes first stop."""

@@ -46,9 +46,9 @@ class CertificateArrays:
     set_capacities: Ints
     truck_prices: Singles
     gains: Floats
-    room_prices: Floats
-    rung_arcs: Ints
-    rung_units: Ints
+    capacity_duals: Floats
+    level_arcs: Ints
+    level_units: Ints
     prices: tuple[Ints, Ints, Singles]
     potentials: PriceRows | None = None
 
@@ -62,8 +62,8 @@ def to_json(arrays: CertificateArrays) -> dict[str, Any]:
             "capacities": arrays.set_capacities.tolist(),
             "truck_prices": _short(arrays.truck_prices).tolist(),
         },
-        "rungs": {"arcs": arrays.rung_arcs.tolist(), "units": arrays.rung_units.tolist()},
-        "room_prices": arrays.room_prices.tolist(),
+        "rungs": {"arcs": arrays.level_arcs.tolist(), "units": arrays.level_units.tolist()},
+        "room_prices": arrays.capacity_duals.tolist(),
         "prices": _table(*arrays.prices),
         "gains": arrays.gains.tolist(),
     }
@@ -81,16 +81,16 @@ def prove(instance: Instance, certificate: dict[str, Any]) -> float:
         instance = instance._listed("a certificate of format 1")
         if instance._data.paths is not None:
             arrays = replace(arrays, potentials=None)
-    return _core.engine.prove(instance._network, arrays)
+    return _core.checker.prove(instance._data, arrays)
 
 
 def _from_json(certificate: dict[str, Any]) -> CertificateArrays:
     if (number := certificate["format"]) not in (1, FORMAT):
         raise ValueError(f"its format is {number!r}; this version reads 1 and {FORMAT}")
     sets = certificate["arc_sets"]
-    rungs = {"arcs": [], "units": []} if number == 1 else certificate["rungs"]
-    if len(rungs["arcs"]) != len(rungs["units"]):
-        raise ValueError("its rungs' arcs and units differ in number")
+    levels = {"arcs": [], "units": []} if number == 1 else certificate["rungs"]
+    if len(levels["arcs"]) != len(levels["units"]):
+        raise ValueError("the arcs and units of its frequency levels differ in number")
     return CertificateArrays(
         bound=float(_numbers([certificate["bound"]], np.float64)[0]),
         set_start=_offsets(sets["arcs"]),
@@ -98,9 +98,9 @@ def _from_json(certificate: dict[str, Any]) -> CertificateArrays:
         set_capacities=_numbers(sets["capacities"], np.int64),
         truck_prices=_numbers(sets["truck_prices"], np.float32),
         gains=_numbers(certificate["gains"], np.float64),
-        room_prices=_numbers([] if number == 1 else certificate["room_prices"], np.float64),
-        rung_arcs=_numbers(rungs["arcs"], np.int64),
-        rung_units=_numbers(rungs["units"], np.int64),
+        capacity_duals=_numbers([] if number == 1 else certificate["room_prices"], np.float64),
+        level_arcs=_numbers(levels["arcs"], np.int64),
+        level_units=_numbers(levels["units"], np.int64),
         prices=_rows(certificate["prices"]),
         potentials=_rows(certificate["potentials"]) if number == 1 else None,
     )

@@ -1,14 +1,13 @@
 //! The checker's knapsack, in whole numbers.
 
+use super::quantum::FINER;
+
 /// A knapsack that needs more states than this settles for its fractional bound.
 const MOST_STATES: usize = 20_000_000;
 /// Likewise a block that needs more counts of units tried.
 const MOST_COUNTS: usize = 100_000;
 /// Bills and gains are cut to this size, which keeps their sums within 128 bits.
 const VAST: i128 = 1 << 120;
-
-/// A unit's price has this many more bits than a profit, since it may be paid billions of times.
-pub const FINER: u32 = 24;
 
 /// `count` times a unit's price, rounded down to the quantum of profits.
 fn times(price: i128, count: i128) -> i128 {
@@ -32,25 +31,25 @@ pub struct Purchase {
 /// each `(units, bonus)`, in rising order, it earns the bonus if it buys at least those units.
 pub fn best_gain(
     mut items: Vec<Item>,
-    offer: Purchase,
+    purchase: Purchase,
     bonuses: &[(i128, i128)],
     claim: i128,
 ) -> i128 {
-    items.retain(|&(profit, weight)| profit > 0 && weight <= offer.capacity * offer.most);
+    items.retain(|&(profit, weight)| profit > 0 && weight <= purchase.capacity * purchase.most);
     let mut earned: i128 = items.extract_if(.., |item| item.1 == 0).map(|item| item.0).sum();
     items.sort_by(|a, b| (b.0 * a.1).cmp(&(a.0 * b.1)));
     let mut best = claim.clamp(-VAST, VAST);
-    for &(units, bonus) in [(0, 0)].iter().chain(bonuses).filter(|bonus| bonus.0 <= offer.most) {
+    for &(units, bonus) in [(0, 0)].iter().chain(bonuses).filter(|bonus| bonus.0 <= purchase.most) {
         earned += bonus;
-        let offer = Purchase { fewest: offer.fewest.max(units), ..offer };
-        best = best_load(&items, offer, best - earned) + earned;
+        let purchase = Purchase { fewest: purchase.fewest.max(units), ..purchase };
+        best = best_load(&items, purchase, best - earned) + earned;
     }
     best
 }
 
 /// At least `best`, and at least the gain of every load of the sorted items.
-fn best_load(items: &[Item], offer: Purchase, mut best: i128) -> i128 {
-    let Purchase { capacity, price, fewest, most } = offer;
+fn best_load(items: &[Item], purchase: Purchase, mut best: i128) -> i128 {
+    let Purchase { capacity, price, fewest, most } = purchase;
     if times(price, most) < -VAST {
         return i128::MAX >> 2;
     }
@@ -142,18 +141,18 @@ mod tests {
             amounts in prop::collection::vec(0..90i128, 0..4),
             claim in prop::sample::select(vec![-500, 0, 30]),
         ) {
-            let offer = Purchase { capacity, price: price << FINER, fewest, most: fewest + extra };
+            let purchase = Purchase { capacity, price: price << FINER, fewest, most: fewest + extra };
             let bonuses: Vec<_> = (1..).step_by(2).zip(amounts).collect();
             let mut optimum = i128::MIN;
             for subset in 0..1u32 << items.len() {
                 let chosen = items.iter().enumerate().filter(|(i, _)| subset >> i & 1 == 1);
                 let (profit, weight) = chosen.fold((0, 0), |sum, (_, item)| (sum.0 + item.0, sum.1 + item.1));
-                for units in (fewest..=offer.most).filter(|units| weight <= units * capacity) {
+                for units in (fewest..=purchase.most).filter(|units| weight <= units * capacity) {
                     let bonus: i128 = bonuses.iter().filter(|b| b.0 <= units).map(|b| b.1).sum();
                     optimum = optimum.max(profit + bonus - price * units);
                 }
             }
-            prop_assert_eq!(best_gain(items, offer, &bonuses, claim), optimum.max(claim));
+            prop_assert_eq!(best_gain(items, purchase, &bonuses, claim), optimum.max(claim));
         }
     }
 }

@@ -1,0 +1,191 @@
+//! The graph that a certificate speaks of: hubs are arcs, and a fixed route is a list of paths.
+//!
+//! A node that transfers, and has a cost or a limit that all the freight could pass, is split.
+//! Lanes arrive at a new node, and an arc of at most one unit leads from there to the old one.
+//! The new nodes and arcs follow the user's, in the order of the hubs.
+
+use std::ops::Range;
+
+use super::instance::{Instance, Measure, PathList, RouteLimits, UNLIMITED};
+use crate::network::Lists;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Arc {
+    pub tail: u32,
+    pub head: u32,
+    pub capacity: i64,
+    pub fixed_cost: f64,
+    /// Per scaled volume.
+    pub unit_cost: f64,
+    pub min_units: i64,
+    pub max_units: i64,
+    pub transit_time: f64,
+    pub wait_time: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Commodity {
+    pub id: usize,
+    pub origin: u32,
+    pub destination: u32,
+    pub demand: i64,
+    /// Infinite if it may not ship direct.
+    pub direct_cost: f64,
+    pub lead_time: f64,
+    is_listed: bool,
+}
+
+pub struct Graph {
+    pub transfer: Vec<bool>,
+    /// Per node, for a route that departs from it and did not start there.
+    pub handling_time: Vec<f64>,
+    pub arcs: Vec<Arc>,
+    pub lane_count: usize,
+    pub leaving: Lists<u32>,
+    pub entering: Lists<u32>,
+    pub commodities: Vec<Commodity>,
+    /// The first is repeated in `Arc::capacity` and `Commodity::demand`.
+    pub measures: Vec<Measure>,
+    pub varies: bool,
+    pub paths: PathList,
+    pub limits: Option<RouteLimits>,
+}
+
+impl Graph {
+    pub fn new(instance: &Instance) -> Self {
+        let (nodes, lane_count) = (instance.transfer.len(), instance.tail.len());
+        let hubs = hubs(instance);
+        let mut hub_arc = vec![None; nodes];
+        let mut arrivals: Vec<u32> = (0..nodes as u32).collect();
+        for (hub, a) in hubs.iter().zip(lane_count as u32..) {
+            (arrivals[hub.head as usize], hub_arc[hub.head as usize]) = (hub.tail, Some(a));
+        }
+        let node_count = nodes + hubs.len();
+        let arcs: Vec<Arc> =
+            (0..lane_count).map(|a| lane(instance, a, &arrivals)).chain(hubs).collect();
+        let by_node = |end: fn(&Arc) -> u32| {
+            Lists::grouped(node_count, arcs.iter().zip(0..).map(|(arc, a)| (end(arc) as usize, a)))
+        };
+        let mut measures = instance.measures.clone();
+        measures[0].capacity.extend(arcs[lane_count..].iter().map(|hub| hub.capacity));
+        for measure in &mut measures[1..] {
+            measure.capacity.resize(arcs.len(), UNLIMITED);
+        }
+        let commodities = 0..instance.origin.len();
+        Self {
+            transfer: padded(&instance.transfer, node_count, true),
+            handling_time: padded(&instance.handling_time, node_count, 0.0),
+            lane_count,
+            leaving: by_node(|arc| arc.tail),
+            entering: by_node(|arc| arc.head),
+            commodities: commodities.map(|k| commodity(instance, k, &arrivals)).collect(),
+            measures,
+            varies: instance.demand_sd.iter().any(|&sd| sd > 0.0),
+            paths: paths(instance, &hub_arc),
+            limits: instance.limits.clone(),
+            arcs,
+        }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.transfer.len()
+    }
+
+    /// The commodity's only paths; `None` if it may take any route within the limits.
+    pub fn listed(&self, commodity: &Commodity) -> Option<Range<usize>> {
+        commodity.is_listed.then(|| self.paths.of(commodity.id))
+    }
+
+    /// Whether arc `a` could carry the commodity if it carried nothing else.
+    #[inline]
+    pub fn holds(&self, a: usize, commodity: &Commodity) -> bool {
+        let Arc { capacity, max_units, .. } = self.arcs[a];
+        let fits = |measure: &Measure| {
+            measure.capacity[a] == UNLIMITED
+                || measure.demand[commodity.id] <= measure.capacity[a].saturating_mul(max_units)
+        };
+        commodity.demand <= capacity.saturating_mul(max_units)
+            && self.measures[1..].iter().all(fits)
+    }
+
+    pub fn has_promises(&self) -> bool {
+        self.commodities.iter().any(|commodity| commodity.lead_time.is_finite())
+    }
+
+    /// Whether every plan's cost is a whole number. An expectation is not.
+    pub fn has_whole_costs(&self) -> bool {
+        let arcs = self.arcs.iter().flat_map(|arc| [arc.fixed_cost, arc.unit_cost]);
+        let direct = self.commodities.iter().map(|commodity| commodity.direct_cost);
+        let mut costs = arcs.chain(direct).chain(self.paths.cost.iter().copied());
+        !self.varies && costs.all(|cost| cost == cost.floor())
+    }
+}
+
+fn padded<T: Copy>(values: &[T], count: usize, rest: T) -> Vec<T> {
+    values.iter().copied().chain(std::iter::repeat(rest)).take(count).collect()
+}
+
+fn hubs(instance: &Instance) -> Vec<Arc> {
+    let (nodes, volume) = (instance.transfer.len(), instance.measures[0].demand.iter().sum());
+    let is_hub = |&node: &usize| {
+        let has_cost = instance.handling_cost[node] > 0.0 || instance.opening_cost[node] > 0.0;
+        instance.transfer[node] && (has_cost || instance.max_throughput[node] < volume)
+    };
+    let arc = |(node, arrivals): (usize, u32)| Arc {
+        tail: arrivals,
+        head: node as u32,
+        capacity: instance.max_throughput[node].min(volume).max(1),
+        fixed_cost: instance.opening_cost[node],
+        unit_cost: instance.handling_cost[node] / instance.volume_scale,
+        max_units: (instance.max_throughput[node] > 0).into(),
+        ..Arc::default()
+    };
+    (0..nodes).filter(is_hub).zip(nodes as u32..).map(arc).collect()
+}
+
+fn lane(instance: &Instance, a: usize, arrivals: &[u32]) -> Arc {
+    Arc {
+        tail: instance.tail[a],
+        head: arrivals[instance.head[a] as usize],
+        capacity: instance.measures[0].capacity[a],
+        fixed_cost: instance.fixed_cost[a],
+        unit_cost: instance.unit_cost[a] / instance.volume_scale,
+        min_units: instance.min_units[a],
+        max_units: instance.max_units[a],
+        transit_time: instance.transit_time[a],
+        wait_time: instance.wait_time[a],
+    }
+}
+
+fn commodity(instance: &Instance, k: usize, arrivals: &[u32]) -> Commodity {
+    let (origin, destination) = (instance.origin[k], instance.destination[k]);
+    let must_ride = instance.is_fixed[k] && !instance.fixed_paths.of(k).is_empty();
+    Commodity {
+        id: k,
+        origin,
+        destination: if origin == destination { origin } else { arrivals[destination as usize] },
+        demand: instance.measures[0].demand[k],
+        direct_cost: if must_ride { f64::INFINITY } else { instance.direct_cost[k] },
+        lead_time: instance.lead_time[k],
+        is_listed: instance.is_fixed[k] || instance.paths.is_some(),
+    }
+}
+
+/// Each commodity's fixed or else listed paths, with a hub's arc wherever they transfer at one.
+fn paths(instance: &Instance, hub_arc: &[Option<u32>]) -> PathList {
+    let mut all = PathList { first: vec![0], ..PathList::default() };
+    for (k, &is_fixed) in instance.is_fixed.iter().enumerate() {
+        if let Some(list) = is_fixed.then_some(&instance.fixed_paths).or(instance.paths.as_ref()) {
+            for p in list.of(k) {
+                let leg = |(leg, &a): (usize, &u32)| {
+                    let hub = hub_arc[instance.tail[a as usize] as usize].filter(|_| leg > 0);
+                    hub.into_iter().chain([a])
+                };
+                all.arcs.push(list.arcs[p].iter().enumerate().flat_map(leg));
+                all.cost.push(list.cost[p]);
+            }
+        }
+        all.first.push(all.cost.len() as u32);
+    }
+    all
+}

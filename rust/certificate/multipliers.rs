@@ -1,0 +1,43 @@
+//! A certificate as plain data: the multipliers of a bound, whatever engine found them.
+
+use crate::network::Lists;
+
+/// Numbers per commodity, for each of several rows. Those left out are zero.
+#[derive(Clone, Debug, Default)]
+pub struct SparseRows {
+    pub commodities: Lists<u32>,
+    pub values: Vec<f32>,
+}
+
+impl SparseRows {
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f32)> + Clone {
+        let commodities = self.commodities[row].iter().map(|&k| k as usize);
+        commodities.zip(self.values[self.commodities.range(row)].iter().copied())
+    }
+}
+
+/// Blocks are numbered with the single arcs first, then the arc sets.
+#[derive(Clone, Debug, Default)]
+pub struct Certificate {
+    pub bound: f64,
+    /// Per arc set: its arcs in rising order, its unit capacity, and its truck price `μ`.
+    pub set_arcs: Lists<u32>,
+    pub set_capacities: Vec<i64>,
+    pub truck_prices: Vec<f32>,
+    /// `(arc, units)` of the frequency levels that have a price, in rising order.
+    pub levels: Vec<(u32, i64)>,
+    /// Per block, then per frequency level.
+    pub prices: SparseRows,
+    /// Per arc, `ρ`; empty if all are zero.
+    pub capacity_duals: Vec<f64>,
+    /// Per node, `π`. Only format 1 has them, and only where any route is allowed.
+    pub potentials: Option<SparseRows>,
+    /// Per block, the most that it is said to gain. A false one only weakens or slows the proof.
+    pub gains: Vec<f64>,
+}
+
+impl Certificate {
+    pub(super) fn capacity_dual(&self, a: usize) -> f64 {
+        self.capacity_duals.get(a).copied().unwrap_or(0.0)
+    }
+}

@@ -1,0 +1,86 @@
+//! Whether a certificate has the form under which its multipliers give a bound.
+
+use super::graph::Graph;
+use super::instance::MAX_VOLUME;
+use super::multipliers::{Certificate, SparseRows};
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Rejection {
+    #[error("its tables do not match the instance's arcs, nodes and commodities")]
+    Shape,
+    #[error("it holds a price that is negative, too large or not a number")]
+    Number,
+    #[error("arc set {0} is not one that the bound may use")]
+    Set(usize),
+    #[error("its form does not cover {0}")]
+    Rule(&'static str),
+    #[error("a commodity of the instance has no route")]
+    Unroutable,
+}
+
+pub fn validate(graph: &Graph, certificate: &Certificate) -> Result<(), Rejection> {
+    if !is_shaped(graph, certificate) {
+        return Err(Rejection::Shape);
+    } else if !has_sound_numbers(certificate) {
+        return Err(Rejection::Number);
+    } else if let Some(rule) = uncovered_rule(graph, certificate) {
+        return Err(Rejection::Rule(rule));
+    }
+    let mut sets = certificate.set_arcs.iter().zip(&certificate.set_capacities);
+    let invalid = sets.position(|(arcs, &capacity)| !is_valid_set(graph, arcs, capacity));
+    invalid.map_or(Ok(()), |set| Err(Rejection::Set(set)))
+}
+
+fn is_shaped(graph: &Graph, certificate: &Certificate) -> bool {
+    let Certificate { set_capacities, truck_prices, levels, prices, gains, .. } = certificate;
+    let (arcs, sets) = (graph.arcs.len(), certificate.set_arcs.len());
+    let fits = |rows: &SparseRows, count: usize| {
+        let is_known = |k: &u32| (*k as usize) < graph.commodities.len();
+        let is_sound =
+            |row: &[u32]| row.is_sorted_by(|a, b| a < b) && row.last().is_none_or(is_known);
+        rows.commodities.len() == count
+            && rows.commodities.values().len() == rows.values.len()
+            && rows.commodities.iter().all(is_sound)
+    };
+    fits(prices, arcs + sets + levels.len())
+        && [set_capacities.len(), truck_prices.len(), gains.len().wrapping_sub(arcs)] == [sets; 3]
+        && [0, arcs].contains(&certificate.capacity_duals.len())
+        && levels.is_sorted_by(|a, b| a < b)
+        && levels.iter().all(|&(a, units)| (a as usize) < arcs && units > 0)
+        && certificate.potentials.as_ref().is_none_or(|potentials| {
+            fits(potentials, graph.node_count())
+                && prices.commodities.starts()[arcs] == 0
+                && levels.is_empty()
+        })
+}
+
+fn has_sound_numbers(certificate: &Certificate) -> bool {
+    let Certificate { prices, truck_prices, capacity_duals, potentials, gains, .. } = certificate;
+    let singles = prices.values.iter().chain(truck_prices).map(|&price| f64::from(price));
+    singles.chain(capacity_duals.iter().copied()).all(|price| (0.0..1e200).contains(&price))
+        && potentials.iter().flat_map(|rows| &rows.values).all(|potential| potential.is_finite())
+        && gains.iter().chain([&certificate.bound]).all(|value| value.abs() < 1e200)
+}
+
+fn uncovered_rule(graph: &Graph, certificate: &Certificate) -> Option<&'static str> {
+    let has_waits = || graph.has_promises() && graph.arcs.iter().any(|arc| arc.wait_time > 0.0);
+    if graph.varies {
+        Some("demands that vary")
+    } else if certificate.potentials.is_none() {
+        None
+    } else if graph.measures.len() > 1 {
+        Some("further measures")
+    } else {
+        has_waits().then_some("waits under lead times")
+    }
+}
+
+/// Tolls are added up arc by arc, so a route must not be able to meet the set twice.
+fn is_valid_set(graph: &Graph, members: &[u32], capacity: i64) -> bool {
+    let arcs = || members.iter().map(|&a| &graph.arcs[a as usize]);
+    members.is_sorted_by(|a, b| a < b)
+        && members.last().is_some_and(|&a| (a as usize) < graph.arcs.len())
+        && (1..=MAX_VOLUME).contains(&capacity)
+        && (arcs().zip(arcs().skip(1)).all(|(a, b)| a.tail == b.tail)
+            || arcs().zip(arcs().skip(1)).all(|(a, b)| a.head == b.head))
+}
