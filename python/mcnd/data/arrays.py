@@ -15,6 +15,8 @@ Flags = NDArray[np.bool_]
 UNLIMITED = 2**63 - 1
 """`max_units` of an arc that may buy any number of units."""
 
+NO_FLEET = -1
+
 MAX_VOLUME = 2**52
 """The most that one scaled capacity, or all scaled demands together, may be."""
 
@@ -49,7 +51,7 @@ class Measure:
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """Times, hubs, contracts and loads, by position.
+    """Times, hubs, contracts, loads and a carrier's rules, by position.
 
     `max_throughput` is a scaled volume, or `UNLIMITED`. `handling_cost` is per unit of the user's
     volume. `lead_time` is infinite where there is no promise. A commodity that `is_fixed` must take
@@ -58,6 +60,9 @@ class Rules:
 
     `measures` are those beyond the first, two at most. `demand_sd` is in the user's volume.
     `extra_cost` is `None` where it is `fixed_cost` on every arc, and counts only under variation.
+
+    An arc's `fleet` is a position in `fleet_names`, or `NO_FLEET`. `empty_cost` is `None` where it
+    is `fixed_cost` on every arc, and counts only on the arcs of a fleet.
     """
 
     min_units: Ints
@@ -71,12 +76,17 @@ class Rules:
     is_fixed: Flags
     fixed_paths: PathData
     demand_sd: Floats
+    one_next_stop: Flags
+    fleet: Ints
+    fleet_names: tuple[str, ...] = ()
+    empty_cost: Floats | None = None
     extra_cost: Floats | None = None
     measures: tuple[Measure, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """The second release's pickles know no variation."""
-        vars(self).update({"demand_sd": np.zeros(len(state["lead_time"]))} | state)
+        """The second release's pickles end with the fixed paths."""
+        sizes = (len(state[name]) for name in ("opening_cost", "min_units", "lead_time"))
+        vars(self).update(vars(Rules.none(*sizes)) | state)
 
     @staticmethod
     def none(nodes: int, arcs: int, commodities: int) -> Rules:
@@ -93,7 +103,13 @@ class Rules:
             is_fixed=np.zeros(commodities, np.bool_),
             fixed_paths=PathData(first, start, np.zeros(0, np.int64), np.zeros(0)),
             demand_sd=np.zeros(commodities),
+            one_next_stop=np.zeros(nodes, np.bool_),
+            fleet=np.full(arcs, NO_FLEET, np.int64),
         )
+
+    @property
+    def has_fleets(self) -> bool:
+        return bool((self.fleet != NO_FLEET).any())
 
     @property
     def varies(self) -> bool:
@@ -101,7 +117,7 @@ class Rules:
 
     def in_force(self) -> tuple[str, ...]:
         """The names of the columns that hold anything but their default."""
-        return (*self.service_columns(), *self.load_columns())
+        return (*self.service_columns(), *self.load_columns(), *self.carrier_columns())
 
     def service_columns(self) -> tuple[str, ...]:
         """Those in force for times, hubs and contracts."""
@@ -126,6 +142,15 @@ class Rules:
             given[f"capacity_{number}"] = bool((measure.capacity != UNLIMITED).any())
         given["demand_sd"] = self.varies
         given["extra_cost"] = self.varies and self.extra_cost is not None
+        return tuple(column for column, holds in given.items() if holds)
+
+    def carrier_columns(self) -> tuple[str, ...]:
+        """Those in force for next stops and fleets."""
+        given = {
+            "one_next_stop": bool(self.one_next_stop.any()),
+            "fleet": self.has_fleets,
+            "empty_cost": self.has_fleets and self.empty_cost is not None,
+        }
         return tuple(column for column, holds in given.items() if holds)
 
 
@@ -184,6 +209,11 @@ class NetworkData:
     def extra_cost(self) -> Floats:
         """The price of a unit hired on the day, on every arc."""
         return self.fixed_cost if self.rules.extra_cost is None else self.rules.extra_cost
+
+    @property
+    def empty_cost(self) -> Floats:
+        """The price of running a unit empty, on every arc."""
+        return self.fixed_cost if self.rules.empty_cost is None else self.rules.empty_cost
 
 
 class Routes(NamedTuple):

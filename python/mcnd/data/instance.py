@@ -14,7 +14,7 @@ import numpy as np
 
 from mcnd import _core
 from mcnd.data import listing, services
-from mcnd.data.arrays import NetworkData, Rules
+from mcnd.data.arrays import NO_FLEET, NetworkData, Rules
 from mcnd.data.inputs import Inputs
 from mcnd.data.labels import Labels
 from mcnd.data.services import PathLike
@@ -165,6 +165,9 @@ class Instance:
             arrays += [np.array([measure.scale], np.int64), measure.demand, measure.capacity]
         if rules.varies:
             arrays += [rules.demand_sd, data.extra_cost]
+        if rules.carrier_columns():
+            in_fleet = rules.fleet != NO_FLEET
+            arrays += [rules.one_next_stop[:used], rules.fleet, data.empty_cost[in_fleet]]
         names = [self.node_ids[:used], self.arc_ids, self.commodity_ids, data.volume_scale]
         digest = hashlib.sha256(json.dumps(names).encode())
         for array in arrays:

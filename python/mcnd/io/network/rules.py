@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from mcnd.data.arrays import Ints, NetworkData, Rules
+from mcnd.data.arrays import NO_FLEET, Ints, NetworkData, Rules
 from mcnd.data.labels import Labels
 from mcnd.io.network.listed_paths import read_fixed_routes
 from mcnd.io.tables import numerals
@@ -44,4 +44,6 @@ def read_rules(
         is_fixed=np.array([*map(bool, commodities.cells("fixed_route"))], np.bool_),
         fixed_paths=read_fixed_routes(commodities, data, labels),
         demand_sd=np.zeros(len(commodities)),
+        one_next_stop=np.zeros(len(nodes), np.bool_),
+        fleet=np.full(len(arcs), NO_FLEET, np.int64),
     )
