@@ -1,4 +1,4 @@
-"""Small random instances with times, hubs and contracts, and their optimum by exhaustive search.
+"""Small random instances with any mix of the rules, and their optimum by exhaustive search.
 
 The search covers routes and units. It reads the tables alone and shares no code with the package.
 """
@@ -6,14 +6,19 @@ The search covers routes and units. It reads the tables alone and shares no code
 import itertools
 import math
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 
 from small import columns, rows
+from small_units import Lane, cheapest_units
 
 RULES = ("transit", "waits", "handling_time", "hubs", "contracts", "fixed")
+LOADS = ("measures", "variation")
+CARRIER = ("next_stops", "fleets")
 GRACE = 1e-9
 ENOUGH = 8
 """A generated route that can be on time at all is so with this many units on each arc."""
+FAR = 200
+"""No promise is kept by more units than this on one arc."""
 
 
 def random_tables(seed, *, listed=None, rules=None, harsh=False, commodities=4, nodes=(3, 4)):
@@ -96,6 +101,35 @@ def random_tables(seed, *, listed=None, rules=None, harsh=False, commodities=4, 
     return tables
 
 
+def mixed_tables(seed, more=None, **settings):
+    """`random_tables`, with the columns of `more`: some of `LOADS` and `CARRIER`, or else drawn."""
+    tables, rng = random_tables(seed, **settings), random.Random(f"more {seed}")
+    more = [rule for rule in LOADS + CARRIER if rng.random() < 0.5] if more is None else more
+    arcs, shipments, nodes = (tables[name] for name in ("arcs", "commodities", "nodes"))
+
+    def drawn(table, *values):
+        return [rng.choice(values) for _ in table["id"]]
+
+    def times(values, *factors):
+        return [None if (f := rng.choice(factors)) is None else value * f for value in values]
+
+    for number in range(2, rng.choice([3, 3, 4])) if "measures" in more else ():
+        arcs[f"capacity_{number}"] = [8, *drawn(arcs, 8, 8, 8, 5, 13, None)[1:]]
+        shipments[f"demand_{number}"] = [3, *drawn(shipments, 0, 1, 2, 4, 5, 7, 11)[1:]]
+    if "variation" in more:
+        shipments["demand_sd"] = times(shipments["demand"], 0, 1 / 64, 0.125, 0.25, 0.25, 1)
+        arcs["extra_cost"] = times(arcs["fixed_cost"], None, 1.25, 2, 2, 8)
+    if "next_stops" in more:
+        nodes["one_next_stop"] = drawn(nodes, "yes", "yes", "yes", "no")
+    if "fleets" in more:
+        arcs["fleet"] = drawn(
+            arcs, *rng.choice([["own"], ["own", "own", None], ["own"] * 4 + ["x"]])
+        )
+        costs = zip(times(arcs["fixed_cost"], None, 0, 0.5, 0.5, 1.5), arcs["fleet"], strict=True)
+        arcs["empty_cost"] = [cost if fleet else None for cost, fleet in costs]
+    return tables
+
+
 def _promise(rng, network, route, routes):
     """About the time of `route` with a few units, and often exactly that."""
     units = {a: min(rng.randint(1, 4), network.most(a)) for a in route}
@@ -115,6 +149,7 @@ class Network:
     def __init__(self, nodes, arcs):
         self.nodes = {node["id"]: node for node in nodes}
         self.arcs = {arc["id"]: arc for arc in arcs}
+        self.idle = {arc["id"]: Lane(arc, [], False) for arc in arcs}
 
     def routes(self, origin, destination):
         found, stack = [], [((origin,), ())]
@@ -145,38 +180,51 @@ class Network:
             total += wait and (wait / units[a] if units[a] else math.inf)
         return total
 
-    def units_cost(self, units):
-        return sum(self.arcs[a]["fixed_cost"] * count for a, count in units.items())
-
-    def carry(self, loads, transferred):
-        """The least units for the loads, and the cost of all but units; `None` past a limit."""
-        units = {
-            a: max(-(-loads[a] // arc["capacity"]), arc["min_units"])
-            for a, arc in self.arcs.items()
-        }
-        if any(count > self.most(a) for a, count in units.items()):
+    def carry(self, shipments, routes, varies):
+        """The lanes with their freight, and the cost of all but units; `None` against a rule."""
+        riders, transferred, stops = defaultdict(list), Counter(), {}
+        for shipment, route in zip(shipments, routes, strict=False):
+            transferred.update(dict.fromkeys(self.transfers(route or ()), shipment["demand"]))
+            for a in route or ():
+                riders[a].append(shipment)
+                tail, head = self.arcs[a]["from"], self.arcs[a]["to"]
+                first = stops.setdefault((tail, shipment["destination"]), head)
+                if first != head and self.nodes[tail].get("one_next_stop") == "yes":
+                    return None
+        lanes = self.idle | {a: Lane(self.arcs[a], own, varies) for a, own in riders.items()}
+        if not all(lanes[a].fits for a in riders):
             return None
-        cost = sum(self.arcs[a]["unit_cost"] * load for a, load in loads.items())
+        cost = sum(self.arcs[a]["unit_cost"] * k["demand"] for a in riders for k in riders[a])
         for name, volume in transferred.items():
             node = self.nodes[name]
             if node["max_throughput"] is not None and volume > node["max_throughput"]:
                 return None
             cost += node["handling_cost"] * volume + node["opening_cost"] * (volume > 0)
-        return units, cost
+        return lanes, cost
 
-    def hasten(self, floor, promises):
-        """The cheapest units from `floor` up that keep each `(route, time)`; `None` if none do."""
-        best = {a: max(count, min(self.most(a), ENOUGH)) for a, count in floor.items()}
-        if any(self.time(route, best) > allowed for route, allowed in promises):
-            return None
+    def hasten(self, lanes, promises, below):
+        """The least cost of units that keep each `(route, time)`, and those units.
+
+        The cost is infinite unless it is `below`.
+        """
+
+        def cheapest(units):
+            """With these units or more."""
+            return cheapest_units(lanes, units, min(best[0], below))
+
+        floor = {a: lane.least for a, lane in lanes.items()}
+        ample = {a: max(count, min(self.most(a), ENOUGH)) for a, count in floor.items()}
+        best = [math.inf, floor]
+        if any(self.time(route, ample) > allowed for route, allowed in promises):
+            return best
 
         def keep(units):
             late = [(route, time) for route, time in promises if self.time(route, units) > time]
             if late:
                 route, allowed = late[0]
                 settle(units, route, allowed, [a for a in route if self.arcs[a]["wait_time"]])
-            elif self.units_cost(units) < self.units_cost(best):
-                best.update(units)
+            elif (found := cheapest(units))[0] < best[0]:
+                best[:] = found
 
         def settle(units, route, allowed, unsettled):
             """In a least choice of counts, some arc has no more than an even count for all."""
@@ -188,8 +236,8 @@ class Network:
             even = math.ceil(sum(self.arcs[a]["wait_time"] for a in unsettled) / slack)
             for a in unsettled:
                 least = max(units[a], math.ceil(self.arcs[a]["wait_time"] / slack))
-                for count in range(least, min(max(even, least), self.most(a)) + 1):
-                    if self.units_cost(units | {a: count}) >= self.units_cost(best):
+                for count in range(least, min(max(even, least), self.most(a), FAR) + 1):
+                    if cheapest(units | {a: count})[0] >= min(best[0], below):
                         break
                     settle(units | {a: count}, route, allowed, [b for b in unsettled if b != a])
             return None
@@ -222,16 +270,18 @@ def options(tables):
 def plans(tables, below=lambda: math.inf, choices=None):
     """Yield `(cost, routes, units)` for every feasible routing that costs less than `below()`.
 
-    `units` maps each arc's id to its count, and is the cheapest choice for those routes.
+    `units` maps each arc's id to its planned count, and is the cheapest choice for those routes.
+    The cost includes extras and empties.
     """
     network = Network(rows(tables["nodes"]), rows(tables["arcs"]))
     shipments, choices = rows(tables["commodities"]), choices or options(tables)
+    varies = any(shipment.get("demand_sd") for shipment in shipments)
 
-    def extend(routes, loads, transferred, route_costs):
-        if (carried := network.carry(loads, transferred)) is None:
+    def extend(routes, route_costs):
+        if (carried := network.carry(shipments, routes, varies)) is None:
             return
-        floor, cost = carried[0], carried[1] + route_costs
-        if cost + network.units_cost(floor) >= below():
+        lanes, cost = carried[0], carried[1] + route_costs
+        if cost + sum(lane.least_cost() for lane in lanes.values()) >= below():
             return
         if len(routes) == len(shipments):
             promises = [
@@ -239,19 +289,14 @@ def plans(tables, below=lambda: math.inf, choices=None):
                 for route, shipment in zip(routes, shipments, strict=True)
                 if route and shipment["lead_time"] is not None
             ]
-            units = network.hasten(floor, promises)
-            if units is not None and cost + network.units_cost(units) < below():
-                yield cost + network.units_cost(units), routes, units
+            units_cost, units = network.hasten(lanes, promises, below() - cost)
+            if cost + units_cost < below():
+                yield cost + units_cost, routes, units
             return
-        demand = shipments[len(routes)]["demand"]
         for route, extra in choices[len(routes)]:
-            on_arcs = Counter(dict.fromkeys(route or (), demand))
-            at_nodes = Counter(dict.fromkeys(network.transfers(route or ()), demand))
-            yield from extend(
-                (*routes, route), loads + on_arcs, transferred + at_nodes, route_costs + extra
-            )
+            yield from extend((*routes, route), route_costs + extra)
 
-    return extend((), Counter(), Counter(), 0)
+    return extend((), 0)
 
 
 def cost_of(tables, choices):
