@@ -80,7 +80,7 @@ impl Progress {
     /// Prices the plan from its routes and units, and keeps it if it is the best. Returns its cost, which is
     /// infinite if it is not feasible.
     pub fn offer_plan(&self, network: &Network, plan: &Plan) -> f64 {
-        let cost = network.evaluate(plan).map_or(f64::INFINITY, |priced| priced.cost());
+        let cost = network.cost(plan);
         let mut best = self.best();
         if cost < best.cost {
             (best.cost, best.plan) = (cost, Some(plan.clone()));

@@ -20,6 +20,9 @@ type EventTuple<'py> = (f64, Option<(f64, &'static str)>, Option<PlanArrays<'py>
 /// Stalled, infeasible, still opening, iterations, and the prices and ways behind the bound.
 type AscentTuple = (bool, bool, bool, usize, (usize, usize));
 
+/// A move's name, tries, kept tries, seconds and gain.
+type MoveTuple = (String, u64, u64, f64, f64);
+
 /// The stages block without the GIL; `stop` and `take_events` may be called meanwhile.
 #[pyclass(name = "Session", module = "mcnd._core.engine", frozen)]
 struct PySession {
@@ -132,11 +135,14 @@ impl PySession {
         Ok(Some(fields))
     }
 
-    fn search(&self, py: Python<'_>, seconds: f64, runs: Option<usize>) -> usize {
+    fn search(&self, py: Python<'_>, seconds: f64, runs: Option<usize>) -> (usize, Vec<MoveTuple>) {
         let budget = Budget::new(&self.progress, seconds, runs);
         self.with(py, |session| {
             session.search(budget);
-            session.population.runs()
+            let moves = session.population.statistics().0.into_iter();
+            let moves =
+                moves.map(|(kind, t)| (format!("{kind:?}"), t.tries, t.kept, t.seconds, t.gain));
+            (session.population.runs(), moves.collect())
         })
     }
 

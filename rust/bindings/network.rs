@@ -11,7 +11,8 @@ use crate::network::{
 use crate::threads::with_threads;
 
 /// Loads, units, and the fields of `Costs`.
-type EvaluationArrays<'py> = (Array<'py, i64>, Array<'py, i64>, (f64, f64, f64, f64, f64, f64));
+type EvaluationArrays<'py> =
+    (Array<'py, i64>, Array<'py, i64>, (f64, f64, f64, f64, f64, f64, f64));
 
 #[pyclass(name = "Network", module = "mcnd._core", frozen)]
 pub struct PyNetwork(pub std::sync::Arc<Network>);
@@ -44,12 +45,16 @@ impl PyNetwork {
         self.0.features().names()
     }
 
+    fn is_large(&self) -> bool {
+        self.0.regime().is_large
+    }
+
     fn evaluate<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<EvaluationArrays<'py>> {
         let (py, plan) = (routes.py(), read_plan(&self.0, routes)?);
         let priced = py.detach(|| self.0.evaluate(&plan)).map_err(invalid)?;
-        let Costs { fixed, flow, path, direct, handling, opening } = priced.costs;
+        let Costs { fixed, flow, path, direct, handling, opening, extras } = priced.costs;
         let [loads, units] = [&priced.loads, &plan.units].map(|own| lane_array(py, &self.0, own));
-        Ok((loads, units, (fixed, flow, path, direct, handling, opening)))
+        Ok((loads, units, (fixed, flow, path, direct, handling, opening, extras)))
     }
 
     fn equip<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<Array<'py, i64>> {

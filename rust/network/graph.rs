@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::{Arc, Commodity, Features, Lists, Measure, Paths, RouteLimits, Variation};
+use super::{Arc, Commodity, Features, Lists, Measure, Paths, Regime, RouteLimits, Variation};
 
 /// Time, length and legs. What is not limited is not counted.
 pub(super) type Use = [f64; 3];
@@ -31,6 +31,7 @@ pub struct Network {
     pub measures: Vec<Measure>,
     pub variation: Option<Variation>,
     pub(super) features: Features,
+    pub(super) regime: Regime,
     pub(super) is_listed: Vec<bool>,
     /// Per destination, made when a search first needs it.
     pub(super) reaches: Vec<OnceLock<Vec<Use>>>,
@@ -39,6 +40,10 @@ pub struct Network {
 impl Network {
     pub fn features(&self) -> Features {
         self.features
+    }
+
+    pub fn regime(&self) -> Regime {
+        self.regime
     }
 
     /// Whether any of `features` is in force.

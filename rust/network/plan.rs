@@ -1,11 +1,12 @@
 //! A plan is a route per commodity and a count of units per arc. Loads and costs follow from them.
 
-use super::{Network, Route, Routes};
+use super::{Load, Network, Route, Routes, with_load};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
     pub routes: Routes,
-    /// Per arc. A contract or a lead time may call for more than the load needs.
+    /// Per arc, those planned. A contract or a lead time may call for more than the load needs, and
+    /// under variation they may be fewer than the mean load fills.
     pub units: Vec<i64>,
 }
 
@@ -17,17 +18,26 @@ pub struct Costs {
     pub direct: f64,
     pub handling: f64,
     pub opening: f64,
+    /// The mean cost of the units that are hired on the day.
+    pub extras: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Evaluation {
+    /// Per arc, the mean in the first measure.
     pub loads: Vec<i64>,
     pub costs: Costs,
 }
 
 impl Costs {
     pub fn total(&self) -> f64 {
-        self.fixed + self.flow + self.path + self.direct + self.handling + self.opening
+        self.fixed
+            + self.flow
+            + self.path
+            + self.direct
+            + self.handling
+            + self.opening
+            + self.extras
     }
 }
 
@@ -50,6 +60,17 @@ pub enum PlanError {
 }
 
 impl Network {
+    /// Per arc, the whole load.
+    pub fn full_loads<L: Load>(&self, routes: &[Route]) -> Vec<L> {
+        let mut loads = vec![L::default(); self.arcs.len()];
+        for (k, route) in routes.iter().enumerate() {
+            let own = L::of(self, k);
+            route.arcs().iter().for_each(|&a| loads[a as usize] = loads[a as usize] + own);
+        }
+        loads
+    }
+
+    /// Per arc, the mean load in the first measure.
     pub fn loads(&self, routes: &[Route]) -> Vec<i64> {
         let mut loads = vec![0; self.arcs.len()];
         for (route, commodity) in routes.iter().zip(&self.commodities) {
@@ -58,19 +79,17 @@ impl Network {
         loads
     }
 
-    /// The routes with the units that their loads, the contracts and the lead times need. The plan
-    /// is infeasible where unit limits stand in the way.
+    /// The routes with the cheapest units for their loads, the contracts and the lead times. The
+    /// plan is infeasible where unit limits stand in the way.
     pub fn equip(&self, routes: Routes) -> Plan {
         self.top_up(Plan { routes, units: vec![0; self.arcs.len()] })
     }
 
     /// Like `equip`, but keeps at least the plan's units.
     pub fn top_up(&self, mut plan: Plan) -> Plan {
-        for ((units, arc), load) in
-            plan.units.iter_mut().zip(&self.arcs).zip(self.loads(&plan.routes))
-        {
-            *units = arc.least_units(load).max(*units);
-        }
+        with_load!(self, L => for (a, load) in self.full_loads::<L>(&plan.routes).iter().enumerate() {
+            plan.units[a] = load.best_units(self, a, plan.units[a]);
+        });
         self.add_departures(&plan.routes, &mut plan.units);
         plan
     }
@@ -86,17 +105,31 @@ impl Network {
                 return Err(PlanError::Late(k));
             }
         }
-        let loads = self.loads(&plan.routes);
-        for (a, arc) in self.arcs.iter().enumerate() {
-            if !(arc.least_units(loads[a])..=arc.max_units).contains(&plan.units[a]) {
+        with_load!(self, L => {
+            let loads = self.full_loads::<L>(&plan.routes);
+            let is_allowed = |a: usize| {
+                let allowed = loads[a].least_units(self, a)..=self.arcs[a].max_units;
+                allowed.contains(&plan.units[a]) && loads[a].fits(self, a)
+            };
+            if let Some(a) = (0..self.arcs.len()).find(|&a| !is_allowed(a)) {
                 return Err(PlanError::Units(a));
             }
-        }
-        Ok(Evaluation { costs: self.costs(&plan.routes, &plan.units, &loads), loads })
+            let costs = self.costs_of(&plan.routes, &plan.units, &loads);
+            Ok(Evaluation { costs, loads: loads.iter().map(|load| load.volume() as i64).collect() })
+        })
+    }
+
+    /// The plan's cost; infinite if it is not feasible.
+    pub fn cost(&self, plan: &Plan) -> f64 {
+        self.evaluate(plan).map_or(f64::INFINITY, |priced| priced.cost())
     }
 
     /// What the routes and units cost, feasible or not. A route that is not allowed counts for 0.
-    pub fn costs(&self, routes: &[Route], units: &[i64], loads: &[i64]) -> Costs {
+    pub fn costs(&self, routes: &[Route], units: &[i64]) -> Costs {
+        with_load!(self, L => self.costs_of(routes, units, &self.full_loads::<L>(routes)))
+    }
+
+    fn costs_of(&self, routes: &[Route], units: &[i64], loads: &[impl Load]) -> Costs {
         let mut costs = Costs::default();
         for (k, route) in routes.iter().enumerate() {
             match route {
@@ -113,7 +146,8 @@ impl Network {
                 false => (&mut costs.fixed, &mut costs.flow),
             };
             *fixed += arc.units_cost(units[a]);
-            *flow += arc.flow_cost(loads[a]);
+            *flow += arc.flow_cost(loads[a].volume() as i64);
+            costs.extras += loads[a].extras_cost(self, a, units[a]);
         }
         costs
     }

@@ -72,7 +72,7 @@ impl Network {
             }
             room -= commodity.demand;
         }
-        let are_loads_valid = measures.len() <= 2
+        let are_loads_valid = measures.len() < super::MEASURES
             && measures.iter().all(|measure| measure.is_valid(arcs.len(), commodities.len()))
             && variation.as_ref().is_none_or(|own| own.is_valid(&arcs, &commodities));
         if !are_loads_valid {
@@ -97,6 +97,7 @@ impl Network {
         (network.leaving, network.entering) = (by_node(|arc| arc.tail), by_node(|arc| arc.head));
         network.reaches = vec![OnceLock::new(); network.node_count()];
         network.features = network.find_features();
+        network.regime = super::classify::regime(&network);
         Ok(network)
     }
 

@@ -28,6 +28,20 @@ impl Network {
             || self.route_time(commodity, arcs, |a| units[a]) <= commodity.time_allowed()
     }
 
+    /// Whether the route is on time with every arc at its most units.
+    pub fn can_be_on_time(&self, commodity: &Commodity, arcs: &[u32]) -> bool {
+        !commodity.has_promise()
+            || self.route_time(commodity, arcs, |a| self.arcs[a].max_units)
+                <= commodity.time_allowed()
+    }
+
+    /// The time that a route leaves for waiting.
+    #[inline]
+    pub fn slack(&self, commodity: &Commodity, arcs: &[u32]) -> f64 {
+        let fixed: f64 = arcs.iter().map(|&a| self.leg_time(commodity, a as usize)).sum();
+        commodity.time_allowed() - fixed
+    }
+
     /// Adds units until every route that can be on time is, then takes back those not needed.
     pub(super) fn add_departures(&self, routes: &[Route], units: &mut [i64]) {
         if !self.has_waits() {

@@ -1,24 +1,31 @@
-//! Plans; `docs/search.md` describes the method.
+//! Plans; `docs/search.md` describes the method. Each part uses only those listed before it.
+
+mod params;
+
+mod cost;
+
+mod routes;
+
+mod problem;
+
+mod state;
+
+mod moves;
+
+mod construct;
 
 mod anneal;
-mod dive;
-mod fares;
-mod first;
-mod haulage;
-mod insertion;
-mod lane;
-mod moves;
-mod options;
+
+mod first_plan;
+
 mod population;
-mod spokes;
-mod state;
-mod team;
+
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
 mod tests;
-mod tuning;
 
-pub use dive::follow_flows;
-pub use first::first_plan;
+pub use construct::follow_flows;
+pub use first_plan::first_plan;
+pub use moves::Statistics;
 pub use population::{Guide, Population};

@@ -3,15 +3,20 @@
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
-use crate::network::{Arc, Commodity, FixedRoutes, Network, Node, Paths, RouteLimits, Statement};
+use crate::network::{
+    Arc, Commodity, FixedRoutes, Measure, Network, Node, Paths, RouteLimits, Statement, UNLIMITED,
+    Variation,
+};
 
+/// Seeds below this give every mix of the rules.
+pub const MIXES: u64 = 512;
 const NODES: u32 = 6;
 
 /// A network that has a plan. The bits of `seed` switch on times, contracts and unit limits, hubs,
-/// route limits, fixed routes, parallel lanes and listed paths.
+/// route limits, fixed routes, parallel lanes, listed paths, further measures and variation.
 pub fn random_network(seed: u64) -> Network {
     let rng = &mut Pcg64Mcg::seed_from_u64(seed);
-    let [timed, contracts, hubs, limited, fixed, parallel, listed] =
+    let [timed, contracts, hubs, limited, fixed, parallel, listed, measured, varies] =
         std::array::from_fn(|bit| seed >> bit & 1 == 1);
     let mut nodes = vec![Node::plain(true); NODES as usize];
     nodes[0].transfer = false;
@@ -69,7 +74,22 @@ pub fn random_network(seed: u64) -> Network {
         paths: paths.clone(),
     });
     let paths = listed.then_some(paths);
+    let mut measure = || Measure {
+        demand: commodities.iter().map(|_| rng.random_range(0..12)).collect(),
+        capacity: arcs.iter().map(|_| *[9, 14, 25, UNLIMITED].choose(rng).unwrap()).collect(),
+    };
+    let measures =
+        if measured { (0..=seed % 3 % 2).map(|_| measure()).collect() } else { Vec::new() };
+    let variation = varies.then(|| Variation {
+        deviation: (commodities.iter())
+            .map(|commodity| commodity.demand as f64 * [0.0, 0.05, 0.5].choose(rng).unwrap())
+            .collect(),
+        extra_cost: arcs
+            .iter()
+            .map(|arc| arc.fixed_cost * [1.0, 1.5, 4.0].choose(rng).unwrap())
+            .collect(),
+    });
     let statement =
-        Statement { nodes, arcs, commodities, paths, limits, fixed, ..Default::default() };
+        Statement { nodes, arcs, commodities, paths, limits, fixed, measures, variation };
     Network::stated(statement).unwrap()
 }

@@ -1,6 +1,6 @@
 //! The search as a whole, on small networks with every mix of the rules.
 
-use super::testing::random_network;
+use super::testing::{MIXES, random_network};
 use super::{Population, first_plan};
 use crate::network::{Arc, Commodity, Network, Node, Plan, Route, Statement};
 use crate::progress::{Budget, Progress};
@@ -27,7 +27,7 @@ fn cost(network: &Network, plan: &Plan) -> f64 {
 
 #[test]
 fn a_search_with_no_guide_beats_the_first_plan() {
-    for seed in (0..128).step_by(9) {
+    for seed in (0..MIXES).step_by(27) {
         let network = &random_network(seed);
         let (found, first) =
             (cost(network, &searched(network, 6)), cost(network, &first(network, None)));
@@ -37,7 +37,7 @@ fn a_search_with_no_guide_beats_the_first_plan() {
 
 #[test]
 fn a_feasible_start_is_kept_with_its_spare_units() {
-    for network in (0..128).step_by(5).map(random_network) {
+    for network in (0..MIXES).step_by(11).map(random_network) {
         let mut start = first(&network, None);
         let spare = (0..network.lane_count).find(|&a| start.units[a] < network.arcs[a].max_units);
         start.units[spare.unwrap()] += 1;
@@ -47,7 +47,7 @@ fn a_feasible_start_is_kept_with_its_spare_units() {
 
 #[test]
 fn late_and_disallowed_routes_of_a_start_are_mended() {
-    for seed in (0..128).step_by(8) {
+    for seed in (0..MIXES).step_by(24) {
         // The same nodes and lanes, first with no rule, then with times and route limits.
         let start = searched(&random_network(seed & 32), 1);
         let network = random_network(seed | 1);

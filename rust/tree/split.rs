@@ -186,5 +186,5 @@ fn settle_units(relaxation: &Relaxation, routes: Routes) -> Ending {
         let at = units[a].midpoint(relaxation.range(a).1).min(units[a].saturating_mul(2));
         return Ending::Units(a, Side::around(a, at));
     }
-    Ending::Solved(network.costs(&routes, &units, &loads).total(), routes)
+    Ending::Solved(network.costs(&routes, &units).total(), routes)
 }

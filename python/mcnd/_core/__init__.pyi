@@ -16,8 +16,10 @@ class Network:
     def __new__(cls, data: NetworkData) -> Network: ...
     def features(self) -> list[str]:
         """The rules in force, as `rust/network/features.rs` names them, in lower case."""
+    def is_large(self) -> bool:
+        """Whether any route is allowed, and commodities times arcs are too many to go through."""
     def evaluate(self, routes: Routes) -> tuple[Ints, Ints, tuple[float, ...]]:
-        """Scaled loads, units, and the fixed, flow, path, direct, handling and opening costs.
+        """Scaled loads, units, and costs: fixed, flow, path, direct, handling, opening, extras.
 
         The units are those of `equip`. ValueError if the plan is infeasible or late.
         """

@@ -19,8 +19,10 @@ class Session:
         self, seconds: float, iterations: int | None, epochs: int
     ) -> tuple[bool, bool, bool, int, tuple[int, int]]:
         """Stalled, infeasible, still opening, the iterations so far, and its prices and ways."""
-    def search(self, seconds: float, runs: int | None) -> int:
-        """The annealing runs so far."""
+    def search(
+        self, seconds: float, runs: int | None
+    ) -> tuple[int, list[tuple[str, int, int, float, float]]]:
+        """The annealing runs so far, and each move's name, tries, kept tries, seconds and gain."""
     def branch(self, seconds: float) -> tuple[bool, bool, int]:
         """Whether the bound can still rise, whether no plan exists, and the nodes so far."""
     def offer_routes(self, routes: Routes) -> None: ...

@@ -16,6 +16,7 @@ POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.4
 """A proof that is under way at the time limit may go on for this long."""
 ALL_EPOCHS = 1_000
+MOVE_FIGURES = ("tries", "kept", "seconds", "gain")
 OVERLOADED = "the arcs' unit limits cannot carry all commodities together"
 
 T = TypeVar("T")
@@ -54,8 +55,9 @@ class Engine:
 
     def search(self, seconds: float, runs: int | None = None) -> None:
         """Look for better plans. The ascent must have had a turn."""
-        done = self._stage("search", lambda: self._session.search(seconds, runs))
-        self._statistics("search")["runs"] = done
+        done, moves = self._stage("search", lambda: self._session.search(seconds, runs))
+        tallies = {name: dict(zip(MOVE_FIGURES, rest, strict=True)) for name, *rest in moves}
+        self._statistics("search").update(runs=done, moves=tallies)
 
     def branch(self, seconds: float) -> bool:
         """Raise the bound by branching, and say whether more time could raise it further."""

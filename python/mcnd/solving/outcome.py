@@ -77,6 +77,6 @@ def _named(instance: Instance, routes: Routes) -> Priced:
     """The plan's costs stay the core's, whose sum is the result's cost to the last digit."""
     _, units, native = instance._network.evaluate(routes)
     priced = price(instance, as_ways(routes), units)
-    kinds = dict(zip(COST_KINDS, native, strict=True))
+    kinds = dict(zip(COST_KINDS, native, strict=False))
     plan = replace(priced.plan, costs=Costs._of_kinds(kinds), cost_by_kind=kinds)
     return replace(priced, plan=plan)

@@ -21,14 +21,12 @@ OPENING_SHARE = 0.15
 
 FIRST_ROUND_SECONDS = 0.05
 
-WIDE_PAIRS = 3_000_000
-"""From this many commodities times arcs, a network with any route has its long turns at once."""
-
 ROUNDS_SHARE = 0.06
 TREE_SHARE = 0.25
-"""Others have them after this share of the limit, if a tree needs rounds longer than that share."""
+"""The long turns begin after this share of the limit, if a tree needs rounds longer than that
+share. A large network has them at once."""
 
-ASCENT_SHARES = {"listed": 0.22, "free": 0.4, "wide": 0.55}
+ASCENT_SHARES = {"listed": 0.22, "free": 0.4, "large": 0.55}
 LONG_TURN = 1_800.0
 """The share of the limit at which the ascent's long turn ends, and the most seconds of a turn."""
 
@@ -108,9 +106,8 @@ def close_gap(engine: Engine, solver: str) -> None:
         engine.ascend(min(OPENING_SHARE * run.remaining(), TINY_SECONDS), None, TINY_EPOCHS)
     else:
         engine.ascend(OPENING_SHARE * run.remaining(), None, epochs=1)
-    is_wide = run.data.paths is None and len(run.data.demand) * len(run.data.tail) >= WIDE_PAIRS
-    if is_wide and run.cost is not None and not run.finished:
-        _take_long_turns(engine, ASCENT_SHARES["wide"])
+    if run.network.is_large() and run.cost is not None and not run.finished:
+        _take_long_turns(engine, ASCENT_SHARES["large"])
     if not run.finished:
         _take_turns(engine, solver, is_tiny)
 

@@ -2,16 +2,18 @@
 
 use rand::prelude::*;
 
-use super::Mover;
-use crate::search::options::Options;
+use super::mover::Mover;
+use super::resize::resize;
+use crate::search::cost::Model;
+use crate::search::routes::RouteSource;
 use crate::search::state::State;
 
-pub fn propose<O: Options>(
-    mover: &mut Mover<O>,
-    state: &mut State<O>,
+pub fn propose(
+    mover: &mut Mover,
+    state: &mut State<impl RouteSource, impl Model>,
     allowance: f64,
 ) -> Option<f64> {
-    mover.steps.clear();
+    mover.changes.clear();
     let hubs = state.network.lane_count..state.network.arcs.len();
     state.work += hubs.len() as u64;
     let changes: &[f64] = match mover.rng.random_range(0..6) {
@@ -21,11 +23,10 @@ pub fn propose<O: Options>(
     };
     for &change in changes {
         let suits = |&a: &usize| {
-            state.network.arcs[a].fixed_cost > 0.0
-                && state.haulage.lanes[a].is_closed() == (change > 0.0)
+            state.network.arcs[a].fixed_cost > 0.0 && state.lanes[a].is_closed() == (change > 0.0)
         };
         let hub = hubs.clone().filter(suits).choose(&mut mover.rng)?;
-        mover.step(state, hub as u32, change)?;
+        mover.change_units(state, hub as u32, change)?;
     }
-    mover.resize(state, allowance)
+    resize(mover, state, allowance)
 }

@@ -2,24 +2,28 @@
 
 use rand::prelude::*;
 
-use super::Mover;
-use crate::search::options::Options;
+use super::mover::Mover;
+use crate::search::cost::Model;
+use crate::search::params::PARAMS;
+use crate::search::routes::RouteSource;
 use crate::search::state::State;
-use crate::search::tuning::TUNING;
 
-/// Adds to `units`, a count for each arc of `way`, until it is on time: each time the departure
+/// Adds to `units`, a count for each arc of `route`, until it is on time: each time the departure
 /// that saves most time for its price. Returns what they cost; `None` if a few are not enough.
-pub fn hasten<O: Options>(state: &State<O>, way: &O::Way, units: &mut [f64]) -> Option<f64> {
-    let (arcs, mut cost) = (state.options.arcs(way), 0.0);
+pub fn hasten<R: RouteSource>(
+    state: &State<R, impl Model>,
+    route: &R::Route,
+    units: &mut [f64],
+) -> Option<f64> {
+    let (arcs, mut cost) = (state.source.arcs(route), 0.0);
     let arc = |leg: usize| &state.network.arcs[arcs[leg] as usize];
-    for _ in 0..=TUNING.repair.most_departures {
+    for _ in 0..=PARAMS.repair.most_departures {
         let wait = |leg: usize, more: i64| arc(leg).wait(units[leg] as i64 + more);
-        if (0..arcs.len()).map(|leg| wait(leg, 0)).sum::<f64>() <= state.options.slack(way) {
+        if (0..arcs.len()).map(|leg| wait(leg, 0)).sum::<f64>() <= state.source.slack(route) {
             return Some(cost);
         }
         let may_grow = |&leg: &usize| {
-            arc(leg).wait_time > 0.0
-                && units[leg] < state.haulage.lanes[arcs[leg] as usize].max_units
+            arc(leg).wait_time > 0.0 && units[leg] < state.lanes[arcs[leg] as usize].max_units
         };
         let gain = |leg: usize| (wait(leg, 0) - wait(leg, 1)) / arc(leg).fixed_cost;
         let legs = (0..arcs.len()).filter(may_grow);
@@ -30,98 +34,100 @@ pub fn hasten<O: Options>(state: &State<O>, way: &O::Way, units: &mut [f64]) -> 
     None
 }
 
-impl<O: Options> Mover<O> {
-    /// Puts the riders of arc `a` on time again, each by another way or by more departures on its
-    /// other legs. `None` if one cannot be.
-    pub(super) fn rescue(&mut self, state: &mut State<O>, a: usize) -> Option<()> {
-        state.riders(a, &mut self.riders);
-        state.work += self.riders.len() as u64;
-        // A departure may serve several, so it is not always charged in full to the first.
-        let share = 1.0 / f64::from(self.rng.random_range(1..=3));
-        let mut units = Vec::new();
-        for k in self.riders.iter().map(|&k| k as usize) {
-            if !state.is_late(k) {
-                continue;
-            }
-            let own = state.choices.ways[k];
-            units.clear();
-            units.extend(
-                state.arcs_of(k).iter().map(|&b| state.haulage.lanes[b as usize].min_units),
-            );
-            let cost = hasten(state, &own, &mut units);
-            state.work += 4;
-            if let Some((_, way)) = state.best_within(k, share * cost.unwrap_or(f64::INFINITY)) {
-                state.assign(k, way);
-                continue;
-            }
-            cost?;
-            for (leg, &units) in units.iter().enumerate() {
-                let b = state.arcs_of(k)[leg] as usize;
-                if units > state.haulage.lanes[b].min_units {
-                    state.hold(b, units, state.haulage.lanes[b].max_units);
-                }
+/// Puts the riders of arc `a` on time again, each by another route or by more departures on its
+/// other legs. `None` if one cannot be.
+pub fn rescue(
+    mover: &mut Mover,
+    state: &mut State<impl RouteSource, impl Model>,
+    a: usize,
+) -> Option<()> {
+    state.riders(a, &mut mover.riders);
+    state.work += mover.riders.len() as u64;
+    // A departure may serve several, so it is not always charged in full to the first.
+    let share = 1.0 / f64::from(mover.rng.random_range(1..=3));
+    let mut units = Vec::new();
+    for k in mover.riders.iter().map(|&k| k as usize) {
+        if !state.is_late(k) {
+            continue;
+        }
+        let own = state.assignment.routes[k];
+        units.clear();
+        units.extend(state.arcs_of(k).iter().map(|&b| state.lanes[b as usize].min_units));
+        let cost = hasten(state, &own, &mut units);
+        state.work += 4;
+        if let Some((_, route)) = state.best_within(k, share * cost.unwrap_or(f64::INFINITY)) {
+            state.assign(k, route);
+            continue;
+        }
+        cost?;
+        for (leg, &units) in units.iter().enumerate() {
+            let b = state.arcs_of(k)[leg] as usize;
+            if units > state.lanes[b].min_units {
+                state.hold(b, units, state.lanes[b].max_units);
             }
         }
-        Some(())
     }
+    Some(())
+}
 
-    /// What arc `a` pays for units that its load and its contract do not call for.
-    #[inline]
-    fn idle_cost(state: &State<O>, a: usize) -> f64 {
-        let (lane, arc) = (&state.haulage.lanes[a], &state.network.arcs[a]);
-        let needed = arc.min_units.max(lane.units_for_load() as i64);
-        arc.units_cost((lane.min_units as i64 - needed).max(0))
-    }
+/// What arc `a` pays for units that its load and its contract do not call for.
+#[inline]
+fn idle_cost(state: &State<impl RouteSource, impl Model>, a: usize) -> f64 {
+    let (lane, arc) = (&state.lanes[a], &state.network.arcs[a]);
+    let needed = arc.min_units.max(state.units_for_load(a) as i64);
+    arc.units_cost((lane.min_units as i64 - needed).max(0))
+}
 
-    /// Drops the departures of arc `a` that neither its load nor a promise needs.
-    pub(super) fn trim(&mut self, state: &mut State<O>, a: usize) {
-        if Self::idle_cost(state, a) == 0.0 || !state.has_wait(a) {
-            return;
-        }
-        let (lane, arc) = (state.haulage.lanes[a], &state.network.arcs[a]);
-        let mut needed = lane.units_for_load().max(arc.min_units as f64);
-        state.riders(a, &mut self.riders);
-        for way in self.riders.iter().map(|&k| &state.choices.ways[k as usize]) {
-            state.work += 1;
-            let others = state.options.arcs(way).iter().filter(|&&b| b as usize != a);
-            let waited: f64 = others.map(|&b| state.haulage.waits[b as usize]).sum();
-            let left = state.options.slack(way) - waited;
-            if arc.wait(needed as i64) > left {
-                needed = (arc.wait_time / left.max(0.0)).ceil();
-                if needed >= lane.min_units {
-                    return;
-                }
+/// Drops the departures of arc `a` that neither its load nor a promise needs.
+pub fn trim(mover: &mut Mover, state: &mut State<impl RouteSource, impl Model>, a: usize) {
+    if idle_cost(state, a) == 0.0 || !state.has_wait(a) {
+        return;
+    }
+    let (lane, arc) = (state.lanes[a], &state.network.arcs[a]);
+    let mut needed = state.units_for_load(a).max(arc.min_units as f64);
+    state.riders(a, &mut mover.riders);
+    for route in mover.riders.iter().map(|&k| &state.assignment.routes[k as usize]) {
+        state.work += 1;
+        let others = state.source.arcs(route).iter().filter(|&&b| b as usize != a);
+        let waited: f64 = others.map(|&b| state.lanes.waits[b as usize]).sum();
+        let left = state.source.slack(route) - waited;
+        if arc.wait(needed as i64) > left {
+            needed = (arc.wait_time / left.max(0.0)).ceil();
+            if needed >= lane.min_units {
+                return;
             }
         }
-        state.hold(a, needed, lane.max_units);
     }
+    state.hold(a, needed, lane.max_units);
+}
 
-    /// Trims the arcs that the trial has touched, if that could bring it within `allowance`.
-    pub(super) fn trim_touched(&mut self, state: &mut State<O>, allowance: f64) {
-        if !state.haulage.is_timed() {
-            return;
-        }
-        let idle =
-            |state: &State<O>, at: usize| Self::idle_cost(state, state.touched[at].arc as usize);
-        let mut hope: f64 = (0..state.touched.len()).map(|at| idle(state, at)).sum();
-        for at in 0..state.touched.len() {
-            let cost = idle(state, at);
-            if cost > 0.0 && state.change() - hope < allowance {
-                self.trim(state, state.touched[at].arc as usize);
-            }
-            hope -= cost;
-        }
+/// Trims the arcs that the trial has touched, if that could bring it within `allowance`.
+pub fn trim_touched(
+    mover: &mut Mover,
+    state: &mut State<impl RouteSource, impl Model>,
+    allowance: f64,
+) {
+    if !state.lanes.is_timed() {
+        return;
     }
+    let idle = |state: &State<_, _>, at: usize| idle_cost(state, state.touched[at].arc as usize);
+    let mut hope: f64 = (0..state.touched.len()).map(|at| idle(state, at)).sum();
+    for at in 0..state.touched.len() {
+        let cost = idle(state, at);
+        if cost > 0.0 && state.change() - hope < allowance {
+            trim(mover, state, state.touched[at].arc as usize);
+        }
+        hope -= cost;
+    }
+}
 
-    /// After arc `a` has gained departures, trims the other legs of its riders.
-    pub(super) fn trim_around(&mut self, state: &mut State<O>, a: usize) {
-        state.riders(a, &mut self.riders);
-        state.work += self.riders.len() as u64;
-        let legs = self.riders.iter().flat_map(|&k| state.arcs_of(k as usize)).map(|&b| b as usize);
-        let mut idle: Vec<usize> =
-            legs.filter(|&b| b != a && Self::idle_cost(state, b) > 0.0).collect();
-        idle.sort_unstable();
-        idle.dedup();
-        idle.into_iter().for_each(|b| self.trim(state, b));
-    }
+/// After arc `a` has gained departures, trims the other legs of its riders.
+pub fn trim_around(mover: &mut Mover, state: &mut State<impl RouteSource, impl Model>, a: usize) {
+    state.riders(a, &mut mover.riders);
+    state.work += mover.riders.len() as u64;
+    let legs = mover.riders.iter().flat_map(|&k| state.arcs_of(k as usize)).map(|&b| b as usize);
+    let mut idle: Vec<usize> = legs.filter(|&b| b != a && idle_cost(state, b) > 0.0).collect();
+    idle.sort_unstable();
+    idle.dedup();
+    idle.into_iter().for_each(|b| trim(mover, state, b));
 }

@@ -1,33 +1,36 @@
-//! Sends one commodity a random other way. In a chain, others then make room or take up its own.
+//! Sends one commodity a random other route. In a chain, others then make room or take up its own.
 
 use rand::prelude::*;
 
-use super::Mover;
-use crate::search::options::Options;
+use super::mover::Mover;
+use super::promises::trim_touched;
+use super::repair::repair;
+use crate::search::cost::Model;
+use crate::search::routes::RouteSource;
 use crate::search::state::State;
 
 #[inline(always)]
-pub fn propose<O: Options>(
-    mover: &mut Mover<O>,
-    state: &mut State<O>,
+pub fn propose(
+    mover: &mut Mover,
+    state: &mut State<impl RouteSource, impl Model>,
     allowance: f64,
     chain: bool,
 ) -> Option<f64> {
     let k = mover.draw_commodity(state);
-    let way = state.options.draw(k, &state.choices.ways[k], false, &mut mover.rng)?;
-    let is_empty = |&a: &u32| state.haulage.lanes[a as usize].load == 0.0;
-    if state.options.arcs(&way).iter().any(is_empty) && !mover.rng.random_ratio(1, 8) {
+    let route = state.source.draw(k, &state.assignment.routes[k], false, &mut mover.rng)?;
+    let is_empty = |&a: &u32| state.lanes[a as usize].is_empty();
+    if state.source.arcs(&route).iter().any(is_empty) && !mover.rng.random_ratio(1, 8) {
         return None;
     }
-    let change = state.change_for(k, &way);
+    let change = state.change_for(k, &route);
     if change < allowance {
-        state.assign(k, way);
+        state.assign(k, route);
         return Some(change);
     }
     (chain && change.is_finite()).then(|| {
-        state.assign(k, way);
-        mover.repair(state, allowance, k);
-        mover.trim_touched(state, allowance);
+        state.assign(k, route);
+        repair(mover, state, allowance, k);
+        trim_touched(mover, state, allowance);
         state.change()
     })
 }

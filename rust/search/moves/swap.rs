@@ -3,43 +3,45 @@
 
 use rand::prelude::*;
 
-use super::Mover;
+use super::mover::Mover;
 use super::promises::hasten;
-use crate::search::options::Options;
+use super::resize::resize;
+use crate::search::cost::Model;
+use crate::search::params::PARAMS;
+use crate::search::routes::RouteSource;
 use crate::search::state::State;
-use crate::search::tuning::TUNING;
 
 #[inline]
-pub fn propose<O: Options>(
-    mover: &mut Mover<O>,
-    state: &mut State<O>,
+pub fn propose(
+    mover: &mut Mover,
+    state: &mut State<impl RouteSource, impl Model>,
     allowance: f64,
 ) -> Option<f64> {
     state.work += 1;
     let kind = mover.rng.random_range(0..8);
     let closings = if kind == 0 { 0 } else { 1 + usize::from(mover.rng.random_ratio(1, 5)) };
     draw(mover, state, closings, kind != 1)?;
-    mover.resize(state, allowance)
+    resize(mover, state, allowance)
 }
 
-/// Draws the steps: up to `closings` that close, and then those that open, if it `opens`.
+/// Draws the changes: up to `closings` that close, and then those that open, if it `opens`.
 #[inline]
-fn draw<O: Options>(
-    mover: &mut Mover<O>,
-    state: &State<O>,
+fn draw(
+    mover: &mut Mover,
+    state: &State<impl RouteSource, impl Model>,
     closings: usize,
     opens: bool,
 ) -> Option<()> {
-    mover.steps.clear();
+    mover.changes.clear();
     let k = mover.draw_commodity(state);
-    let way = state.options.draw(k, &state.choices.ways[k], true, &mut mover.rng)?;
-    let (old, new) = (state.arcs_of(k), state.options.arcs(&way));
+    let route = state.source.draw(k, &state.assignment.routes[k], true, &mut mover.rng)?;
+    let (old, new) = (state.arcs_of(k), state.source.arcs(&route));
     for &a in old.iter().filter(|a| closings > 0 && !new.contains(a)) {
-        mover.step_down(state, a);
+        mover.close_unit(state, a);
     }
-    if mover.steps.len() > closings {
-        mover.steps.shuffle(&mut mover.rng);
-        mover.steps.truncate(closings);
+    if mover.changes.len() > closings {
+        mover.changes.shuffle(&mut mover.rng);
+        mover.changes.truncate(closings);
     }
     if !opens {
         return Some(());
@@ -47,13 +49,13 @@ fn draw<O: Options>(
     let mut counts = [0.0; 16];
     let counts = counts.get_mut(..new.len().min(16))?;
     for (leg, &a) in new.iter().enumerate() {
-        let lane = &state.haulage.lanes[a as usize];
+        let lane = &state.lanes[a as usize];
         let (units, is_new) = (lane.units(), !old.contains(&a));
         if is_new
             && units == 0.0
             && mover.bias.envelope.is_empty()
-            && let Some(promise) = mover.bias.promise.get(a as usize)
-            && mover.rng.random::<f64>() > promise + TUNING.resize.least_promise
+            && let Some(usage) = mover.bias.usage.get(a as usize)
+            && mover.rng.random::<f64>() > usage + PARAMS.resize.least_usage
         {
             return None;
         }
@@ -61,17 +63,17 @@ fn draw<O: Options>(
             is_new && (units == 0.0 || (units < lane.max_units && mover.rng.random_ratio(1, 4)));
         match counts.get_mut(leg) {
             Some(count) => *count = units + f64::from(grows),
-            None if grows => _ = mover.step(state, a, 1.0),
+            None if grows => _ = mover.change_units(state, a, 1.0),
             None => (),
         }
     }
-    if state.haulage.is_timed() && counts.len() == new.len() {
-        hasten(state, &way, counts)?;
+    if state.lanes.is_timed() && counts.len() == new.len() {
+        hasten(state, &route, counts)?;
     }
     for (&a, &count) in new.iter().zip(&*counts) {
-        let more = count - state.haulage.lanes[a as usize].units();
+        let more = count - state.lanes[a as usize].units();
         if more > 0.0 && state.network.arcs[a as usize].fixed_cost > 0.0 {
-            mover.step(state, a, more)?;
+            mover.change_units(state, a, more)?;
         }
     }
     Some(())

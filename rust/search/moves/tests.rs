@@ -1,33 +1,34 @@
-//! Every move, on menus and meshes, with and without the rules: what it predicts is what happens,
+//! Every move, with either source of routes, with and without the rules: what it predicts is what happens,
 //! and undoing it restores the state.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
-use super::{Bias, Move, Mover, adopt};
-use crate::network::{Network, Plan};
+use super::dispatch::propose;
+use super::{Bias, Mover, adopt, applies, attempt};
+use crate::network::{Firm, Network, Plan, with_load};
 use crate::progress::{Budget, Progress};
+use crate::search::anneal::Team;
+use crate::search::cost::{Model, Penalty, Sizes};
 use crate::search::first_plan;
-use crate::search::lane::Toll;
-use crate::search::options::{Menu, Mesh, Options, Sites};
+use crate::search::params::{Move, PARAMS};
+use crate::search::routes::{OnDemand, RoutePool, RouteSource, Sites};
 use crate::search::state::State;
-use crate::search::team::Team;
-use crate::search::testing::random_network;
-use crate::search::tuning::TUNING;
+use crate::search::testing::{MIXES, random_network};
 
-/// The soft cost from the ways alone.
-fn soft_cost<O: Options>(state: &State<O>) -> f64 {
-    let routes: Vec<_> = state.choices.ways.iter().map(|way| state.options.route(way)).collect();
+/// The penalised cost from the routes alone.
+fn soft_cost(state: &State<impl RouteSource, impl Model>) -> f64 {
+    let routes: Vec<_> = state.assignment.routes.iter().map(|r| state.source.to_route(r)).collect();
     let network = state.network;
     let own = routes.iter().enumerate().map(|(k, route)| {
         let flow = network.flow_cost(network.commodities[k].demand, route.arcs());
         flow + network.route_cost(k, route).expect("an allowed route")
     });
-    let lanes = state.haulage.lanes.iter().zip(network.loads(&routes));
+    let lanes = state.lanes.iter().zip(network.full_loads(&routes));
     own.sum::<f64>()
-        + lanes.map(|(lane, load)| lane.cost_at(load as f64, &state.haulage.toll)).sum::<f64>()
+        + lanes.map(|(lane, load)| lane.cost_at(load, &state.lanes.penalty)).sum::<f64>()
 }
 
 fn assert_close(a: f64, b: f64, kind: Move) {
@@ -35,35 +36,37 @@ fn assert_close(a: f64, b: f64, kind: Move) {
 }
 
 /// Returns the moves that changed the plan.
-fn exercise<O: Options>(
+fn exercise<R: RouteSource, L: Model>(
     network: &Network,
-    options: (O, Vec<O::Way>),
+    sizes: &Sizes,
+    source: (R, Vec<R::Route>),
     plan: Plan,
     seed: u64,
 ) -> Vec<Move> {
     let mut rng = Pcg64Mcg::seed_from_u64(seed);
-    let worths: Vec<f64> = network.arcs.iter().map(|arc| 10.0 + arc.fixed_cost).collect();
-    let toll = Toll::new(&TUNING.on_mesh, [1.0, 0.2, 0.01][seed as usize % 3], 0.1);
-    let mut state = State::new(network, options, plan.units, &worths, toll);
-    state.tell_rates();
-    let mut mover = Mover::new(Pcg64Mcg::seed_from_u64(seed), Bias::default(), 1);
+    let weights: Vec<f64> = network.arcs.iter().map(|arc| 10.0 + arc.fixed_cost).collect();
+    let penalty =
+        Penalty::new(&PARAMS.schedules.on_demand, [1.0, 0.2, 0.01][seed as usize % 3], 0.1);
+    let mut state = State::<R, L>::new(network, sizes, source, plan.units, &weights, penalty);
+    state.refresh_rates();
+    let mut mover = Mover::new(seed, Bias::default(), 1);
     mover.chain_length = 4;
     let mut effective = Vec::new();
     for _ in 0..300 {
-        let kind = TUNING.on_mesh.shares.choose(&mut rng).unwrap().0;
-        if !kind.applies(&state) {
+        let kind = PARAMS.schedules.on_demand.shares.choose(&mut rng).unwrap().0;
+        if !applies(kind, &state) {
             continue;
         }
-        let look = |state: &State<O>| {
+        let look = |state: &State<R, L>| {
             (
-                state.haulage.lanes.clone(),
-                state.haulage.waits.clone(),
-                state.choices.ways.clone(),
+                state.lanes.to_vec(),
+                state.lanes.waits.clone(),
+                state.assignment.routes.clone(),
                 state.cost,
             )
         };
         let (before, soft_before) = (look(&state), soft_cost(&state));
-        let change = kind.propose(&mut mover, &mut state, 100.0);
+        let change = propose(kind, &mut mover, &mut state, 100.0);
         if let Some(change) = change {
             assert_close(soft_before + change, soft_cost(&state), kind);
         }
@@ -86,20 +89,23 @@ fn exercise<O: Options>(
 
 #[test]
 fn moves_predict_their_change_and_can_be_undone() {
-    let (mut on_menus, mut on_meshes) = (HashSet::new(), HashSet::new());
-    for seed in 0..128 {
+    let (mut on_pools, mut on_demand) = (BTreeSet::new(), BTreeSet::new());
+    for seed in (0..MIXES).step_by(3) {
         let (network, progress) = (&random_network(seed), Progress::new(0.0));
         let budget = Budget::new(&progress, f64::INFINITY, Some(1));
         let plan = first_plan(network, None, seed, budget).expect("a first plan");
-        let menu = Menu::new(network, &plan.routes, &[], budget).unwrap();
-        on_menus.extend(exercise(network, menu, plan.clone(), seed));
-        let sites = Sites::new(network);
-        let mesh = Mesh::new(network, &sites, &plan.routes).unwrap();
-        on_meshes.extend(exercise(network, mesh, plan, seed));
+        let sizes = &Sizes::new(network);
+        let pool = RoutePool::new(network, sizes, &plan.routes, &[], budget).unwrap();
+        let sites = Sites::new(network, sizes);
+        let maker = OnDemand::new(network, sizes, &sites, &plan.routes).unwrap();
+        with_load!(network, L => {
+            on_pools.extend(exercise::<_, L>(network, sizes, pool, plan.clone(), seed));
+            on_demand.extend(exercise::<_, L>(network, sizes, maker, plan, seed));
+        });
     }
-    assert_eq!(on_meshes.len(), TUNING.on_mesh.shares.len());
-    on_menus.extend([Move::Replace, Move::Open]);
-    assert_eq!(on_menus, on_meshes);
+    assert_eq!(on_demand.len(), PARAMS.schedules.on_demand.shares.len());
+    on_pools.extend([Move::Replace, Move::Open]);
+    assert_eq!(on_pools, on_demand);
 }
 
 #[test]
@@ -108,12 +114,20 @@ fn copies_that_adopt_each_others_changes_stay_sound_and_alike() {
         let (network, progress) = (&random_network(seed), Progress::new(0.0));
         let plan =
             first_plan(network, None, seed, Budget::new(&progress, f64::INFINITY, None)).unwrap();
-        let (sites, worths) = (Sites::new(network), vec![50.0; network.arcs.len()]);
+        let sizes = &Sizes::new(network);
+        let (sites, weights) = (Sites::new(network, sizes), vec![50.0; network.arcs.len()]);
         let mut copies = [0, 1].map(|member| {
-            let mesh = Mesh::new(network, &sites, &plan.routes).unwrap();
-            let toll = Toll::new(&TUNING.on_mesh, 0.2, 0.0);
-            let state = State::new(network, mesh, plan.units.clone(), &worths, toll);
-            (Mover::new(Pcg64Mcg::seed_from_u64(member), Bias::default(), 1), state)
+            let source = OnDemand::new(network, sizes, &sites, &plan.routes).unwrap();
+            let penalty = Penalty::new(&PARAMS.schedules.on_demand, 0.2, 0.0);
+            let state = State::<_, Firm<1>>::new(
+                network,
+                sizes,
+                source,
+                plan.units.clone(),
+                &weights,
+                penalty,
+            );
+            (Mover::new(member, Bias::default(), 1), state)
         });
         let team = Team::new(2);
         for _ in 0..40 {
@@ -121,7 +135,7 @@ fn copies_that_adopt_each_others_changes_stay_sound_and_alike() {
             for (member, (mover, state)) in copies.iter_mut().enumerate() {
                 state.journal = Some(Vec::new());
                 for kind in [Move::Swap, Move::Replace, Move::Chain] {
-                    kind.attempt(mover, state, 30.0);
+                    attempt(kind, mover, state, 30.0);
                 }
                 heard.push(team.exchange(member, &state.journal.take().unwrap()));
             }
@@ -139,7 +153,10 @@ fn copies_that_adopt_each_others_changes_stay_sound_and_alike() {
                 }
             }
             // A rescue is a private matter.
-            assert!(network.has_waits() || copies[0].1.choices.ways == copies[1].1.choices.ways);
+            assert!(
+                network.has_waits()
+                    || copies[0].1.assignment.routes == copies[1].1.assignment.routes
+            );
         }
     }
 }

@@ -1,24 +1,49 @@
-//! Every constant that was chosen by measurement. None affects whether a plan is right.
+//! The moves, and the constants that were chosen by measurement. None affects whether a plan is right.
 
 use std::ops::Range;
 
-use super::moves::Move;
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Move {
+    /// Closes units on a commodity's route, opens units on another of its routes, or both.
+    Swap,
+    /// Closes a unit, and opens the one that is appraised to serve its riders best.
+    Replace,
+    /// Opens a unit that is appraised to pay.
+    Open,
+    /// Adds a departure to a route, drops one, or shifts one from leg to leg.
+    Departure,
+    /// Opens a hub, closes one, or both.
+    Hub,
+    /// Gives a commodity its cheapest route.
+    BestRoute,
+    /// Gives a commodity a random route.
+    Reroute,
+    /// The same, and repairs the arcs that this disturbs.
+    Chain,
+}
 
-pub struct SearchTuning {
-    /// How runs cool on a menu, on that of a dense network, on one with waits, and on a mesh.
-    pub on_menu: Schedule,
-    pub on_dense_menu: Schedule,
-    pub on_timetable: Schedule,
-    pub on_mesh: Schedule,
+pub struct Params {
+    pub schedules: Schedules,
+    pub measures: Measures,
+    pub variation: Variation,
     pub run: Run,
     pub repair: Repair,
     pub resize: Resize,
-    pub menu: Menu,
-    pub mesh: Mesh,
-    pub spokes: Spokes,
+    pub pool: RoutePool,
+    pub on_demand: OnDemand,
+    pub slope_scaling: SlopeScaling,
     pub insertion: Insertion,
     pub dive: Dive,
     pub population: Population,
+}
+
+/// How runs cool.
+pub struct Schedules {
+    /// With a pool of routes: in general, on a dense network, and where there are waits.
+    pub pool: Schedule,
+    pub dense_pool: Schedule,
+    pub timed_pool: Schedule,
+    pub on_demand: Schedule,
 }
 
 /// Triples hold at the start of a run, at its split and at its end. Pairs hold before the split
@@ -27,25 +52,25 @@ pub struct Schedule {
     pub split: f64,
     pub unit_temperature: [f64; 3],
     pub packing_temperature: [f64; 3],
-    /// The fraction of a unit's room that pays a toll.
+    /// The fraction of a unit's room that pays a penalty.
     pub softness: [f64; 3],
-    /// The steepest that the toll gets, relative to its slope at a full load.
+    /// The steepest that the penalty gets, relative to its slope at a full load.
     pub steepest: f64,
-    /// What a unit's room is worth at first, relative to its price.
-    pub worth: f64,
-    /// A full arc pays half its softness in toll. This much of that is given back to every open
-    /// arc, so that soft arcs cost about what hard ones do, up to a worth of `most_rebated` prices.
+    /// The penalty's weight at first, relative to a unit's price.
+    pub weight: f64,
+    /// A full arc pays half its softness in penalty. This much of that is given back to every open
+    /// arc, so that soft arcs cost about what hard ones do, up to a weight of `most_rebated` prices.
     pub rebate: f64,
     pub most_rebated: f64,
-    /// At each repricing, an overloaded arc gains worth and the others lose what they gained.
+    /// At each repricing, an overloaded arc gains weight and the others lose what they gained.
     pub growth: f64,
     pub decay: f64,
-    /// If positive, worths instead follow the loads both ways until the split, at this pace. They
+    /// If positive, weights instead follow the loads both routes until the split, at this pace. They
     /// are pulled back to where they began, and stay within a range of that.
     pub drift: f64,
     pub pull: f64,
-    pub worth_range: [f64; 2],
-    /// What the least overload costs by the end, in units' worth.
+    pub weight_range: [f64; 2],
+    /// What the least overload costs by the end, in penalty weights.
     pub last_jump: f64,
     /// The most arcs that one repair deals with.
     pub chain_length: [usize; 2],
@@ -53,16 +78,30 @@ pub struct Schedule {
     pub shares: [(Move, [f64; 2]); 8],
 }
 
+pub struct Measures {
+    /// A measure counts in a size by this power of the units that all freight fills in it.
+    pub emphasis: i32,
+}
+
+pub struct Variation {
+    /// A lane's safety factor, and its rise with the logarithm of a hired unit's relative price.
+    pub safety: [f64; 2],
+    /// How soon the margin stops growing with the deviation.
+    pub saturation: f64,
+    /// Between these ratios of a lane's deviation to the softness, its true cost takes over.
+    pub takeover: [f64; 2],
+}
+
 pub struct Run {
-    /// How often in a run the arcs are repriced, the best plan is offered, and a menu of free
+    /// How often in a run the arcs are repriced, the best plan is offered, and a pool of free
     /// routes is drawn up.
     pub repricings: f64,
     pub offers: f64,
-    pub menus: f64,
-    /// About what a menu costs per commodity. A run draws up no new one before it has done as much.
-    pub menu_work: u64,
-    /// Work per commodity between two tellings of the rates to a mesh.
-    pub telling_work: u64,
+    pub pools: f64,
+    /// About what a pool costs per commodity. A run draws up no new one before it has done as much.
+    pub pool_work: u64,
+    /// Work per commodity between two updates of the rates that screen routes on demand.
+    pub rates_work: u64,
     /// Work between looks at the clock.
     pub batch: f64,
     /// The fraction of a shared run after which each thread goes on alone.
@@ -76,9 +115,9 @@ pub struct Run {
 }
 
 pub struct Repair {
-    /// The share of the toll on an overfilled arc that it hopes to win back.
+    /// The share of the penalty on an overfilled arc that it hopes to win back.
     pub ejection_hope: f64,
-    /// The same for the worth of the room freed on an arc that had less than `nearly_full` left.
+    /// The same for the value of the room freed on an arc that had less than `nearly_full` left.
     pub refill_hope: f64,
     pub nearly_full: f64,
     /// It ignores hopes below this share of the softness.
@@ -89,17 +128,17 @@ pub struct Repair {
 
 pub struct Resize {
     /// How readily a move opens an arc that the relaxation never uses.
-    pub least_promise: f64,
+    pub least_usage: f64,
     /// How readily a move leaves the envelope.
     pub escape: f64,
     /// A move that last lost this many times the allowance is retried only at the rate `retry`,
-    /// or at `open_ended_retry` if its steps were only its beginning.
+    /// or at `open_ended_retry` if its changes were only its beginning.
     pub hopeless: f64,
     pub retry: f64,
     pub open_ended_retry: f64,
 }
 
-pub struct Menu {
+pub struct RoutePool {
     /// Routes offered per commodity over arcs in use, and through one arc not in use.
     pub open_routes: usize,
     pub new_routes: usize,
@@ -107,23 +146,17 @@ pub struct Menu {
     pub opening_share: f64,
 }
 
-pub struct Mesh {
-    /// Its tables grow with the square of the sites.
-    pub most_sites: usize,
-    /// How many commodities are looked at to tell whether routes are short.
-    pub sample: usize,
-    /// From this many commodities times arcs, a menu takes too long to draw up.
-    pub large: f64,
-    /// Below that, the share of the runs that use a mesh.
+pub struct OnDemand {
+    /// The share of the runs that use them, on a dense network that is not large.
     pub share: f64,
     /// A commodity is drawn once more for each such part of the mean demand, up to a limit.
     pub ticket: f64,
     pub most_tickets: f64,
-    /// A bold way's rate passes that of the present way by at most this fraction.
+    /// A bold route's rate passes that of the present route by at most this fraction.
     pub stretch: f64,
     /// Ways drawn for a lane to open: by itself, and in the place of one that closed.
     pub draws: [usize; 2],
-    /// An appraisal ignores gains below this share of the worth of the lane's room.
+    /// An appraisal ignores gains below this share of the lane's penalty weight.
     pub least_gain: f64,
     /// A refill prices newcomers for this many times the room.
     pub overbooking: f64,
@@ -133,9 +166,9 @@ pub struct Mesh {
     pub small: f64,
 }
 
-pub struct Spokes {
-    /// The range of the number of hubs, relative to the square root of the sites.
-    pub hubs: [f64; 2],
+pub struct SlopeScaling {
+    /// The range of the number of centres, relative to the square root of the sites.
+    pub centres: [f64; 2],
     /// Turns of slope scaling, and how far each moves a lane's expected load to its last.
     pub passes: usize,
     pub pace: f64,
@@ -146,9 +179,9 @@ pub struct Spokes {
 }
 
 pub struct Insertion {
-    /// How fast the toll of an overloaded arc rises, and how fast the others' fade.
-    pub toll_growth: f64,
-    pub toll_decay: f64,
+    /// How fast the penalty of an overloaded arc rises, and how fast the others' fade.
+    pub growth: f64,
+    pub decay: f64,
     /// After this many rounds, finding a plan is left to the later stages.
     pub rounds: usize,
     /// A plan from scratch first has every commodity look this often for units to share.
@@ -174,6 +207,8 @@ pub struct Dive {
     pub bulk: f64,
     /// Roundings between searches for arc sets.
     pub renewal_period: usize,
+    /// The share of the arcs on which a dive from two plans keeps their lesser count.
+    pub kept: f64,
     /// The `Temper::heat` of the run that follows, and its `Temper::skip` where the units are kept.
     pub heat: f64,
     pub skip: Range<f64>,
@@ -185,7 +220,7 @@ pub struct Population {
     pub near: f64,
     /// A run's work per commodity.
     pub work: f64,
-    /// The same on a large mesh: if the clock may shorten the run, and if it may not.
+    /// The same on a large network: if the clock may shorten the run, and if it may not.
     pub large_work: [f64; 2],
     /// The first runs are shorter, each half the next, to give a good plan early. After them the
     /// work doubles over `runs_to_double` runs, so more time goes on paying.
@@ -198,6 +233,8 @@ pub struct Population {
     pub patience: usize,
     pub meeting_period: usize,
     pub brevity: f64,
+    /// After that many runs, how often the best plan is sure to be a parent.
+    pub best_parent: f64,
     /// This many dives are made as soon as there is time for them.
     pub first_dives: usize,
     /// No dive begins while dives have taken more than this share of the time of the annealing.
@@ -208,20 +245,20 @@ pub struct Population {
     pub polish_skip: Range<f64>,
 }
 
-const ON_MENU: Schedule = Schedule {
+const POOL: Schedule = Schedule {
     split: 0.52,
     unit_temperature: [0.027, 0.007, 0.0018],
     packing_temperature: [0.001, 0.003, 0.0003],
     softness: [0.09, 0.01, 0.0004],
     steepest: 3.2,
-    worth: 1.1,
+    weight: 1.1,
     rebate: 0.773,
     most_rebated: 1.1,
     growth: 1.16,
     decay: 0.975,
     drift: 0.0,
     pull: 1.0,
-    worth_range: [0.5, 2.0],
+    weight_range: [0.5, 2.0],
     last_jump: 0.2,
     chain_length: [15, 15],
     shares: [
@@ -230,51 +267,51 @@ const ON_MENU: Schedule = Schedule {
         (Move::Open, [0.0, 0.0]),
         (Move::Departure, [0.15, 0.05]),
         (Move::Hub, [0.15, 0.03]),
-        (Move::Respond, [0.0, 0.0]),
+        (Move::BestRoute, [0.0, 0.0]),
         (Move::Reroute, [0.2, 0.4]),
         (Move::Chain, [0.0, 0.45]),
     ],
 };
 
-const ON_DENSE_MENU: Schedule = Schedule {
+const DENSE_POOL: Schedule = Schedule {
     softness: [0.6, 0.06, 0.0004],
     rebate: 0.91,
     most_rebated: 2.2,
     drift: 0.025,
     chain_length: [4, 15],
-    ..ON_MENU
+    ..POOL
 };
 
-const ON_TIMETABLE: Schedule = Schedule {
+const TIMED_POOL: Schedule = Schedule {
     unit_temperature: [0.06, 0.016, 0.006],
-    worth: 1.04,
+    weight: 1.04,
     shares: [
         (Move::Swap, [0.8, 0.15]),
         (Move::Replace, [0.0, 0.0]),
         (Move::Open, [0.0, 0.0]),
         (Move::Departure, [0.07, 0.05]),
         (Move::Hub, [0.15, 0.03]),
-        (Move::Respond, [0.0, 0.0]),
+        (Move::BestRoute, [0.0, 0.0]),
         (Move::Reroute, [0.14, 0.4]),
         (Move::Chain, [0.0, 0.45]),
     ],
-    ..ON_MENU
+    ..POOL
 };
 
-const ON_MESH: Schedule = Schedule {
+const ON_DEMAND: Schedule = Schedule {
     split: 0.58,
     unit_temperature: [0.03, 0.014, 0.014],
     packing_temperature: [0.001, 0.001, 0.0001],
     softness: [1.1, 0.3, 0.002],
     steepest: 3.2,
-    worth: 1.04,
+    weight: 1.04,
     rebate: 0.91,
     most_rebated: 2.2,
     growth: 1.16,
     decay: 0.975,
     drift: 0.025,
     pull: 0.75,
-    worth_range: [0.5, 2.0],
+    weight_range: [0.5, 2.0],
     last_jump: 0.2,
     chain_length: [1, 6],
     shares: [
@@ -283,23 +320,27 @@ const ON_MESH: Schedule = Schedule {
         (Move::Open, [0.15, 0.05]),
         (Move::Departure, [0.15, 0.05]),
         (Move::Hub, [0.5, 0.3]),
-        (Move::Respond, [0.2, 0.3]),
+        (Move::BestRoute, [0.2, 0.3]),
         (Move::Reroute, [0.0, 0.08]),
         (Move::Chain, [0.0, 0.15]),
     ],
 };
 
-pub const TUNING: SearchTuning = SearchTuning {
-    on_menu: ON_MENU,
-    on_dense_menu: ON_DENSE_MENU,
-    on_timetable: ON_TIMETABLE,
-    on_mesh: ON_MESH,
+pub const PARAMS: Params = Params {
+    schedules: Schedules {
+        pool: POOL,
+        dense_pool: DENSE_POOL,
+        timed_pool: TIMED_POOL,
+        on_demand: ON_DEMAND,
+    },
+    measures: Measures { emphasis: 4 },
+    variation: Variation { safety: [2.2, 0.6], saturation: 4.0, takeover: [0.4, 1.5] },
     run: Run {
         repricings: 500.0,
         offers: 20.0,
-        menus: 4.0,
-        menu_work: 2_000,
-        telling_work: 10,
+        pools: 4.0,
+        pool_work: 2_000,
+        rates_work: 10,
         batch: 4_000.0,
         shared: 0.97,
         hub_warmth: 6.0,
@@ -314,17 +355,14 @@ pub const TUNING: SearchTuning = SearchTuning {
         most_departures: 6,
     },
     resize: Resize {
-        least_promise: 0.06,
+        least_usage: 0.06,
         escape: 0.05,
         hopeless: 6.0,
         retry: 0.025,
         open_ended_retry: 0.25,
     },
-    menu: Menu { open_routes: 14, new_routes: 20, opening_share: 0.1 },
-    mesh: Mesh {
-        most_sites: 1_500,
-        sample: 40,
-        large: 3e6,
+    pool: RoutePool { open_routes: 14, new_routes: 20, opening_share: 0.1 },
+    on_demand: OnDemand {
         share: 0.5,
         ticket: 0.5,
         most_tickets: 16.0,
@@ -335,14 +373,14 @@ pub const TUNING: SearchTuning = SearchTuning {
         crowd: 12,
         small: 0.7,
     },
-    spokes: Spokes {
-        hubs: [0.8, 1.4],
+    slope_scaling: SlopeScaling {
+        centres: [0.8, 1.4],
         passes: 4,
         pace: 0.5,
         departure_share: 0.3,
         first_work: [300.0, 5e6],
     },
-    insertion: Insertion { toll_growth: 1.3, toll_decay: 0.98, rounds: 400, passes: 2 },
+    insertion: Insertion { growth: 1.3, decay: 0.98, rounds: 400, passes: 2 },
     dive: Dive {
         whole: 0.08,
         rate: 0.22,
@@ -353,6 +391,7 @@ pub const TUNING: SearchTuning = SearchTuning {
         noise: 0.1,
         bulk: 0.1,
         renewal_period: 2,
+        kept: 0.7,
         heat: 0.5,
         skip: 0.6..0.8,
     },
@@ -367,6 +406,7 @@ pub const TUNING: SearchTuning = SearchTuning {
         patience: 14,
         meeting_period: 5,
         brevity: 0.12,
+        best_parent: 0.3,
         first_dives: 4,
         diving: 0.4,
         warmth: [0.7, 5.0],

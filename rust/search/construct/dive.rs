@@ -3,20 +3,20 @@
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
-use super::fares::Frequent;
-use super::tuning::TUNING;
+use super::departures::WithDepartures;
 use crate::lagrangian::{Average, Relaxation, Step};
 use crate::network::{Arc, Finder, Lists, Network, Plan, Route, Routes};
 use crate::progress::Budget;
+use crate::search::params::PARAMS;
 
 /// Dives from the relaxation's present state; `None` if the budget ends first. The plan may
 /// overload arcs.
 pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> Option<Plan> {
-    let (network, tuning) = (relaxation.network, &TUNING.dive);
-    let (mut rounds, step) = (0, Step { size: tuning.step, averaging: 0.5 });
+    let (network, params) = (relaxation.network, &PARAMS.dive);
+    let (mut rounds, step) = (0, Step { size: params.step, averaging: 0.5 });
     loop {
         rounds += 1;
-        for iterations in tuning.iterations {
+        for iterations in params.iterations {
             relaxation.reset_average();
             for _ in 0..iterations {
                 (!budget.is_over()).then(|| relaxation.iterate(step))?;
@@ -25,24 +25,24 @@ pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> 
         let average = relaxation.take_average();
         let (mut limits, mut fractional) = (Vec::new(), Vec::new());
         for (a, &units) in average.units[..network.arcs.len()].iter().enumerate() {
-            let (up, down) = (units.fract(), tuning.downward * (1.0 - units.fract()));
+            let (up, down) = (units.fract(), params.downward * (1.0 - units.fract()));
             let limit =
                 if up >= down { (a, units as i64 + 1, i64::MAX) } else { (a, 0, units as i64) };
-            if up >= 1.0 - tuning.whole {
+            if up >= 1.0 - params.whole {
                 limits.push(limit);
-            } else if up >= tuning.whole {
-                let sureness = up.max(down) - tuning.bulk * units.floor().min(3.0);
-                fractional.push((sureness + tuning.noise * rng.random::<f64>(), limit));
+            } else if up >= params.whole {
+                let sureness = up.max(down) - params.bulk * units.floor().min(3.0);
+                fractional.push((sureness + params.noise * rng.random::<f64>(), limit));
             }
         }
-        if fractional.is_empty() || rounds == tuning.most_rounds {
+        if fractional.is_empty() || rounds == params.most_rounds {
             return Some(follow_average(network, &average));
         }
         fractional.sort_by(|a, b| b.0.total_cmp(&a.0));
-        fractional.truncate(2 + (tuning.rate * fractional.len() as f64) as usize);
+        fractional.truncate(2 + (params.rate * fractional.len() as f64) as usize);
         relaxation
             .restrict(limits.into_iter().chain(fractional.into_iter().map(|(_, limit)| limit)));
-        if relaxation.blueprint.favours_sets() && rounds % tuning.renewal_period == 0 {
+        if relaxation.blueprint.favours_sets() && rounds % params.renewal_period == 0 {
             relaxation.renew_blocks(&average);
         }
     }
@@ -75,7 +75,7 @@ pub fn follow_flows(network: &Network, average: &Average) -> Routes {
             lengths[a] = length(share * if is_free { 1.0 } else { average.units[a].min(1.0) });
             leaving += if network.arcs[a].tail == commodity.origin { share } else { 0.0 };
         }
-        let fares = Frequent {
+        let fares = WithDepartures {
             toll: |a: usize| lengths[a],
             units: |a: usize| average.units[a].round() as i64,
             price: |_: &Arc| length(0.3),

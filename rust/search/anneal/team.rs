@@ -7,30 +7,16 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use super::lane::Toll;
-
-/// A change that a thread has kept.
-#[derive(Clone, Copy, Debug)]
-pub enum News<W> {
-    /// A commodity and its way.
-    Way(u32, W),
-    /// An arc with a wait, and its departures.
-    Departures(u32, f64),
-    /// The first member sets the prices for all. Under different ones they would undo each
-    /// other's moves.
-    Worth(u32, f64),
-    Toll(Toll),
-}
-
+/// Its members exchange changes of type `C`.
 #[derive(Debug)]
-pub struct Team<W> {
+pub struct Team<C> {
     /// Per member, what it has yet to hear.
-    inboxes: Mutex<Vec<Vec<News<W>>>>,
+    inboxes: Mutex<Vec<Vec<C>>>,
     size: usize,
     work: AtomicU64,
 }
 
-impl<W: Copy> Team<W> {
+impl<C: Copy> Team<C> {
     pub fn new(size: usize) -> Self {
         Self { inboxes: Mutex::new(vec![Vec::new(); size]), size, work: AtomicU64::new(0) }
     }
@@ -44,12 +30,12 @@ impl<W: Copy> Team<W> {
         self.work.fetch_add(work, Ordering::Relaxed) + work
     }
 
-    /// Sends `news` to the others, and returns theirs followed by it. All members thus hear all
-    /// news in one order, and where two have moved a commodity they agree on who was last.
-    pub fn exchange(&self, member: usize, news: &[News<W>]) -> Vec<News<W>> {
+    /// Sends `changes` to the others, and returns theirs followed by them. All members thus hear
+    /// all changes in one order, and where two have moved a commodity they agree on who was last.
+    pub fn exchange(&self, member: usize, changes: &[C]) -> Vec<C> {
         let mut inboxes = self.inboxes.lock().unwrap_or_else(PoisonError::into_inner);
         let is_alone = inboxes[member].is_empty();
-        inboxes.iter_mut().for_each(|inbox| inbox.extend(news));
+        inboxes.iter_mut().for_each(|inbox| inbox.extend(changes));
         let heard = std::mem::take(&mut inboxes[member]);
         if is_alone { Vec::new() } else { heard }
     }

@@ -4,11 +4,10 @@ use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
 use super::anneal::{Run, Temper};
-use super::insertion::mend;
+use super::construct::{full_loads, hub_and_spoke, make_feasible};
 use super::moves::Bias;
-use super::options::Sites;
-use super::spokes::{full_loads, spokes};
-use super::tuning::TUNING;
+use super::params::PARAMS;
+use super::problem::Problem;
 use crate::network::{Network, Plan};
 use crate::progress::{Budget, Pace};
 
@@ -21,29 +20,28 @@ pub fn first_plan(
 ) -> Option<Plan> {
     let mut rng = Pcg64Mcg::seed_from_u64(seed);
     if let Some(start) = start {
-        return mend(network, start, 0, &mut rng, budget);
+        return make_feasible(network, start, 0, &mut rng, budget);
     }
+    let problem = &Problem::new(network);
     let bare = |routes| Plan { routes, units: vec![0; network.arcs.len()] };
-    let Some(sites) = Sites::if_dense(network).filter(|sites| sites.is_large) else {
-        let start = bare(full_loads(network, budget));
-        return mend(network, start, TUNING.insertion.passes, &mut rng, budget);
+    let Some(sites) = problem.sites.as_ref().filter(|_| problem.is_large) else {
+        let start = bare(full_loads(problem, budget));
+        return make_feasible(network, start, PARAMS.insertion.passes, &mut rng, budget);
     };
-    let start = bare(spokes(network, &sites, &mut rng, budget));
-    let rough = mend(network, start, 0, &mut rng, budget)?;
+    let start = bare(hub_and_spoke(problem, sites, &mut rng, budget));
+    let rough = make_feasible(network, start, 0, &mut rng, budget)?;
     let cost = budget.progress.offer_plan(network, &rough);
-    let [each, most] = TUNING.spokes.first_work;
+    let [each, most] = PARAMS.slope_scaling.first_work;
     let run = Run {
-        network,
-        sites: Some(&sites),
-        is_dense: true,
-        rents: &[],
+        problem,
+        is_on_demand: true,
+        capacity_duals: &[],
         bias: Bias::default(),
         temper: Temper { heat: 0.3, warmth: 1.0, skip: 0.0 },
         seed: rng.random(),
-        is_shared: false,
+        threads: 1,
         pace: Pace::new(most.min(each * network.commodities.len() as f64), f64::INFINITY),
         budget,
     };
-    let is_better = |plan: &Plan| network.evaluate(plan).is_ok_and(|priced| priced.cost() < cost);
-    Some(run.anneal(&rough).0.filter(is_better).unwrap_or(rough))
+    Some(run.anneal(&rough).plan.filter(|plan| network.cost(plan) < cost).unwrap_or(rough))
 }

@@ -1,11 +1,11 @@
-//! Fares under which a commodity may buy more departures to be on time.
+//! Arc costs under which a commodity may buy more departures to be on time.
 
 use crate::network::{Arc, Fares};
 
 /// The extra departures that are offered on an arc, short of all that it may run.
 const EXTRAS: [i64; 6] = [0, 1, 2, 4, 8, 24];
 
-pub struct Frequent<T, U, P> {
+pub struct WithDepartures<T, U, P> {
     pub toll: T,
     /// The units that an arc runs anyway, if the commodity takes it.
     pub units: U,
@@ -15,7 +15,9 @@ pub struct Frequent<T, U, P> {
     pub path_weight: f64,
 }
 
-impl<T: Fn(usize) -> f64, U: Fn(usize) -> i64, P: Fn(&Arc) -> f64> Fares for Frequent<T, U, P> {
+impl<T: Fn(usize) -> f64, U: Fn(usize) -> i64, P: Fn(&Arc) -> f64> Fares
+    for WithDepartures<T, U, P>
+{
     #[inline]
     fn toll(&self, a: usize) -> f64 {
         (self.toll)(a)

@@ -1,15 +1,14 @@
 //! A dense network as tables over pairs of *sites*: the user's nodes, with each hub whole again.
 
-use crate::network::{Direction, Lists, Network, ShortestPaths};
-use crate::search::tuning::TUNING;
+use crate::network::{Lists, Network};
+use crate::search::cost::Sizes;
+use crate::search::params::PARAMS;
 
 pub const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
 pub struct Sites {
     pub count: usize,
-    /// Whether a menu would take too long to draw up.
-    pub is_large: bool,
     /// Per lane, the sites of its tail and head.
     pub ends: Vec<[u32; 2]>,
     /// Per commodity, the sites of its origin and destination.
@@ -19,33 +18,14 @@ pub struct Sites {
     /// Per pair, its lanes.
     pub lanes: Lists<u32>,
     pub has_parallel_lanes: bool,
-    /// Per pair, its commodities that may take any route and have a demand.
+    /// Per pair, its commodities that may take any route and have a size.
     pub freight: Lists<u32>,
     /// The commodities, the larger ones several times.
     pub tickets: Vec<u32>,
 }
 
 impl Sites {
-    /// `None` unless most commodities may take any route and have a short one.
-    pub fn if_dense(network: &Network) -> Option<Self> {
-        let count = network.node_count() - (network.arcs.len() - network.lane_count);
-        let free = (0..network.commodities.len()).filter(|&k| network.listed(k).is_none());
-        if count > TUNING.mesh.most_sites || 2 * free.clone().count() <= network.commodities.len() {
-            return None;
-        }
-        let stride = free.clone().count().div_ceil(TUNING.mesh.sample);
-        let mut tree = ShortestPaths::default();
-        let is_far = |&k: &usize| {
-            let commodity = &network.commodities[k];
-            let (origin, end) = (commodity.origin, commodity.destination);
-            tree.run(network, origin, Direction::Forward, Some(end), |a| network.arcs[a].rate());
-            network.lanes(&tree.route_to(network, end)).count() > 3
-        };
-        let sample = free.step_by(stride);
-        (20 * sample.clone().filter(is_far).count() <= sample.count()).then(|| Self::new(network))
-    }
-
-    pub fn new(network: &Network) -> Self {
+    pub fn new(network: &Network, sizes: &Sizes) -> Self {
         let (lanes, hub_arcs) = network.arcs.split_at(network.lane_count);
         let count = network.node_count() - hub_arcs.len();
         let site = |node: u32| match (node as usize).checked_sub(count) {
@@ -61,19 +41,18 @@ impl Sites {
         let trips: Vec<_> = commodities.iter().map(|c| [c.origin, site(c.destination)]).collect();
         let pair = |(&[from, to], at): (&[u32; 2], u32)| (from as usize * count + to as usize, at);
         let is_free = |&(_, k): &(usize, u32)| {
-            network.listed(k as usize).is_none() && commodities[k as usize].demand > 0
+            network.listed(k as usize).is_none() && sizes.commodities[k as usize] > 0.0
         };
-        let mean = (network.volume() as f64 / commodities.len() as f64).max(1.0);
-        let tickets = commodities.iter().zip(0..).flat_map(|(commodity, k)| {
-            let extra = (commodity.demand as f64 / (TUNING.mesh.ticket * mean))
-                .min(TUNING.mesh.most_tickets);
+        let mean = (sizes.total / commodities.len() as f64).max(1.0);
+        let tickets = sizes.commodities.iter().zip(0..).flat_map(|(size, k)| {
+            let extra =
+                (size / (PARAMS.on_demand.ticket * mean)).min(PARAMS.on_demand.most_tickets);
             std::iter::repeat_n(k, 1 + extra as usize)
         });
         let lanes = Lists::grouped(count * count, ends.iter().zip(0..).map(pair));
         let has_parallel_lanes = lanes.iter().any(|lanes| lanes.len() > 1);
         Self {
             count,
-            is_large: commodities.len() as f64 * ends.len() as f64 >= TUNING.mesh.large,
             has_parallel_lanes,
             hubs,
             lanes,

@@ -1,12 +1,13 @@
-//! Draws up a free commodity's menu around a plan.
+//! Draws up a free commodity's pool of routes around a plan.
 
-use super::can_be_on_time;
 use crate::network::{Direction, Finder, Network, Route, Routes, ShortestPaths};
-use crate::search::tuning::TUNING;
+use crate::search::cost::Sizes;
+use crate::search::params::PARAMS;
 
 /// For each arc, the shortest route through it that otherwise keeps to the arcs in use.
 pub struct Detours<'a> {
     network: &'a Network,
+    sizes: &'a Sizes,
     /// Per arc, the charge for not being in use.
     surcharge: Vec<f64>,
     in_use: Vec<bool>,
@@ -17,21 +18,22 @@ pub struct Detours<'a> {
 }
 
 impl<'a> Detours<'a> {
-    pub fn new(network: &'a Network, plan: &Routes, promise: &[f64]) -> Self {
+    pub fn new(network: &'a Network, sizes: &'a Sizes, plan: &Routes, usage: &[f64]) -> Self {
         let mut in_use = vec![false; network.arcs.len()];
         plan.iter().flat_map(Route::arcs).for_each(|&a| in_use[a as usize] = true);
         let surcharge = |a: usize| {
             if in_use[a] {
                 0.0
             } else {
-                TUNING.menu.opening_share
+                PARAMS.pool.opening_share
                     * network.arcs[a].fixed_cost
-                    * (1.1 - promise.get(a).unwrap_or(&0.0))
+                    * (1.1 - usage.get(a).unwrap_or(&0.0))
             }
         };
         let surcharge = (0..network.arcs.len()).map(surcharge).collect();
         Self {
             network,
+            sizes,
             surcharge,
             in_use,
             trees: Default::default(),
@@ -48,21 +50,21 @@ impl<'a> Detours<'a> {
         }
         let length = |a: usize, reluctance: f64| {
             let arc = &network.arcs[a];
-            let rate = arc.rate() - 0.5 * arc.fixed_rate();
+            let rate = self.sizes.rate(network, a) - 0.5 * self.sizes.fixed_rate(network, a);
             let allowed =
                 commodity.demand <= arc.max_load() && arc.head != origin && arc.tail != destination;
             if allowed {
-                rate * commodity.demand as f64 + reluctance * self.surcharge[a]
+                rate * self.sizes.commodities[k] + reluctance * self.surcharge[a]
             } else {
                 f64::INFINITY
             }
         };
         let [from, to] = &mut self.trees;
         from.run(network, origin, Direction::Forward, None, |a| {
-            length(a, 1.0 / TUNING.menu.opening_share)
+            length(a, 1.0 / PARAMS.pool.opening_share)
         });
         to.run(network, destination, Direction::Backward, None, |a| {
-            length(a, 1.0 / TUNING.menu.opening_share)
+            length(a, 1.0 / PARAMS.pool.opening_share)
         });
         let passable = |node: u32, end: u32| node == end || network.transfer[node as usize];
         self.ranked.clear();
@@ -83,14 +85,14 @@ impl<'a> Detours<'a> {
         // The trees know of no limit, and all their routes may break one.
         if network.limits.is_some() || commodity.has_promise() {
             let fares = |a: usize| length(a, 1.0);
-            self.finder.search(network, k, &fares, f64::INFINITY, TUNING.menu.open_routes);
+            self.finder.search(network, k, &fares, f64::INFINITY, PARAMS.pool.open_routes);
             for found in self.finder.found() {
                 if !routes.contains(&found.arcs) && network.is_within_limits(k, &found.arcs) {
                     routes.push(found.arcs);
                 }
             }
         }
-        let mut quota = [TUNING.menu.new_routes, TUNING.menu.open_routes];
+        let mut quota = [PARAMS.pool.new_routes, PARAMS.pool.open_routes];
         for &(_, a) in &self.ranked {
             let (arc, quota) =
                 (&network.arcs[a as usize], &mut quota[usize::from(self.in_use[a as usize])]);
@@ -101,7 +103,7 @@ impl<'a> Detours<'a> {
                 if network.is_route(commodity, &route)
                     && !routes.contains(&route)
                     && network.is_within_limits(k, &route)
-                    && can_be_on_time(network, commodity, &route)
+                    && network.can_be_on_time(commodity, &route)
                 {
                     routes.push(route);
                     *quota -= 1;

@@ -1,8 +1,8 @@
-//! The open lanes of a mesh, and what a little more freight would pay on them.
+//! The open lanes, and what a little more freight would pay on them.
 
 use super::sites::{NONE, Sites};
 use crate::network::Network;
-use crate::search::haulage::Haulage;
+use crate::search::cost::{Lanes, Model};
 
 /// Rows are padded to a multiple of this, and scanned this many sites at a time.
 const CHUNK: usize = 16;
@@ -17,37 +17,37 @@ pub struct Link {
 
 /// *Side* 0 looks along the lanes, and side 1 against them.
 #[derive(Clone, Debug)]
-pub struct Grid {
+pub struct OpenLanes {
     /// Per side and site.
     pub links: [Vec<Vec<Link>>; 2],
-    /// Per arc, its marginal cost per volume; infinite if it is closed.
+    /// Per arc, its marginal cost per size; infinite if it is closed.
     pub rates: Vec<f32>,
     /// Per site, the same for a transfer.
     pub transfers: Vec<f32>,
     /// Per side and pair of sites, the least rate of its lanes.
     tables: [Vec<f32>; 2],
-    stride: usize,
+    row_len: usize,
 }
 
-impl Grid {
+impl OpenLanes {
     /// With every arc closed.
     pub fn new(network: &Network, sites: &Sites) -> Self {
-        let stride = sites.count.next_multiple_of(CHUNK);
+        let row_len = sites.count.next_multiple_of(CHUNK);
         let is_free = |site: usize| sites.hubs.get(site) == Some(&NONE) && network.transfer[site];
         Self {
             links: [0, 1].map(|_| vec![Vec::new(); sites.count]),
             rates: vec![f32::INFINITY; network.arcs.len()],
-            transfers: (0..stride)
+            transfers: (0..row_len)
                 .map(|site| if is_free(site) { 0.0 } else { f32::INFINITY })
                 .collect(),
-            tables: [0, 1].map(|_| vec![f32::INFINITY; sites.count * stride]),
-            stride,
+            tables: [0, 1].map(|_| vec![f32::INFINITY; sites.count * row_len]),
+            row_len,
         }
     }
 
     #[inline(always)]
     pub fn row(&self, side: usize, site: u32) -> &[f32] {
-        &self.tables[side][site as usize * self.stride..][..self.stride]
+        &self.tables[side][site as usize * self.row_len..][..self.row_len]
     }
 
     #[inline(always)]
@@ -56,13 +56,19 @@ impl Grid {
     }
 
     #[inline]
-    pub fn update(&mut self, network: &Network, sites: &Sites, haulage: &Haulage, a: usize) {
-        let (lane, was_open) = (&haulage.lanes[a], self.is_open(a as u32));
+    pub fn update(
+        &mut self,
+        network: &Network,
+        sites: &Sites,
+        lanes: &Lanes<impl Model>,
+        a: usize,
+    ) {
+        let (lane, was_open) = (&lanes[a], self.is_open(a as u32));
         let is_open = !lane.is_closed() && lane.max_units > 0.0;
         if !is_open && !was_open {
             return;
         }
-        let rate = ((lane.unit_cost + lane.slope(&haulage.toll)) as f32).min(f32::MAX);
+        let rate = ((lane.unit_cost + lane.slope(&lanes.penalty)) as f32).min(f32::MAX);
         let mut rate = if is_open { rate } else { f32::INFINITY };
         self.rates[a] = rate;
         let Some(&ends) = sites.ends.get(a) else {
@@ -70,12 +76,12 @@ impl Grid {
             return;
         };
         if sites.has_parallel_lanes {
-            let lanes = sites.lanes[sites.pair(ends[0], ends[1])].iter();
-            rate = lanes.map(|&b| self.rates[b as usize]).fold(rate, f32::min);
+            let parallel = sites.lanes[sites.pair(ends[0], ends[1])].iter();
+            rate = parallel.map(|&b| self.rates[b as usize]).fold(rate, f32::min);
         }
         for side in 0..2 {
             let (near, far) = (ends[side] as usize, ends[1 - side]);
-            self.tables[side][near * self.stride + far as usize] = rate;
+            self.tables[side][near * self.row_len + far as usize] = rate;
             if is_open && !was_open {
                 self.links[side][near].push(Link { arc: a as u32, site: far });
             } else if !is_open {

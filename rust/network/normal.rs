@@ -1,0 +1,58 @@
+//! Expectations of a normal load, which is measured in units.
+
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_SQRT_PI};
+
+/// Beyond this many deviations a tail is 0 or 1 to the last digit of a double.
+pub const WINDOW: f64 = 9.0;
+/// From this deviation on, the Euler-Maclaurin formula gives a sum of tails to twelve digits.
+const WIDE: f64 = 40.0;
+
+/// The chance that a standard normal exceeds `z`.
+pub fn tail(z: f64) -> f64 {
+    0.5 * libm::erfc(z * FRAC_1_SQRT_2)
+}
+
+pub fn density(z: f64) -> f64 {
+    0.5 * FRAC_1_SQRT_2 * FRAC_2_SQRT_PI * (-0.5 * z * z).exp()
+}
+
+/// `Σ P(load > t)` over `t = units, units + 1, …`: the mean number of units that are lacking.
+/// The deviation must be positive.
+pub fn expected_extras(mean: f64, deviation: f64, units: f64) -> f64 {
+    if deviation >= WIDE {
+        let z = (units - mean) / deviation;
+        let ends = (1.0 - (z * z - 1.0) / (60.0 * deviation * deviation)) / (12.0 * deviation);
+        return ((deviation + ends) * density(z) + (0.5 - deviation * z) * tail(z)).max(0.0);
+    }
+    let first = (mean - WINDOW * deviation).floor().max(units);
+    let counts = first as i64..=(mean + WINDOW * deviation).ceil() as i64;
+    first - units + counts.map(|t| tail((t as f64 - mean) / deviation)).sum::<f64>()
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::prelude::*;
+    use rand_distr::Normal;
+    use rand_pcg::Pcg64Mcg;
+
+    use super::*;
+
+    #[test]
+    fn the_expectation_agrees_with_simulation() {
+        let rng = &mut Pcg64Mcg::seed_from_u64(0);
+        for (mean, deviation, units) in [(0.9, 0.1, 1.0), (1.01, 0.02, 1.0), (7.3, 2.0, 5.0)] {
+            let loads = Normal::new(mean, deviation).unwrap().sample_iter(&mut *rng).take(100_000);
+            let simulated =
+                loads.map(|load: f64| (load.ceil() - units).max(0.0)).sum::<f64>() / 1e5;
+            assert!((simulated - expected_extras(mean, deviation, units)).abs() < 0.02);
+        }
+    }
+
+    #[test]
+    fn a_wide_load_gets_the_sum_of_its_tails() {
+        for units in [1, 900, 1_000, 1_030, 1_200] {
+            let sum: f64 = (units..2_000).map(|t| tail((f64::from(t) - 1_000.3) / WIDE)).sum();
+            assert!((sum - expected_extras(1_000.3, WIDE, f64::from(units))).abs() < 1e-10);
+        }
+    }
+}

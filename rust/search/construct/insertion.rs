@@ -1,0 +1,154 @@
+//! Shortest-path insertion: the first plan, and the repair of a plan that no longer fits.
+//!
+//! Commodities may overload an arc at a penalty, and an arc's penalty rises for as long as it is
+//! overloaded, until those with the best alternatives give route.
+
+use rand::prelude::*;
+use rand_pcg::Pcg64Mcg;
+
+use super::departures::WithDepartures;
+use crate::network::{Arc, Finder, Load, Network, Plan, Route, Routes, UNLIMITED, with_load};
+use crate::progress::Budget;
+use crate::search::params::PARAMS;
+
+struct Inserter<'a, L> {
+    network: &'a Network,
+    plan: Routes,
+    demands: Vec<L>,
+    loads: Vec<L>,
+    /// Per arc, the units that it runs whatever its load.
+    units: Vec<i64>,
+    /// Per arc, what overloading it costs.
+    penalties: Vec<f64>,
+}
+
+impl<L: Load> Inserter<'_, L> {
+    fn add(&mut self, k: usize, load: L) {
+        for &a in self.plan[k].arcs() {
+            self.loads[a as usize] = self.loads[a as usize] + load;
+        }
+    }
+
+    /// The units that arc `a` would plan for `load`, within its limit.
+    fn units(&self, a: usize, load: L) -> i64 {
+        load.best_units(self.network, a, self.units[a]).min(self.network.arcs[a].max_units)
+    }
+
+    /// What `demand` more would cost on arc `a`, with the penalty for its part of any overload.
+    fn charge(&self, a: usize, demand: L) -> f64 {
+        let (network, before, after) = (self.network, self.loads[a], self.loads[a] + demand);
+        let (arc, units) = (&network.arcs[a], [before, after].map(|load| self.units(a, load)));
+        let mut charge = arc.cost(units[1] - units[0], demand.volume() as i64);
+        if L::VARIES {
+            charge +=
+                after.extras_cost(network, a, units[1]) - before.extras_cost(network, a, units[0]);
+        }
+        if !after.fits(network, a) {
+            let part = |m: usize| {
+                let room = network.capacity_in(m, a) as f64 * arc.max_units as f64;
+                let own = demand.volumes()[m];
+                (after.volumes()[m] - room).min(own) / own.max(1.0)
+            };
+            let limited =
+                (0..network.measure_count()).filter(|&m| network.capacity_in(m, a) != UNLIMITED);
+            let part = limited.map(part).fold(0.0, f64::max);
+            charge += match demand.fits(network, a) {
+                true => f64::from(part > 0.0) * self.penalties[a] * (1.0 + part),
+                false => f64::INFINITY,
+            };
+        }
+        // More variance can make a lane cheaper.
+        charge.max(0.0)
+    }
+
+    /// Moves commodity `k` to its cheapest route; false if it has none.
+    fn reinsert(&mut self, k: usize, finder: &mut Finder) -> bool {
+        let demand = self.demands[k];
+        self.add(k, -demand);
+        let fares = WithDepartures {
+            toll: |a: usize| self.charge(a, demand),
+            units: |a: usize| self.units(a, self.loads[a] + demand),
+            price: |arc: &Arc| arc.units_cost(1),
+            path_weight: 1.0,
+        };
+        let found = finder.cheapest(self.network, k, &fares).map(|(route, _)| self.plan[k] = route);
+        self.add(k, demand);
+        found.is_some()
+    }
+
+    fn is_overloaded(&self, a: usize) -> bool {
+        !self.loads[a].fits(self.network, a)
+    }
+}
+
+/// A feasible plan that keeps as much of `start` as it can, its units included, if one turns up.
+/// Every commodity first looks `passes` times for units to share.
+pub fn make_feasible(
+    network: &Network,
+    start: Plan,
+    passes: usize,
+    rng: &mut Pcg64Mcg,
+    budget: Budget,
+) -> Option<Plan> {
+    with_load!(network, L => insert::<L>(network, start, passes, rng, budget))
+}
+
+fn insert<L: Load>(
+    network: &Network,
+    start: Plan,
+    passes: usize,
+    rng: &mut Pcg64Mcg,
+    budget: Budget,
+) -> Option<Plan> {
+    let costs = network.arcs.iter().map(|arc| arc.cost(1, arc.capacity));
+    let least = (0.01 * costs.sum::<f64>() / network.arcs.len().max(1) as f64).max(1e-9);
+    let units = start.units.iter().zip(&network.arcs).map(|(&units, arc)| units.min(arc.max_units));
+    let mut inserter = Inserter {
+        network,
+        plan: start.routes,
+        units: units.collect(),
+        demands: L::of_each(network),
+        loads: vec![L::default(); network.arcs.len()],
+        penalties: vec![least; network.arcs.len()],
+    };
+    let (finder, mut lost) = (&mut Finder::default(), Vec::new());
+    for (k, commodity) in network.commodities.iter().enumerate() {
+        let route = &mut inserter.plan[k];
+        if network.route_cost(k, route).is_none()
+            || !network.can_carry(k, route.arcs())
+            || !network.can_be_on_time(commodity, route.arcs())
+        {
+            *route = Route::Direct;
+            lost.push(k);
+        }
+        inserter.add(k, inserter.demands[k]);
+    }
+    if !lost.into_iter().all(|k| !budget.is_over() && inserter.reinsert(k, finder)) {
+        return None;
+    }
+    let mut order: Vec<usize> = (0..network.commodities.len()).collect();
+    for round in 0..PARAMS.insertion.rounds {
+        let overloaded: Vec<bool> =
+            (0..network.arcs.len()).map(|a| inserter.is_overloaded(a)).collect();
+        if !overloaded.contains(&true) && (round >= passes || budget.is_over()) {
+            return Some(network.top_up(Plan { routes: inserter.plan, units: inserter.units }));
+        } else if budget.is_over() {
+            break;
+        }
+        for (current, overloaded) in inserter.penalties.iter_mut().zip(overloaded) {
+            let factor = if overloaded { PARAMS.insertion.growth } else { PARAMS.insertion.decay };
+            *current = (*current * factor).clamp(least, 1e30 * least);
+        }
+        // Now and then everyone moves, since the room that is needed may be held by a bystander.
+        let everyone = round < passes || round % 8 == 7;
+        order.shuffle(rng);
+        for &k in order.iter().take_while(|_| !budget.is_over()) {
+            if everyone
+                || inserter.plan[k].arcs().iter().any(|&a| inserter.is_overloaded(a as usize))
+            {
+                inserter.reinsert(k, finder);
+            }
+        }
+    }
+    None
+}

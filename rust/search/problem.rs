@@ -1,0 +1,25 @@
+//! The network, with what all runs need to know about it.
+
+use super::cost::Sizes;
+use super::routes::Sites;
+use crate::network::Network;
+
+pub struct Problem<'a> {
+    pub network: &'a Network,
+    pub sizes: Sizes,
+    /// If the network is dense, and so can have its routes made on demand.
+    pub sites: Option<Sites>,
+    /// Whether it is dense, and a pool of routes would take too long to draw up.
+    pub is_large: bool,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        let (sizes, regime) = (Sizes::new(network), network.regime());
+        let may_grow = network.arcs[..network.lane_count].iter().any(|arc| arc.max_units > 1);
+        // Where lanes have one unit at most, good routes have more than three.
+        let sites =
+            (regime.is_dense && (regime.is_large || may_grow)).then(|| Sites::new(network, &sizes));
+        Self { network, sizes, sites, is_large: regime.is_dense && regime.is_large }
+    }
+}
