@@ -2,9 +2,8 @@
 
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
 use mcnd::generate::{Size, fulfillment};
-use mcnd::knapsack::{Effort, Fleet, Packer};
-use mcnd::lagrangian::ascent::Ascent;
-use mcnd::lagrangian::{Blueprint, Relaxation, Step};
+use mcnd::knapsack::{Effort, Packer, UnitOffer};
+use mcnd::lagrangian::{Ascent, Decomposition, Relaxation, Step};
 use mcnd::network::Network;
 use mcnd::progress::{Budget, Progress};
 use mcnd::threads::with_threads;
@@ -20,12 +19,12 @@ fn knapsack(criterion: &mut Criterion) {
         let (mut rng, mut packer) = (Pcg64Mcg::seed_from_u64(1), Packer::default());
         for id in 0..items {
             let weight = f64::from(rng.random_range(50..2_000));
-            packer.offer(id, weight * (1.0 + spread * rng.random_range(-1.0..1.0)), weight);
+            packer.add(id, weight * (1.0 + spread * rng.random_range(-1.0..1.0)), weight);
         }
-        let fleet = Fleet { capacity: 12_000.0, price: 12_000.0, min_units: 0, max_units: 50 };
+        let offer = UnitOffer { capacity: 12_000.0, price: 12_000.0, min_units: 0, max_units: 50 };
         let effort = Effort { states: 20_000, tolerance: 1e-6 };
         let id = BenchmarkId::new(format!("{items}-items"), spread);
-        group.bench_function(id, |bencher| bencher.iter(|| packer.solve(fleet, effort)));
+        group.bench_function(id, |bencher| bencher.iter(|| packer.solve(offer, effort)));
     }
     group.finish();
 }
@@ -35,16 +34,16 @@ fn iteration(criterion: &mut Criterion) {
     let Network { transfer, arcs, commodities, .. } = listed.clone();
     let network = Network::new(transfer, arcs, commodities, None).unwrap();
     let mut group = criterion.benchmark_group("iteration/group2");
-    for (name, network) in [("listed", &listed), ("free", &network)] {
-        let blueprint = with_threads(1, || Blueprint::new(network));
+    for (name, network) in [("listed", listed), ("free", network)] {
+        let decomposition = with_threads(1, || Decomposition::new(network.into())).unwrap();
         let (progress, mut ascent) = (Progress::new(0.0), Ascent::default());
         let budget = Budget::new(&progress, f64::INFINITY, Some(60));
-        with_threads(0, || ascent.run(network, &blueprint, budget, 2));
-        let summit = ascent.best.unwrap();
+        with_threads(0, || ascent.run(&decomposition, budget, 2));
+        let best = ascent.best.unwrap();
         for threads in [1, 2] {
             let mut relaxation = with_threads(threads, || {
-                let mut relaxation = Relaxation::new(network, &blueprint);
-                relaxation.restore(&summit.snapshot);
+                let mut relaxation = Relaxation::new(&decomposition);
+                relaxation.restore(&best.snapshot);
                 relaxation
             });
             group.bench_function(BenchmarkId::new(name, threads), |bencher| {

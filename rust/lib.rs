@@ -10,6 +10,7 @@ pub mod lagrangian;
 pub mod mip;
 pub mod network;
 pub mod progress;
+mod scatter;
 pub mod search;
 pub mod session;
 #[cfg(test)]

@@ -108,6 +108,16 @@ impl Progress {
     }
 }
 
+/// Lets a long step end early. The default one never does.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Interrupt<'a>(pub Option<&'a Progress>);
+
+impl Interrupt<'_> {
+    pub fn is_raised(self) -> bool {
+        self.0.is_some_and(Progress::is_stopped)
+    }
+}
+
 /// How long a piece of work may run.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget<'a> {

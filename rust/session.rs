@@ -3,19 +3,18 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::certificate::Certificate;
-use crate::lagrangian::ascent::Ascent;
-use crate::lagrangian::{Blueprint, Relaxation};
-use crate::network::{Network, Plan};
+use crate::lagrangian::{Ascent, BestDual, Decomposition, Relaxation};
+use crate::network::{Features, Network, Plan};
 use crate::progress::Budget;
 use crate::search::{Guide, Population, first_plan, follow_flows};
 use crate::threads::on_each_thread;
-use crate::tree::Tree;
-use crate::tree::handover::Handover;
+use crate::tree::{Handover, Tree};
 
 pub struct Session {
     network: Arc<Network>,
     seed: u64,
-    blueprint: OnceLock<Blueprint>,
+    /// Made when first needed. `None` if the bound does not support the network.
+    decomposition: OnceLock<Option<Decomposition>>,
     pub ascent: Ascent,
     pub population: Population,
     pub tree: Option<Tree>,
@@ -23,8 +22,8 @@ pub struct Session {
 
 impl Session {
     pub fn new(network: Arc<Network>, seed: u64) -> Self {
-        let (blueprint, ascent, population) = Default::default();
-        Self { network, seed, blueprint, ascent, population, tree: None }
+        let (decomposition, ascent, population) = Default::default();
+        Self { network, seed, decomposition, ascent, population, tree: None }
     }
 
     /// Offers a first plan: `start`, repaired where it no longer fits, or else one from scratch.
@@ -35,10 +34,12 @@ impl Session {
     }
 
     pub fn ascend(&mut self, budget: Budget, epochs: usize) {
-        let blueprint = self.blueprint.get_or_init(|| Blueprint::new(&self.network));
-        self.ascent.run(&self.network, blueprint, budget, epochs);
+        let make = || Decomposition::new(self.network.clone());
+        if let Some(decomposition) = self.decomposition.get_or_init(make) {
+            self.ascent.run(decomposition, budget, epochs);
+        }
         // Where hubs hold the costs, the relaxed solution is often whole, and then the best plan.
-        let has_hubs = self.network.arcs.len() > self.network.lane_count;
+        let has_hubs = self.network.has(Features::HUBS);
         if let Some(average) =
             self.ascent.average.as_ref().filter(|_| has_hubs && !budget.is_over())
         {
@@ -48,10 +49,12 @@ impl Session {
 
     /// Goes on with the tree, or starts a new one if the ascent has since passed it.
     pub fn branch(&mut self, budget: Budget) {
-        if let Some(root) = &self.ascent.best {
-            let tree = self.tree.take().filter(|tree| tree.bound() >= root.proof.bound);
+        let earlier = self.tree.take();
+        if let Some((decomposition, root)) = self.root() {
+            let tree = earlier.filter(|tree| tree.bound() >= root.proof.bound);
             let tree = tree.unwrap_or_else(|| Tree::new(root));
-            on_each_thread(|_| tree.grow(self.relaxation().heeding(budget.progress), budget));
+            let relaxation = || Relaxation::new(decomposition).heeding(budget.progress);
+            on_each_thread(|_| tree.grow(relaxation(), budget));
             self.tree = Some(tree);
         }
     }
@@ -61,30 +64,29 @@ impl Session {
         if let Some(plan) = budget.progress.plan() {
             self.population.admit(&self.network, plan, 1.0);
         }
-        let guide =
-            self.ascent.best.as_ref().zip(self.ascent.average.as_ref()).map(|(best, average)| {
-                Guide { blueprint: self.blueprint(), snapshot: &best.snapshot, average }
-            });
+        let guide = self.root().zip(self.ascent.average.as_ref()).map(
+            |((decomposition, best), average)| Guide {
+                decomposition,
+                snapshot: &best.snapshot,
+                average,
+            },
+        );
         self.population.evolve(&self.network, guide, self.seed, budget);
     }
 
     pub fn handover(&self, cutoff: f64) -> Option<Handover> {
-        let summit = self.ascent.best.as_ref()?;
-        let mut relaxation = self.relaxation();
-        relaxation.restore(&summit.snapshot);
+        let (decomposition, best) = self.root()?;
+        let mut relaxation = Relaxation::new(decomposition);
+        relaxation.restore(&best.snapshot);
         Handover::new(&mut relaxation, cutoff)
     }
 
     pub fn certificate(&self) -> Option<Certificate> {
-        let summit = self.ascent.best.as_ref()?;
-        Some(Certificate::new(&self.network, self.blueprint(), summit))
+        let (decomposition, best) = self.root()?;
+        Some(Certificate::new(&decomposition.problem, best))
     }
 
-    fn blueprint(&self) -> &Blueprint {
-        self.blueprint.get_or_init(|| Blueprint::new(&self.network))
-    }
-
-    fn relaxation(&self) -> Relaxation<'_> {
-        Relaxation::new(&self.network, self.blueprint())
+    fn root(&self) -> Option<(&Decomposition, &BestDual)> {
+        self.decomposition.get()?.as_ref().zip(self.ascent.best.as_ref())
     }
 }

@@ -23,37 +23,3 @@ pub fn on_each_thread<T: Send>(work: impl Fn(usize) -> T + Sync) -> Vec<T> {
             .collect()
     })
 }
-
-/// A slice whose separate parts are written by several threads at once.
-pub struct Parts<'a, T> {
-    start: *mut T,
-    len: usize,
-    borrow: std::marker::PhantomData<&'a mut [T]>,
-}
-
-// SAFETY: threads reach the elements only through `part`, whose callers keep them apart.
-unsafe impl<T: Send> Sync for Parts<'_, T> {}
-
-impl<'a, T> Parts<'a, T> {
-    pub fn new(slice: &'a mut [T]) -> Self {
-        Self { start: slice.as_mut_ptr(), len: slice.len(), borrow: std::marker::PhantomData }
-    }
-
-    /// # Safety
-    /// No two parts that are alive together may overlap.
-    #[inline(always)]
-    pub unsafe fn part(&self, range: std::ops::Range<usize>) -> &'a mut [T] {
-        assert!(range.start <= range.end && range.end <= self.len);
-        // SAFETY: the range is in bounds, and the caller guarantees exclusive access.
-        unsafe { std::slice::from_raw_parts_mut(self.start.add(range.start), range.len()) }
-    }
-
-    /// # Safety
-    /// As for `part`.
-    #[inline(always)]
-    pub unsafe fn item(&self, at: usize) -> &'a mut T {
-        assert!(at < self.len);
-        // SAFETY: the position is in bounds, and the caller guarantees exclusive access.
-        unsafe { &mut *self.start.add(at) }
-    }
-}

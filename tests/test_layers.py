@@ -17,8 +17,8 @@ PYTHON_LAYERS = [
     *["solving", "report", "wiring", "moved", "__init__", "cli", "__main__"],
 ]
 RUST_LAYERS = [
-    *["threads", "network", "progress", "generate", "knapsack", "mip", "cuts", "lagrangian"],
-    *["certificate", "search", "tree", "session", "bindings"],
+    *["threads", "scatter", "network", "progress", "generate", "knapsack", "mip", "cuts"],
+    *["lagrangian", "certificate", "search", "tree", "session", "bindings"],
 ]
 
 

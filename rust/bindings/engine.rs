@@ -89,7 +89,7 @@ impl PySession {
             (
                 ascent.has_stalled(),
                 ascent.infeasible,
-                ascent.is_opening(),
+                ascent.is_warming_up(),
                 ascent.iterations,
                 ascent.size,
             )

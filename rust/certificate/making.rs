@@ -1,43 +1,43 @@
 //! The certificate of the solver's best multipliers. The checker uses nothing of this.
 
 use super::multipliers::{Certificate, SparseRows};
-use crate::lagrangian::Blueprint;
-use crate::lagrangian::ascent::Summit;
-use crate::network::{Lists, Network};
+use crate::lagrangian::{BestDual, Problem};
+use crate::network::Lists;
 
 impl Certificate {
-    pub fn new(network: &Network, blueprint: &Blueprint, summit: &Summit) -> Self {
-        let Summit { snapshot, proof } = summit;
-        let (arc_count, all_rungs) = (network.arcs.len(), blueprint.ladders.rungs());
-        // The engine has its rungs, priced or not, between the arcs and the sets.
-        let mut is_priced = vec![false; arc_count + all_rungs.len() + snapshot.blocks.len()];
+    pub fn new(problem: &Problem, best: &BestDual) -> Self {
+        let BestDual { snapshot, proof } = best;
+        let (arc_count, all_levels) = (problem.arc_count(), problem.levels.all());
+        // The engine has its levels, priced or not, between the arcs and the sets.
+        let mut is_priced = vec![false; arc_count + all_levels.len() + snapshot.sets.len()];
         snapshot.prices.values().iter().for_each(|price| is_priced[price.0 as usize] = true);
-        let rungs: Vec<usize> = (0..all_rungs.len()).filter(|r| is_priced[arc_count + r]).collect();
-        let blocks = (0..arc_count).chain(arc_count + all_rungs.len()..is_priced.len());
+        let levels: Vec<usize> =
+            (0..all_levels.len()).filter(|r| is_priced[arc_count + r]).collect();
+        let blocks = (0..arc_count).chain(arc_count + all_levels.len()..is_priced.len());
         let mut places = vec![0; is_priced.len()];
-        let order = blocks.chain(rungs.iter().map(|rung| arc_count + rung));
+        let order = blocks.chain(levels.iter().map(|level| arc_count + level));
         order.enumerate().for_each(|(place, row)| places[row] = place);
         let places = &places;
         let entries = snapshot.prices.iter().zip(0u32..).flat_map(|(prices, k)| {
             prices.iter().map(move |&(row, price)| (places[row as usize], (k, price)))
         });
-        let rows = Lists::grouped(snapshot.ranges.len() + rungs.len(), entries);
+        let rows = Lists::grouped(snapshot.ranges.len() + levels.len(), entries);
         let (commodities, values) = rows.values().iter().copied().unzip();
         let commodities = Lists::from_parts(rows.starts().to_vec(), commodities);
-        let room_prices = &proof.trucks.room_prices;
+        let duals = &proof.gains.unit_prices.capacity_duals;
         Self {
-            bound: blueprint.costs.round_up(proof.bound),
-            set_arcs: snapshot.blocks.iter().map(|block| block.arcs.clone()).collect(),
-            set_capacities: snapshot.blocks.iter().map(|block| block.capacity).collect(),
-            truck_prices: proof.trucks.truck_prices.clone(),
-            levels: rungs.into_iter().map(|rung| all_rungs[rung]).collect(),
+            bound: problem.costs.round_up(proof.bound),
+            set_arcs: snapshot.sets.iter().map(|block| block.arcs.clone()).collect(),
+            set_capacities: snapshot.sets.iter().map(|block| block.capacity).collect(),
+            truck_prices: proof.gains.unit_prices.truck_prices.clone(),
+            levels: levels.into_iter().map(|level| all_levels[level]).collect(),
             prices: SparseRows { commodities: commodities.expect("the rows are whole"), values },
-            capacity_duals: match room_prices.iter().any(|&price| price > 0.0) {
-                true => room_prices.clone(),
+            capacity_duals: match duals.iter().any(|&price| price > 0.0) {
+                true => duals.clone(),
                 false => Vec::new(),
             },
             potentials: None,
-            gains: proof.ceilings.clone(),
+            gains: proof.gains.ceilings.clone(),
         }
     }
 }

@@ -3,7 +3,7 @@
 //! Items enter in turn from either side of the break item. A state with room left can gain at most
 //! the next outside item's ratio on it; an overfull one must lose at least the next inside item's.
 
-use super::{Item, Prefix};
+use super::items::{Item, Prefix};
 
 /// One bit of `State::flips` per item. Later items still tighten the ceiling, but a state that
 /// has flipped one can no longer be written out.

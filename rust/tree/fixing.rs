@@ -3,7 +3,7 @@
 //! The bound is a sum over independent parts, so forcing a choice on some parts raises it by at
 //! least what those parts lose.
 
-use crate::knapsack::{Effort, Fleet, Packer};
+use crate::knapsack::{Effort, Packer, UnitOffer};
 use crate::lagrangian::{PADDING, Proof, Relaxation};
 
 const EFFORT: Effort = Effort { states: 200, tolerance: 1e-5 };
@@ -24,15 +24,17 @@ impl<'a> Fixing<'a> {
 
     /// At most what the bound rises by if block `b` buys from `min_units` to `max_units`.
     pub fn loss(&self, b: usize, (min_units, max_units): (i64, i64), packer: &mut Packer) -> f64 {
-        let fleet = Fleet { min_units, max_units, ..self.proof.trucks.fleets[b] };
-        (self.proof.ceilings[b] - self.relaxation.ceiling(b, fleet, EFFORT, packer)).max(0.0)
+        let offer = UnitOffer { min_units, max_units, ..self.proof.gains.unit_prices.offers[b] };
+        (self.proof.gains.ceilings[b] - self.relaxation.oracle(b).ceiling(offer, EFFORT, packer))
+            .max(0.0)
     }
 
     /// The counts that remain possible for block `b`.
     pub fn range(&self, b: usize, packer: &mut Packer) -> (i64, i64) {
-        let Fleet { price, min_units, max_units, .. } = self.proof.trucks.fleets[b];
+        let UnitOffer { price, min_units, max_units, .. } = self.proof.gains.unit_prices.offers[b];
         // A block loses no more by a count than by running that many units empty.
-        let is_safe = |units: i64| self.proof.ceilings[b] + price * units as f64 <= self.slack;
+        let is_safe =
+            |units: i64| self.proof.gains.ceilings[b] + price * units as f64 <= self.slack;
         let mut is_out = |range| self.loss(b, range, packer) > self.slack;
         let most = match min_units == max_units || is_safe(max_units) {
             true => max_units,

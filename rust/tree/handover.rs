@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use super::fixing::Fixing;
-use crate::knapsack::{Effort, Fleet, Packer};
+use crate::knapsack::{Effort, Packer, UnitOffer};
 use crate::lagrangian::Relaxation;
 use crate::mip::BlockRow;
 use crate::network::{Direction, Fares, ShortestPaths};
@@ -50,23 +50,28 @@ impl Handover {
         let (mut by_row, mut trees) = Default::default();
         for (k, commodity) in network.commodities.iter().enumerate() {
             let most = proof.payments[k] + fixing.slack;
-            relaxation.with_tolls(k, &proof.trucks.rates, &mut by_row, |tolls| {
-                let price =
-                    |a: usize| tolls.toll(a) + if commodity.demand > 0 { openings[a] } else { 0.0 };
-                match network.listed(k) {
-                    Some(listed) => {
-                        for p in listed {
-                            let tolls: f64 =
-                                network.paths.arcs[p].iter().map(|&a| price(a as usize)).sum();
-                            match network.paths.cost[p] + tolls > most {
-                                true => handover.dropped_paths.push(p as u32),
-                                false => handover.variables += 1,
+            relaxation.pricing(&proof.gains.unit_prices.rates).with_costs(
+                k,
+                &mut by_row,
+                |tolls| {
+                    let price = |a: usize| {
+                        tolls.toll(a) + if commodity.demand > 0 { openings[a] } else { 0.0 }
+                    };
+                    match network.listed(k) {
+                        Some(listed) => {
+                            for p in listed {
+                                let tolls: f64 =
+                                    network.paths.arcs[p].iter().map(|&a| price(a as usize)).sum();
+                                match network.paths.cost[p] + tolls > most {
+                                    true => handover.dropped_paths.push(p as u32),
+                                    false => handover.variables += 1,
+                                }
                             }
                         }
+                        None => handover.drop_flows(relaxation, k, price, most, &mut trees),
                     }
-                    None => handover.drop_flows(relaxation, k, price, most, &mut trees),
-                }
-            });
+                },
+            );
         }
         Some(handover)
     }
@@ -108,37 +113,37 @@ fn block_row(
     b: usize,
     packer: &mut Packer,
 ) -> Option<BlockRow> {
-    let (relaxation, fleet) = (fixing.relaxation, fixing.proof.trucks.fleets[b]);
-    let (block, constant) = (relaxation.block(b), fixing.proof.ceilings[b]);
+    let (relaxation, offer) = (fixing.relaxation, fixing.proof.gains.unit_prices.offers[b]);
+    let (block, constant) = (relaxation.block(b), fixing.proof.gains.ceilings[b]);
     let fits = |k: u32| {
         relaxation.network.commodities[k as usize].demand as f64
-            <= fleet.capacity * fleet.max_units as f64
+            <= offer.capacity * offer.max_units as f64
     };
     let (commodities, weights): (Vec<_>, _) =
-        relaxation.prices(b).filter(|price| fits(price.0)).unzip();
+        relaxation.oracle(b).prices().filter(|price| fits(price.0)).unzip();
     if commodities.is_empty()
         || block.members().all(|(a, _)| ranges[a].1 == 0)
         || block.counts.iter().any(|&count| count != block.counts[0])
     {
         return None;
     }
-    let padding = relaxation.offer(b, fleet, packer);
+    let padding = relaxation.oracle(b).load(offer, packer);
     let earn = |units: i64| {
-        let exactly = Fleet { price: 0.0, min_units: units, max_units: units, ..fleet };
+        let exactly = UnitOffer { price: 0.0, min_units: units, max_units: units, ..offer };
         let earning = packer.solve(exactly, LEVEL_EFFORT).ceiling;
         let line =
-            if units < fleet.min_units { earning } else { constant + fleet.price * units as f64 };
+            if units < offer.min_units { earning } else { constant + offer.price * units as f64 };
         if units == 0 { 0.0 } else { earning.min(line).max(0.0) + padding }
     };
     let network = relaxation.network;
     let volume = commodities.iter().map(|&k: &u32| network.commodities[k as usize].demand).sum();
-    let filled = network.arcs.get(b).map(|arc| arc.units_for(volume).min(fleet.max_units));
+    let filled = network.arcs.get(b).map(|arc| arc.units_for(volume).min(offer.max_units));
     let most = filled.filter(|&most| most <= MOST_LEVELS);
     Some(BlockRow {
         arcs: block.arcs.clone(),
         commodities,
         weights,
-        slope: fleet.price * block.counts[0] as f64,
+        slope: offer.price * block.counts[0] as f64,
         constant,
         levels: most.map(|most| (0..=most).map(earn).collect()),
     })

@@ -4,41 +4,41 @@ use std::sync::Arc;
 
 use super::choice::{Candidate, Chooser, departures, fractions};
 use super::fixing::Fixing;
-use super::gains::{Gains, Push, Subject};
+use super::params::PARAMS;
+use super::pseudocosts::{Change, Pseudocosts, Subject};
 use super::split::{Ending, Side, split_routes};
-use super::tuning::TUNING;
 use crate::knapsack::{Effort, Packer};
-use crate::lagrangian::{Proof, Relaxation, Snapshot, Stride};
+use crate::lagrangian::{PenaltySchedule, Proof, Relaxation, Snapshot};
 use crate::progress::Budget;
 use crate::search::follow_flows;
 
 #[derive(Clone, Debug)]
-pub struct Branch {
+pub struct Node {
     pub bound: f64,
     /// What its parent's ascent was heading for.
     pub estimate: f64,
     pub start: Arc<Snapshot>,
     /// What sets it apart from `start`.
-    pub side: Option<(Side, Push)>,
+    pub side: Option<(Side, Change)>,
 }
 
 pub enum Outcome {
     /// The nodes that take its place.
-    Open(Vec<Branch>),
+    Open(Vec<Node>),
     /// With this bound.
     Closed(f64),
 }
 
 pub struct Worker<'a> {
     pub relaxation: Relaxation<'a>,
-    pub gains: &'a Gains,
+    pub pseudocosts: &'a Pseudocosts,
     pub budget: Budget<'a>,
     pub packer: Packer,
     pub nodes: usize,
 }
 
 impl Worker<'_> {
-    pub fn expand(&mut self, node: &Branch) -> Outcome {
+    pub fn expand(&mut self, node: &Node) -> Outcome {
         let (network, progress) = (self.relaxation.network, self.budget.progress);
         if self.closes(node.bound) {
             return Outcome::Closed(node.bound);
@@ -52,8 +52,8 @@ impl Worker<'_> {
         let is_empty = self.relaxation.proves_empty(&proof);
         let bound = if is_empty { f64::INFINITY } else { proof.bound.max(node.bound) };
         let estimate = estimate.max(bound).min(progress.cost());
-        if let Some((_, push)) = &node.side {
-            self.gains.learn(push, estimate - node.estimate);
+        if let Some((_, change)) = &node.side {
+            self.pseudocosts.learn(change, estimate - node.estimate);
         }
         if self.closes(bound) {
             return Outcome::Closed(bound);
@@ -64,20 +64,20 @@ impl Worker<'_> {
         let gap =
             Some(progress.cost() - bound).filter(|gap| gap.is_finite()).unwrap_or(bound.max(1.0));
         let mut candidates = fractions(&self.relaxation, &average, gap);
-        let is_nearly_whole = candidates.len() < TUNING.choice.few;
-        if is_nearly_whole || self.nodes.is_multiple_of(TUNING.offer_period) {
+        let is_nearly_whole = candidates.len() < PARAMS.choice.few;
+        if is_nearly_whole || self.nodes.is_multiple_of(PARAMS.offer_period) {
             progress.offer_routes(network, follow_flows(network, &average));
         }
         if is_nearly_whole {
             candidates.extend(departures(&self.relaxation, &average));
             match split_routes(&self.relaxation, &average, candidates.is_empty()) {
                 Ending::Routes(splits) => {
-                    for (k, doubt, sides) in splits {
+                    for (k, fractionality, sides) in splits {
                         let paid = proof.payments.get(k).map_or(gap, |paid| paid.min(gap));
                         candidates.push(Candidate::new(
                             sides,
                             Subject::Route(k),
-                            [doubt * paid; 2],
+                            [fractionality * paid; 2],
                         ));
                     }
                 }
@@ -92,20 +92,26 @@ impl Worker<'_> {
                 }
             }
         }
-        let (start, heat) = (Arc::new(self.relaxation.snapshot()), self.heat(bound));
-        let chooser =
-            Chooser { gains: self.gains, start: &start, estimate, gap, heat, budget: self.budget };
-        let Some(Candidate { sides, pushes }) = chooser.choose(&mut self.relaxation, candidates)
+        let (start, step_factor) = (Arc::new(self.relaxation.snapshot()), self.step_factor(bound));
+        let chooser = Chooser {
+            pseudocosts: self.pseudocosts,
+            start: &start,
+            estimate,
+            gap,
+            step_factor,
+            budget: self.budget,
+        };
+        let Some(Candidate { sides, changes }) = chooser.choose(&mut self.relaxation, candidates)
         else {
             // A search was too large to tell whether there is another route, so the bound stays.
             return Outcome::Closed(bound);
         };
-        let child = |side| Branch { bound, estimate, start: start.clone(), side: Some(side) };
-        Outcome::Open(sides.into_iter().zip(pushes).map(child).collect())
+        let child = |side| Node { bound, estimate, start: start.clone(), side: Some(side) };
+        Outcome::Open(sides.into_iter().zip(changes).map(child).collect())
     }
 
     fn closes(&self, bound: f64) -> bool {
-        self.relaxation.blueprint.costs.round_up(bound) >= self.budget.progress.sufficient_bound()
+        self.relaxation.problem.costs.round_up(bound) >= self.budget.progress.sufficient_bound()
     }
 
     /// Narrows the arcs' ranges to the counts that a plan as good as the best one can have.
@@ -122,9 +128,9 @@ impl Worker<'_> {
     }
 
     /// The factor on the steps of a node with this bound.
-    fn heat(&self, bound: f64) -> f64 {
-        let (wide, narrow) = TUNING.ascent.reach;
-        match self.relaxation.blueprint.step_for(self.budget.progress.cost() - bound) {
+    fn step_factor(&self, bound: f64) -> f64 {
+        let (wide, narrow) = PARAMS.ascent.reach;
+        match self.relaxation.problem.step_for(self.budget.progress.cost() - bound) {
             0.0 => 1.0,
             reach => (reach / narrow).min(1.0).max(reach / wide),
         }
@@ -132,33 +138,33 @@ impl Worker<'_> {
 
     /// A short ascent, which ends once it closes the node. Returns its proof and its estimate, or
     /// `None` if the budget ends first.
-    fn ascend(&mut self, node: &Branch) -> Option<(Proof, f64)> {
-        let (tuning, heat) = (&TUNING.ascent, self.heat(node.bound));
-        if self.relaxation.is_in_doubt() {
-            let proof = self.relaxation.prove(Effort { states: 0, ..tuning.effort });
+    fn ascend(&mut self, node: &Node) -> Option<(Proof, f64)> {
+        let (params, step_factor) = (&PARAMS.ascent, self.step_factor(node.bound));
+        if self.relaxation.may_be_empty() {
+            let proof = self.relaxation.prove(Effort { states: 0, ..params.effort });
             if proof.bound == f64::INFINITY {
                 return Some((proof, f64::INFINITY));
             }
         }
-        let steps = (heat * tuning.steps.0, heat * tuning.steps.1);
+        let steps = (step_factor * params.steps.0, step_factor * params.steps.1);
         let gap = self.budget.progress.cost() - node.bound;
-        let mut stride = Stride::new(self.relaxation.blueprint, steps, gap);
-        let (count, mut estimate) = (tuning.iterations, node.estimate);
+        let mut schedule = PenaltySchedule::new(self.relaxation.problem, steps, gap);
+        let (count, mut estimate) = (params.iterations, node.estimate);
         let (mut done, mut boosted) = (0, 0);
         loop {
-            stride.iterate(&mut self.relaxation, done as f64 / count as f64, count as f64);
+            schedule.iterate(&mut self.relaxation, done as f64 / count as f64, count as f64);
             if self.budget.is_over() {
                 return None;
             }
-            let is_extra = stride.is_boosted() && boosted < tuning.spare;
+            let is_extra = schedule.is_boosted() && boosted < params.spare;
             *if is_extra { &mut boosted } else { &mut done } += 1;
             if (done + boosted) % 2 == 0 {
-                let latest = self.relaxation.estimate(stride.step);
+                let latest = self.relaxation.estimate(schedule.step);
                 estimate = if latest.is_finite() { estimate.midpoint(latest) } else { estimate };
             }
             let may_close = self.closes(estimate);
             if !is_extra && (done == count / 3 || done == 2 * count / 3) {
-                if done == count / 3 && !may_close && self.relaxation.blueprint.favours_sets() {
+                if done == count / 3 && !may_close && self.relaxation.problem.favours_sets() {
                     let average = self.relaxation.take_average();
                     self.relaxation.renew_blocks(&average);
                 } else {
@@ -166,8 +172,8 @@ impl Worker<'_> {
                 }
             }
             let is_last = done >= count * (1 + usize::from(may_close));
-            if is_last || (may_close || is_extra) && (done + boosted) % tuning.proof_period == 0 {
-                let proof = self.relaxation.prove(tuning.effort);
+            if is_last || (may_close || is_extra) && (done + boosted) % params.proof_period == 0 {
+                let proof = self.relaxation.prove(params.effort);
                 if is_last || self.closes(proof.bound) || self.relaxation.proves_empty(&proof) {
                     return Some((proof, estimate));
                 }

@@ -1,8 +1,8 @@
 //! The two ways to split a node: by a block's count of units, or by where a route leaves a node.
 
-use super::tuning::TUNING;
-use crate::lagrangian::{Average, Ban, DIRECT, Relaxation, Tolls};
-use crate::network::{Arc, Fares, Finder, Lists, Route, Routes};
+use super::params::PARAMS;
+use crate::lagrangian::{Average, Ban, DIRECT, ReducedCosts, Relaxation};
+use crate::network::{Arc, Fares, Finder, Route, Routes};
 
 /// One side of a split.
 #[derive(Clone, Debug)]
@@ -33,7 +33,7 @@ impl Side {
 
 /// What its routes allow a node.
 pub enum Ending {
-    /// `(commodity, the share in doubt, sides)`.
+    /// `(commodity, its fractional share, sides)`.
     Routes(Vec<(usize, f64, [Side; 2])>),
     /// Each commodity has one route left, and this arc's units decide whether one is on time.
     Units(usize, [Side; 2]),
@@ -43,19 +43,19 @@ pub enum Ending {
 }
 
 /// Prefers the arcs that a commodity's averaged flow takes, among those that the node allows it.
-struct Liking<'a> {
-    allowed: &'a Tolls<'a>,
+struct Preference<'a> {
+    allowed: &'a ReducedCosts<'a>,
     flows: &'a [(u32, f32)],
     without: Option<u32>,
 }
 
-impl Liking<'_> {
+impl Preference<'_> {
     fn share(&self, a: u32) -> f32 {
         self.flows.iter().find(|flow| flow.0 == a).map_or(0.0, |flow| flow.1)
     }
 }
 
-impl Fares for Liking<'_> {
+impl Fares for Preference<'_> {
     fn toll(&self, a: usize) -> f64 {
         match self.allowed.toll(a).is_finite() && self.without != Some(a as u32) {
             true => 1.001 - f64::from(self.share(a as u32).min(1.0)),
@@ -72,18 +72,17 @@ impl Fares for Liking<'_> {
     }
 }
 
-/// Splits on the routes of the commodities that are most in doubt, or if there `must` be a split,
+/// Splits on the routes of the commodities that are most fractional, or if there `must` be a split,
 /// of any that has a choice. Once each has one route left, the units follow from the routes, or are
 /// split on until the promises are kept.
 pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> Ending {
-    let (network, tuning) = (relaxation.network, &TUNING.choice);
-    let flows = average.flows.iter().zip(0u32..);
-    let flows =
-        flows.flat_map(|(own, a)| own.iter().map(move |&(k, share)| (k as usize, (a, share))));
-    let flows = Lists::grouped(network.commodities.len(), flows);
-    let doubt = |k: usize| flows[k].iter().map(|own| own.1.min(1.0 - own.1)).fold(0.0, f32::max);
-    let weight =
-        |k: usize| (f64::from(doubt(k)) + 1e-3) * (network.commodities[k].demand as f64 + 0.5);
+    let (network, params) = (relaxation.network, &PARAMS.choice);
+    let flows = average.by_commodity(network.commodities.len());
+    let fractionality =
+        |k: usize| flows[k].iter().map(|own| own.1.min(1.0 - own.1)).fold(0.0, f32::max);
+    let weight = |k: usize| {
+        (f64::from(fractionality(k)) + 1e-3) * (network.commodities[k].demand as f64 + 0.5)
+    };
     let mut order: Vec<(f64, usize)> = (0..flows.len()).map(|k| (weight(k), k)).collect();
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
@@ -92,26 +91,26 @@ pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> E
     let mut routes = vec![Route::Direct; flows.len()];
     let (mut splits, mut is_partial) = (Vec::new(), false);
     for (_, k) in order {
-        if splits.len() == tuning.routes
-            || doubt(k) < tuning.doubtful && !(must && splits.is_empty())
+        if splits.len() == params.routes
+            || fractionality(k) < params.fractional && !(must && splits.is_empty())
         {
             is_partial = true;
             continue;
         }
-        let ways = |allowed: &Tolls| {
-            two_ways(
+        let choices = |allowed: &ReducedCosts| {
+            two_routes(
                 relaxation,
                 k,
                 &mut finder,
-                Liking { allowed, flows: &flows[k], without: None },
+                Preference { allowed, flows: &flows[k], without: None },
             )
         };
-        match relaxation.with_tolls(k, &rates, &mut by_row, ways) {
+        match relaxation.pricing(&rates).with_costs(k, &mut by_row, choices) {
             Err(Unfinished) => is_partial = true,
             Ok((None, _)) => return Ending::Empty,
             Ok((Some(only), None)) => routes[k] = only,
             Ok((Some(first), Some(second))) => {
-                let share = doubt(k).max(tuning.doubtful).into();
+                let share = fractionality(k).max(params.fractional).into();
                 splits.push((k, share, part(relaxation, k, &first, &second)));
             }
         }
@@ -126,19 +125,20 @@ pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> E
 /// A search was too large to tell whether there is a route.
 struct Unfinished;
 
-/// The commodity's favourite way and the next, as far as it has any. A direct shipment comes last.
-fn two_ways(
+/// The commodity's favourite route and the next, as far as it has any. A direct shipment comes last.
+fn two_routes(
     relaxation: &Relaxation,
     k: usize,
     finder: &mut Finder,
-    liking: Liking,
+    preference: Preference,
 ) -> Result<(Option<Route>, Option<Route>), Unfinished> {
     let network = relaxation.network;
     let is_banned = relaxation.bans_of(k).iter().any(|ban| ban.1 == DIRECT);
     let direct =
         (network.commodities[k].direct_cost.is_finite() && !is_banned).then_some(Route::Direct);
     let mut best = |without: Option<u32>| {
-        let least = finder.search(network, k, &Liking { without, ..liking }, f64::INFINITY, 1);
+        let least =
+            finder.search(network, k, &Preference { without, ..preference }, f64::INFINITY, 1);
         let found = finder.found().next();
         if found.is_none() && least.is_finite() { Err(Unfinished) } else { Ok(found) }
     };
@@ -147,7 +147,7 @@ fn two_ways(
     let second = others.into_iter().flatten().min_by(|a, b| a.cost.total_cmp(&b.cost));
     let routed: f32 = network.leaving[network.commodities[k].origin as usize]
         .iter()
-        .map(|&a| liking.share(a))
+        .map(|&a| preference.share(a))
         .sum();
     let second = second.map(|found| Route::Arcs(found.arcs));
     // An empty route costs nothing, so shipping direct is no rival to it.
@@ -158,7 +158,7 @@ fn two_ways(
     ))
 }
 
-/// Where two ways part: one side bans the first's arc, and the other every other way on from there.
+/// Where two routes part: one side bans the first's arc, and the other every other way on from there.
 fn part(relaxation: &Relaxation, k: usize, first: &Route, second: &Route) -> [Side; 2] {
     let network = relaxation.network;
     let shared = first.arcs().iter().zip(second.arcs()).take_while(|(a, b)| a == b).count();

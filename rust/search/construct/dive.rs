@@ -42,7 +42,7 @@ pub fn dive(relaxation: &mut Relaxation, rng: &mut Pcg64Mcg, budget: Budget) -> 
         fractional.truncate(2 + (params.rate * fractional.len() as f64) as usize);
         relaxation
             .restrict(limits.into_iter().chain(fractional.into_iter().map(|(_, limit)| limit)));
-        if relaxation.blueprint.favours_sets() && rounds % params.renewal_period == 0 {
+        if relaxation.problem.favours_sets() && rounds % params.renewal_period == 0 {
             relaxation.renew_blocks(&average);
         }
     }

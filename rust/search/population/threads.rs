@@ -7,7 +7,7 @@ use rand::prelude::*;
 
 use super::elites::Elite;
 use super::jobs::{History, Job, Start};
-use crate::lagrangian::{Average, Blueprint, Relaxation, Snapshot};
+use crate::lagrangian::{Average, Decomposition, Relaxation, Snapshot};
 use crate::network::{Features, Network, Plan};
 use crate::progress::{Budget, Pace};
 use crate::search::anneal::{Outcome, Run, Temper};
@@ -20,7 +20,7 @@ use crate::threads::on_each_thread;
 /// What the decomposition tells the search.
 #[derive(Clone, Copy)]
 pub struct Guide<'a> {
-    pub blueprint: &'a Blueprint,
+    pub decomposition: &'a Decomposition,
     pub snapshot: &'a Snapshot,
     pub average: &'a Average,
 }
@@ -127,7 +127,7 @@ impl<'a> Worker<'a> {
     fn dive(&mut self, job: &mut Job, guide: Guide<'a>) -> Option<Plan> {
         let network = self.problem.network;
         let relaxation =
-            self.relaxation.get_or_insert_with(|| Relaxation::new(network, guide.blueprint));
+            self.relaxation.get_or_insert_with(|| Relaxation::new(guide.decomposition));
         relaxation.restore(guide.snapshot);
         relaxation.restrict((0..network.arcs.len()).filter_map(|a| {
             let is_kept = job.start == Start::Redive && job.rng.random_bool(PARAMS.dive.kept);
@@ -161,7 +161,7 @@ impl<'a> Worker<'a> {
         let run = Run {
             problem: self.problem,
             is_on_demand: job.is_on_demand,
-            capacity_duals: average.map_or(&[], |average| &average.rents),
+            capacity_duals: average.map_or(&[], |average| &average.shadow_prices),
             bias,
             temper: Temper { heat, warmth: job.warmth, skip },
             seed: job.rng.random(),

@@ -1,0 +1,78 @@
+//! The LP warm start, for where any route is allowed.
+//!
+//! The relaxed solution then spreads a commodity thinly over many routes, which take many searches
+//! to find. These steps are cheap, and solve the LP with all linking rows: every column has a share,
+//! every arc is open by a fraction, and both sides take projected steps (Chambolle and Pock's
+//! method, with diagonal step sizes). Loads, waits and arc sets have no part in it.
+
+mod arcs;
+mod shares;
+mod steps;
+
+use self::steps::StepSizes;
+use super::engine::ColumnRequest;
+use crate::lagrangian::dual::DualState;
+use crate::lagrangian::model::Problem;
+use crate::lagrangian::params::PARAMS;
+use crate::network::Features;
+use crate::progress::Interrupt;
+
+#[derive(Clone, Debug)]
+pub struct WarmStart {
+    /// Prices move in proportion to this, and shares in inverse proportion.
+    weight: f64,
+    /// The best bound before the first round, and after each.
+    bounds: Vec<f64>,
+    most_rounds: usize,
+}
+
+impl WarmStart {
+    pub const SUPPORTS: Features = Features::ROUTING;
+
+    /// One that `is_brief` leaves most of the work to the engine that follows.
+    pub fn new(bound: f64, is_brief: bool) -> Self {
+        let params = &PARAMS.warm_start;
+        let most_rounds = params.rounds[usize::from(is_brief)];
+        Self { weight: params.weight, bounds: vec![bound], most_rounds }
+    }
+
+    pub fn column_request(state: &DualState) -> ColumnRequest {
+        let (wanted, patience) = PARAMS.columns.warm_start;
+        ColumnRequest { wanted, patience }.within_memory(state)
+    }
+
+    /// Takes `count` steps on the present columns.
+    pub fn round(
+        &mut self,
+        problem: &Problem,
+        state: &mut DualState,
+        count: usize,
+        interrupt: Interrupt,
+    ) {
+        let sizes = StepSizes::new(problem, state, self.weight as f32);
+        let before = StepSizes::point(state).map(<[f32]>::to_vec);
+        for _ in (0..count).take_while(|_| !interrupt.is_raised()) {
+            shares::step(problem, state, &sizes.shares);
+            arcs::step(problem, state, &sizes);
+            state.samples += 1;
+        }
+        let ratio = sizes.ratio_of_moves(state, &before) / PARAMS.warm_start.balance;
+        if !ratio.is_nan() {
+            self.weight = (self.weight * ratio.clamp(0.25, 4.0).sqrt()).clamp(1e-4, 1e6);
+        }
+    }
+
+    /// Notes the bound after a round.
+    pub fn record(&mut self, bound: f64) {
+        self.bounds.push(self.bounds[self.bounds.len() - 1].max(bound));
+    }
+
+    pub fn is_over(&self) -> bool {
+        let (rounds, (window, least)) = (self.bounds.len() - 1, PARAMS.warm_start.stall);
+        let best = self.bounds[rounds];
+        // The first rounds can all fall short of the plain LP while routes are being found.
+        let has_stalled =
+            rounds >= 2 * window && best - self.bounds[rounds - window] <= least * best.abs();
+        has_stalled || rounds >= self.most_rounds
+    }
+}

@@ -1,0 +1,12 @@
+//! The problem data of the decomposition.
+
+mod block;
+mod columns;
+mod costs;
+mod levels;
+mod problem;
+
+pub use block::Block;
+pub use columns::{Ban, Column, ColumnPool, DIRECT};
+pub use levels::FrequencyLevels;
+pub use problem::Problem;

@@ -1,0 +1,121 @@
+//! What the relaxation knows of a network before it has any prices.
+
+use std::sync::Arc;
+
+use super::columns::{Column, ColumnPool};
+use super::costs::{CostRange, natural_scales};
+use super::levels::FrequencyLevels;
+use crate::lagrangian::params::Profile;
+use crate::network::{Features, Network, Route, Routes};
+
+pub struct Problem {
+    pub network: Arc<Network>,
+    pub levels: FrequencyLevels,
+    pub costs: CostRange,
+    pub profile: &'static Profile,
+    /// Per commodity, the natural size of its multipliers, and their mean.
+    pub scales: Vec<f32>,
+    pub mean_scale: f32,
+    /// Per commodity, the power of its demand by which those grow.
+    pub sizes: Vec<f32>,
+    pub first_pool: Arc<ColumnPool>,
+}
+
+impl Problem {
+    /// `routes` are those of the plain LP.
+    pub fn new(network: Arc<Network>, routes: &Routes, has_potentials: bool) -> Self {
+        let (levels, costs) = (FrequencyLevels::new(&network), CostRange::new(&network));
+        let (scales, sizes) = natural_scales(&network, routes, costs);
+        let total_scale = scales.iter().map(|&scale| f64::from(scale)).sum::<f64>();
+        let mut pool = ColumnPool::default();
+        for (k, route) in routes.iter().enumerate() {
+            pool.push(&ColumnPool::default(), &[], &first_columns(&network, &levels, k, route));
+        }
+        Self {
+            profile: match network.has(Features::ANY_ROUTE) {
+                false => &Profile::LISTED,
+                true if network.has_waits() => &Profile::WAITS,
+                true if network.has(Features::HUBS) => &Profile::HUBS,
+                true if has_potentials => &Profile::POTENTIALS,
+                true => &Profile::ANY_ROUTE,
+            },
+            mean_scale: (total_scale / scales.len().max(1) as f64) as f32,
+            first_pool: pool.into(),
+            network,
+            levels,
+            costs,
+            scales,
+            sizes,
+        }
+    }
+
+    pub fn arc_count(&self) -> usize {
+        self.network.arcs.len()
+    }
+
+    /// Whether some commodity may take any route.
+    #[inline]
+    pub fn has_free_routes(&self) -> bool {
+        self.network.has(Features::ANY_ROUTE)
+    }
+
+    /// Whether commodity `k` has columns that the first pool leaves out.
+    pub fn needs_pricing(&self, k: usize) -> bool {
+        let network = &self.network;
+        network.listed(k).is_none() || (network.has_waits() && network.commodities[k].has_promise())
+    }
+
+    /// Whether any commodity has.
+    pub fn generates_columns(&self) -> bool {
+        self.network.has(Features::ANY_ROUTE | Features::WAITS)
+    }
+
+    /// Whether new arc sets pay within a short ascent.
+    pub fn favours_sets(&self) -> bool {
+        self.profile.sets_from == 0
+    }
+
+    /// The step at which one commodity's price would move by `amount`, or by the dearest plan's cost.
+    pub fn lone_step_for(&self, amount: f64) -> f64 {
+        self.step_for(amount.min(self.costs.dearest)) * self.scales.len() as f64
+    }
+
+    /// The step at which all commodities together would move their prices by `amount`.
+    pub fn step_for(&self, amount: f64) -> f64 {
+        let step = amount / (f64::from(self.mean_scale) * self.scales.len() as f64);
+        if step.is_finite() { step.clamp(1e-12, 1e12) } else { 0.0 }
+    }
+}
+
+/// The listed paths that commodity `k` could take alone, or else `route`; and shipping direct.
+fn first_columns(
+    network: &Network,
+    levels: &FrequencyLevels,
+    k: usize,
+    route: &Route,
+) -> Vec<Column> {
+    let (commodity, paths) = (&network.commodities[k], &network.paths);
+    let candidates: Vec<(&[u32], f64)> = match (network.listed(k), route) {
+        (Some(listed), _) => listed.map(|p| (&paths.arcs[p], paths.cost[p])).collect(),
+        (None, Route::Arcs(arcs)) => vec![(arcs, 0.0)],
+        (None, Route::Direct) => Vec::new(),
+    };
+    let most = |a: usize| network.arcs[a].max_units;
+    let column = |(arcs, cost): (&[u32], f64)| {
+        let relied = |&a: &u32| if commodity.has_promise() { most(a as usize) } else { 0 };
+        let units: Vec<i64> = arcs.iter().map(relied).collect();
+        let is_open = network.fits(commodity.demand, arcs)
+            && network.route_time(commodity, arcs, most) <= commodity.time_conceivable();
+        is_open.then(|| Column {
+            cost: cost + network.flow_cost(commodity.demand, arcs),
+            route: Route::Arcs(arcs.to_vec()),
+            levels: levels.lowest_levels(network, commodity, (arcs, &units), most),
+        })
+    };
+    let direct = Column { cost: commodity.direct_cost, route: Route::Direct, levels: Vec::new() };
+    candidates
+        .into_iter()
+        .filter_map(column)
+        .chain(direct.cost.is_finite().then_some(direct))
+        .collect()
+}
