@@ -17,3 +17,4 @@ pub mod session;
 mod testing;
 pub mod threads;
 pub mod tree;
+pub mod worksheet;

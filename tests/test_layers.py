@@ -18,7 +18,7 @@ PYTHON_LAYERS = [
 ]
 RUST_LAYERS = [
     *["threads", "scatter", "network", "progress", "generate", "knapsack", "mip", "cuts"],
-    *["lagrangian", "certificate", "search", "tree", "session", "bindings"],
+    *["lagrangian", "certificate", "search", "tree", "session", "worksheet", "bindings"],
 ]
 
 

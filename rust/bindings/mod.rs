@@ -8,6 +8,7 @@ mod generate;
 mod matrix;
 mod mip;
 mod network;
+mod worksheet;
 
 use pyo3::prelude::*;
 
@@ -18,12 +19,13 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     network::register(module)?;
     let py = module.py();
-    let parts: [(&str, Register); 5] = [
+    let parts: [(&str, Register); 6] = [
         ("checker", certificate::register),
         ("cuts", cuts::register),
         ("engine", engine::register),
         ("generate", generate::register),
         ("mip", mip::register),
+        ("worksheet", worksheet::register),
     ];
     for (name, register) in parts {
         let full_name = format!("mcnd._core.{name}");

@@ -85,16 +85,59 @@ def test_a_format_gives_a_unit_and_rounds_nothing(tmp_path):
 
 @pytest.mark.parametrize(
     ("value", "number_format", "days"),
-    [(1.5, "[h]:mm", 1.5), (1.5, "h:mm", 1.5), (datetime.time(6), "hh:mm:ss", 0.25)],
+    [(1.5, "[h]:mm", 1.5), (1.5, "h:mm", 1.5), (datetime.time(6), "hh:mm:ss", 0.25)]
+    + [(1.25, own, 1.25) for own in ("[H]", "[mm]", "[s].0", 'd "d" h:mm', "h:mm AM/PM", 32, 33)],
 )
 def test_a_clock_time_is_a_duration(value, number_format, days, tmp_path):
     def change(book):
         book["arcs"]["E1"], book["arcs"]["E2"] = "transit_time", value
+        if isinstance(number_format, str):
+            book["arcs"]["E2"].number_format = number_format
+        else:
+            book["arcs"]["E2"].number_format = "0"
+            book["arcs"]["E2"]._style.numFmtId = number_format
+
+    commodities = "origin,destination,demand,lead_time (h)|A,B,5,48"
+    instance = mcnd.read(workbook(tmp_path, change, commodities=commodities))
+    assert values(instance, "arcs.transit_time") == [24 * days]
+
+
+@pytest.mark.parametrize("number_format", ["d-mmm h:mm", "m/d h:mm", "ddd hh:mm", "h:mm", "mmm"])
+def test_a_date_is_no_duration_whatever_its_format_leaves_out(number_format, tmp_path):
+    def change(book):
+        book["arcs"]["E1"], book["arcs"]["E2"] = "Drive time", datetime.datetime(2024, 5, 6, 7)
         book["arcs"]["E2"].number_format = number_format
 
-    commodities = "origin,destination,demand,lead_time (days)|A,B,5,2"
-    instance = mcnd.read(workbook(tmp_path, change, commodities=commodities))
-    assert values(instance, "arcs.transit_time") == [days]
+    assert re.search("error: .*row 2: .*'2024-05-06 07:00", said(workbook(tmp_path, change)))
+
+
+@pytest.mark.parametrize(
+    ("heading", "number_format", "capacity", "remark"),
+    [
+        (
+            "Capacity (t)",
+            "#,##0,",
+            24_000,
+            "'#,##0,' shows divided by 1,000, and are read as shown",
+        ),
+        ("Capacity (t)", '0,.0 "t"', 24_000, "as shown"),
+        ("Capacity (000 kg)", "0.0,", 24_000, "as shown"),
+        ("Capacity (kg)", '0,.0 "t"', 24_000, "as stored"),
+        ("Capacity (t)", '[>=1000]0,"k";0', 24_000_000, "converted"),
+        ("Capacity", '[<1000]0 "g";0 "kg"', 24_000, ""),
+        ("Capacity", '[<1]0 "g";[<1000]0 "kg";0 "t"', 24_000_000, "converted"),
+    ],
+)
+def test_the_section_that_applies_gives_the_scale_and_unit(
+    heading, number_format, capacity, remark, tmp_path
+):
+    tables = {
+        "arcs": f"from,to,{heading},fixed_cost|A,B,24000,900",
+        "commodities": "from,to,kg|A,B,5",
+    }
+    path = workbook(tmp_path, formats(C2=number_format), **tables)
+    assert values(mcnd.read(path), "arcs.capacity") == [capacity]
+    assert remark in said(path)
 
 
 @pytest.mark.parametrize("form", [folder, workbook])
@@ -121,6 +164,23 @@ def test_a_formula_needs_a_calculated_value(stored, flagged, cost, tmp_path):
         assert "open the workbook in Excel and save it (cell D2)" in said(path)
     else:
         assert values(mcnd.read(path), "arcs.fixed_cost") == [cost]
+
+
+@pytest.mark.parametrize(
+    ("stored", "calculation", "outcome"),
+    [
+        (0, 'calcId="191029" calcOnSave="0"', "save it (cell D2)"),
+        (0, 'calcId="124519"', "save it (cell D2)"),
+        (0, 'calcId="191029"', "may be out of date"),
+        (260, 'calcOnSave="0"', "may be out of date"),
+    ],
+)
+def test_manual_calculation_that_never_ran(stored, calculation, outcome, tmp_path):
+    def change(text):
+        text = re.sub(r"</f><v ?/>|</f><v></v>", f"</f><v>{stored}</v>", text)
+        return re.sub("<calcPr[^>]*>", f'<calcPr calcMode="manual" {calculation}/>', text)
+
+    assert outcome in said(rewrite(workbook(tmp_path, arcs=ARCS.replace("900", "=C2*10")), change))
 
 
 def test_formulas_that_are_not_read_need_no_value(tmp_path):

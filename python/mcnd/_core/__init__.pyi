@@ -7,8 +7,9 @@ from . import cuts as cuts
 from . import engine as engine
 from . import generate as generate
 from . import mip as mip
+from . import worksheet as worksheet
 
-__all__ = ["Network", "__version__", "checker", "cuts", "engine", "generate", "mip"]
+__all__ = ["Network", "__version__", "checker", "cuts", "engine", "generate", "mip", "worksheet"]
 __version__: str
 
 @final

@@ -12,6 +12,7 @@ from collections.abc import Mapping, Sequence
 
 from mcnd.io.network.quantities import Quantity, quantities
 from mcnd.io.network.rates import convert_rates
+from mcnd.io.network.scaled_cells import read_scaled_cells
 from mcnd.io.problems import quoted
 from mcnd.io.tables import numerals
 from mcnd.io.tables.measures import COUNTS, UNIT, WORKING_DAY, Measure, is_volume, ratio, times
@@ -32,6 +33,7 @@ def convert_units(tables: Mapping[str, Table], decimal: str | None) -> None:
     for quantity in found:
         if cause := quantity.unit.fault or _misfit(quantity):
             quantity.refuse(cause)
+        read_scaled_cells(quantity)
     _check_periods(found)
     for quantity in found:
         _take_remark_as_unit(quantity)

@@ -10,12 +10,12 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from mcnd.errors import InputError
 from mcnd.io.limits import MAX_FILE_BYTES
 from mcnd.io.problems import Problems, listed, quoted
 from mcnd.io.sources.finding import Source, find_tables
+from mcnd.io.sources.package import Package, Worksheet
 from mcnd.io.sources.sheet import Sheet, read_sheet
 from mcnd.io.sources.text import read_bytes
 from mcnd.io.tables.cells import Uncalculated
@@ -33,14 +33,6 @@ _SAVE_AGAIN = "save the workbook as .xlsx (File, Save As, Excel Workbook)"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 """How `.xls` files and workbooks with a password begin."""
 
-_STRICT = b"http://purl.oclc.org/ooxml/"
-_REWRITES = {
-    _STRICT + b"spreadsheetml/": b"http://schemas.openxmlformats.org/spreadsheetml/2006/",
-    _STRICT + b"officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
-    # openpyxl drops the capital form, after which the text `_x0041_` would pass for an escape.
-    b"_x005F_": b"_x005f_",
-}
-
 
 def is_workbook(path: Path) -> bool:
     return path.suffix.lower() in _SUFFIXES + _OTHER_SUFFIXES
@@ -52,7 +44,7 @@ def read_workbook(
     with _reporting_damage(path):
         book = _open(path)
     sources = [
-        Source(own.title, own.title, partial(_table, path, own), own.sheet_state != "visible")
+        Source(own.title, own.title, partial(_table, path, book, own), own.hidden)
         for own in book.worksheets
     ]
     return find_tables(sources, schemas, required, str(path), "sheet", problems)
@@ -61,9 +53,10 @@ def read_workbook(
 def read_only_table(path: Path, schema: Schema, problems: Problems) -> Table:
     """The table of a workbook that stands for one file of a folder, whatever its sheet's name."""
     with _reporting_damage(path):
-        shown = [own for own in _open(path).worksheets if own.sheet_state == "visible"]
+        book = _open(path)
+    shown = [own for own in book.worksheets if not own.hidden]
     if len(shown) == 1:
-        return _table(path, shown[0], schema, problems)
+        return _table(path, book, shown[0], schema, problems)
     anywhere = dataclasses.replace(schema, source=None, titles="", takes_options=False)
     tables = read_workbook(path, [anywhere], [schema.name], problems)
     if not tables:
@@ -87,9 +80,7 @@ def _reporting_damage(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _open(path: Path) -> Any:
-    import openpyxl
-
+def _open(path: Path) -> Package:
     raw = read_bytes(path)
     if path.suffix.lower() in _OTHER_SUFFIXES:
         raise InputError(f"{path}: {_SAVE_AGAIN}")
@@ -98,28 +89,15 @@ def _open(path: Path) -> Any:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
             raise InputError(f"{path}: unpacks to more than {MAX_FILE_BYTES >> 20:,} MB")
-        telling = {"xl/workbook.xml", "xl/sharedStrings.xml"} & set(archive.namelist())
-        if any(old in part for part in map(archive.read, telling) for old in _REWRITES):
-            raw = _rewritten(archive)
-    return openpyxl.load_workbook(io.BytesIO(raw), read_only=True, keep_links=False)
+    return Package(raw)
 
 
-def _rewritten(archive: zipfile.ZipFile) -> bytes:
-    """For what is read here, a Strict workbook differs from the usual kind in its namespaces."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as copy:
-        for name in archive.namelist():
-            content = archive.read(name)
-            for old, new in _REWRITES.items():
-                content = content.replace(old, new)
-            copy.writestr(name, content)
-    return buffer.getvalue()
-
-
-def _table(path: Path, worksheet: Any, schema: Schema, problems: Problems) -> Table:
+def _table(
+    path: Path, book: Package, worksheet: Worksheet, schema: Schema, problems: Problems
+) -> Table:
     source = f"{path}, sheet {quoted(worksheet.title)}"
     with _reporting_damage(path):
-        sheet = read_sheet(worksheet)
+        sheet = read_sheet(book, worksheet)
     top = [cells for _, cells in sheet.rows[:HEADER_SEARCH]]
     scores = list(map(schema.score, top))
     if not any(required for required, _ in scores):
@@ -133,7 +111,7 @@ def _table(path: Path, worksheet: Any, schema: Schema, problems: Problems) -> Ta
     table = from_records(
         schema, source, head, sheet.rows[at + 1 :], problems, hidden=sheet.hidden_columns
     )
-    if worksheet.sheet_state != "visible":
+    if worksheet.hidden:
         table.note("hidden sheets", "the sheet is hidden, and is read all the same")
     _point_out_looks(table, sheet)
     return table

@@ -31,10 +31,14 @@ class Computed(Plain):
 
 
 class Formatted(Plain):
-    """A number whose format gives it a `look` such as `07030`, or a `unit` such as `kg`."""
+    """A number whose format gives it a `look` such as `07030`, or a `unit` such as `kg`.
+
+    One that is shown in thousands has a `scaling`: the divisor, the text beside it, and the format.
+    """
 
     look = ""
     unit = ""
+    scaling: tuple[int, str, str] | None = None
 
 
 class Uncalculated(str):
