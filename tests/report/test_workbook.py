@@ -1,6 +1,9 @@
+import dataclasses
+
 import mcnd
 import openpyxl
 import pytest
+from mcnd.data.plan import Hub
 from planning import TODAY, TODAY_COST, depot
 from samples import line, result_of
 
@@ -27,6 +30,26 @@ def test_names_stay_text(tmp_path):
     book = book_of(result_of(instance, [[0, 1]]), tmp_path)
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
     assert [cell.value for cell in book["Lanes"]["B"][1:] + book["Lanes"]["C"][2:]] == names
+
+
+def test_a_name_like_markup_stays_text(tmp_path):
+    instance = mcnd.Instance.from_tables(**line(names=["<r>a & b</r>", "B"]))
+    assert book_of(result_of(instance, [[0]]), tmp_path)["Lanes"]["B2"].value == "<r>a & b</r>"
+
+
+def test_no_cell_is_cut_in_silence(tmp_path):
+    wordy = dataclasses.replace(mcnd.evaluate(depot(), TODAY), warnings=("word " * 7000,))
+    assert "cut to fit" in dict(book_of(wordy, tmp_path)["Summary"].values)["Warning"]
+    instance = mcnd.Instance.from_tables(**line(names=["A" * 17_000, "B" * 17_000]))
+    with pytest.raises(mcnd.InputError, match="the route in row 2 of Routes is longer"):
+        book_of(result_of(instance, [[0]]), tmp_path)
+
+
+def test_volumes_in_the_summary_have_the_same_decimals():
+    result = mcnd.evaluate(depot(), TODAY)
+    hubs = tuple(map(Hub, "ABC", [1404.68, 351.8, 112]))
+    shown = dataclasses.replace(result, plan=dataclasses.replace(result.plan, hubs=hubs))
+    assert "A (1,404.68), B (351.80) and C (112.00)" in str(shown)
 
 
 def test_violations_get_a_sheet(tmp_path):

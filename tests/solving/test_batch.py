@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -60,6 +61,9 @@ def announce(progress, seen=set()):
         print("working", flush=True)
 
 kind, workers, count = sys.argv[1], *map(int, sys.argv[2:])
+if kind == "windows":
+    multiprocessing.process.BaseProcess.terminate = multiprocessing.process.BaseProcess.kill
+    mcnd.solving.batch.KILLS_WITHOUT_NOTICE = True
 if kind == "threads":
     pool = futures.ThreadPoolExecutor(workers)
 else:
@@ -77,6 +81,7 @@ print(outcomes[0].status, outcomes[0].plan is not None, *outcomes[2:], sep="|")
     [
         ("processes", 1, 5, "killpg"),
         ("processes", 3, 1, "killpg"),  # The idle workers die, which breaks the pool.
+        ("windows", 3, 1, "killpg"),  # There the busy ones would be killed outright.
         ("processes", 1, 5, "kill"),
         ("threads", 1, 5, "kill"),
     ],
@@ -99,6 +104,19 @@ def test_ctrl_c_keeps_the_running_plans_and_starts_nothing_more(kind, workers, c
                 os.killpg(child.pid, signal.SIGKILL)
     unsolved = ["not solved: interrupted"] * (count - 2)
     assert printed.strip().split("|") == ["interrupted", "True", *unsolved]
+
+
+def test_no_path_object_is_sent_to_a_worker():
+    class Recording(ThreadPoolExecutor):
+        def submit(self, *call):
+            sent.append(pickle.dumps(call))
+            return super().submit(*call)
+
+    sent, tiny = [], EXAMPLES / "tiny"
+    with Recording(1) as executor:
+        outcomes = mcnd.solve_many([tiny, mcnd.read(tiny)], executor=executor, start=tiny / "no")
+    assert [b"pathlib" in call for call in sent] == [False, False]
+    assert all("no: no such file" in str(outcome) for outcome in outcomes)
 
 
 class KillsItsWorker:

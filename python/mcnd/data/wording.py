@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 NAMES_SHOWN = 5
@@ -22,6 +23,14 @@ def percent(fraction: float | None) -> str:
 def amount(value: float) -> str:
     """A volume, with all its digits."""
     return f"{value:,.15g}"
+
+
+def amounts(values: Sequence[float]) -> list[str]:
+    """Volumes that stand together, with the same decimals: up to 3, or more for small ones."""
+    least = min(filter(None, map(abs, values)), default=1)
+    most = max(3, 2 - math.floor(math.log10(least)))
+    decimals = max((len(f"{v:.{most}f}".rstrip("0").partition(".")[2]) for v in values), default=0)
+    return [f"{value:,.{decimals}f}" for value in values]
 
 
 def duration(value: float, unlike: float | None = None) -> str:

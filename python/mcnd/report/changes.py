@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from mcnd.data.comparison import Comparison
 from mcnd.data.result import Result
-from mcnd.data.wording import amount, counted, money, percent
+from mcnd.data.wording import amounts, counted, money, percent
 from mcnd.report import summary
 
 ROWS_SHOWN = 15
@@ -109,19 +109,13 @@ def rows(comparison: Comparison) -> summary.Rows:
 
 
 def as_text(comparison: Comparison) -> str:
+    loads = _from_to([(lane.load_a, lane.load_b) for lane in comparison.lanes])
     lanes = [
-        (
-            lane.id,
-            lane.change,
-            f"{lane.units_a:,} -> {lane.units_b:,}",
-            f"{amount(lane.load_a)} -> {amount(lane.load_b)}",
-        )
-        for lane in comparison.lanes
+        (lane.id, lane.change, f"{lane.units_a:,} -> {lane.units_b:,}", load)
+        for lane, load in zip(comparison.lanes, loads, strict=True)
     ]
-    hubs = [
-        (hub.id, hub.change, f"{amount(hub.volume_a)} -> {amount(hub.volume_b)}")
-        for hub in comparison.hubs
-    ]
+    volumes = _from_to([(hub.volume_a, hub.volume_b) for hub in comparison.hubs])
+    hubs = [(hub.id, hub.change, own) for hub, own in zip(comparison.hubs, volumes, strict=True)]
     routes = [(r.commodity, r.route_a or "-", r.route_b or "-") for r in comparison.routes]
     parts = [
         summary.as_text(rows(comparison)),
@@ -131,6 +125,11 @@ def as_text(comparison: Comparison) -> str:
         _table(("Shipment", "Route in A", "Route in B"), routes),
     ]
     return "\n\n".join(filter(None, parts))
+
+
+def _from_to(pairs: Sequence[tuple[float, float]]) -> list[str]:
+    texts = amounts([volume for pair in pairs for volume in pair])
+    return [f"{a} -> {b}" for a, b in zip(texts[::2], texts[1::2], strict=True)]
 
 
 def _table(headings: tuple[str, ...], body: Sequence[tuple[str, ...]]) -> str:

@@ -6,6 +6,7 @@ import html
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from mcnd.data.choices import DEFAULT_GAP
 from mcnd.data.instance import Instance
 from mcnd.data.plan import Plan
 from mcnd.data.result import Result
-from mcnd.data.wording import counted, duration, listed, money, percent
+from mcnd.data.wording import NAMES_SHOWN, amounts, counted, duration, listed, money, percent
 
 Rows = list[tuple[str, str]]
 
@@ -160,7 +161,9 @@ def _hub_rows(plan: Plan) -> Rows:
     if not plan.hubs:
         return []
     hubs = sorted(plan.hubs, key=lambda hub: -hub.volume)
-    volumes = listed([f"{hub.id} ({hub.volume:,.10g})" for hub in hubs])
+    shown = amounts([hub.volume for hub in hubs[:NAMES_SHOWN]])
+    names = [f"{hub.id} ({volume})" for hub, volume in zip_longest(hubs, shown)]
+    volumes = listed(names)
     cost = math.fsum(hub.cost for hub in hubs)
     return [("Hubs", volumes + f"; they cost {money(cost)}" * bool(cost))]
 

@@ -20,6 +20,9 @@ from mcnd.report import summary
 MAX_ROWS = 2**20 - 1
 """What a sheet holds under its header."""
 
+MAX_CELL = 2**15 - 1
+"""What a cell holds, in UTF-16 code units. XlsxWriter would cut the rest in silence."""
+
 MONEY, SHARE, TIME = "#,##0.00", "0.00%", "0.00"
 
 _FORMATS = {
@@ -49,6 +52,14 @@ def write_workbook(result: Result, path: atomic.PathLike) -> None:
         tables["Left behind"] = {"commodity": list(result.left_behind)}
     if any(len(cells) > MAX_ROWS for table in tables.values() for cells in table.values()):
         raise InputError(f"{path}: a sheet holds at most {MAX_ROWS:,} rows; write CSV files")
+    for title, table in tables.items():
+        for heading, cells in table.items() if title != "Violations" else ():
+            for row, cell in enumerate(cells, 2):
+                if isinstance(cell, str) and _fitted(cell) != cell:
+                    raise InputError(
+                        f"{path}: the {heading} in row {row} of {title} is longer than the "
+                        f"{MAX_CELL:,} characters that a cell holds; write CSV files"
+                    )
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         _write_summary(book, result)
@@ -101,7 +112,7 @@ def _write_summary(book: Any, result: Result) -> None:
         sheet.write_string(row, 0, label)
         cell = book.add_format(plain | {"num_format": style})
         if isinstance(value, str):
-            sheet.write_string(row, 1, value.encode(errors="backslashreplace").decode(), cell)
+            _write_text(sheet, row, 1, value.encode(errors="backslashreplace").decode(), cell)
         else:
             sheet.write_number(row, 1, value, cell)
 
@@ -113,12 +124,28 @@ def _write_table(book: Any, title: str, table: Columns) -> None:
         style = book.add_format({"num_format": _FORMATS.get(heading, "General")})
         sheet.set_column(column, column, min(max(longest + 2, len(heading) + 5), 70), style)
         for row, cell in enumerate(cells, 1):
-            # The general `write` would make a formula of "=..." and a link of an address.
             if isinstance(cell, str):
-                sheet.write_string(row, column, cell)
+                _write_text(sheet, row, column, cell)
             elif cell is not None:
                 sheet.write_number(row, column, cell)
     sheet.autofilter(0, 0, len(cells), len(table) - 1)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
+    """The general `write` would make a formula of "=..." and a link of an address."""
+    text = _fitted(text)
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # As one string, XlsxWriter would take this for its own markup.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
+    else:
+        sheet.write_string(row, column, text, *style)
+
+
+def _fitted(text: str) -> str:
+    """A message that is too long for a cell says that it is cut."""
+    if 2 * len(text) <= MAX_CELL or len(text.encode("utf-16-le", "replace")) <= 2 * MAX_CELL:
+        return text
+    return f"{text[: MAX_CELL // 2 - 100]}... (cut to fit the cell; the result file has it all)"
 
 
 def _add_sheet(book: Any, title: str, headings: list[str]) -> Any:

@@ -7,6 +7,8 @@ import os
 import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent import futures
+from contextlib import suppress
+from pathlib import PurePath
 from typing import Any, overload
 
 from mcnd.data.instance import Instance
@@ -15,7 +17,7 @@ from mcnd.data.run_state import Progress
 from mcnd.errors import InputError, McndError
 from mcnd.io.read import read
 from mcnd.solving.entry import solve
-from mcnd.solving.recall import Recall, Ticket
+from mcnd.solving.recall import POLL_SECONDS, Recall, Ticket
 
 Scenario = Instance | str | os.PathLike[str]
 Outcome = Result | McndError
@@ -23,7 +25,9 @@ Outcome = Result | McndError
 STOP_SECONDS = 10
 """After Ctrl-C, the longest wait for the running scenarios to hand over their results."""
 
-POLL_SECONDS = 0.05
+KILLS_WITHOUT_NOTICE = os.name == "nt"
+"""A process pool that loses an idle worker to Ctrl-C ends the others. Elsewhere they can put that
+off until their results are safe."""
 
 
 @overload
@@ -61,13 +65,21 @@ def solve_many(
         if executor is None:
             _in_turn(scenarios, settings, finished)
         else:
-            _on_executor(executor, scenarios, {"threads": 1, **settings}, finished)
+            sent = {"threads": 1} | {name: _portable(value) for name, value in settings.items()}
+            _on_executor(executor, [*map(_portable, scenarios)], sent, finished)
     except KeyboardInterrupt:
         pass
     outcomes = [finished.get(i) or _unsolved() for i in range(len(scenarios))]
     return (
         dict(zip(instances, outcomes, strict=True)) if isinstance(instances, Mapping) else outcomes
     )
+
+
+def _portable(value: Any) -> Any:
+    """A path as text, since a worker on another operating system cannot unpickle a `Path`."""
+    if isinstance(value, PurePath):
+        return value.as_posix()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _solve_one(scenario: Scenario, settings: dict[str, Any]) -> Outcome:
@@ -131,11 +143,20 @@ def _gather(
                     pending[i] = executor.submit(_task, scenario, settings, recall.ticket(i))
                 except Exception as error:
                     finished[i] = _failure(error)
+            if KILLS_WITHOUT_NOTICE and isinstance(executor, futures.ProcessPoolExecutor):
+                _occupy_idle_workers(executor, recall)
             for i, future in pending.items():
                 finished[i] = _outcome(future)
         except BaseException:
             _salvage({i: f for i, f in pending.items() if i not in finished}, recall, finished)
             raise
+
+
+def _occupy_idle_workers(pool: futures.ProcessPoolExecutor, recall: Recall) -> None:
+    """These tasks queue behind the scenarios, so they delay none."""
+    with suppress(RuntimeError):  # The pool is broken or shut down, as the scenarios will tell.
+        for _ in range(len(getattr(pool, "_processes", None) or ()) - 1):
+            pool.submit(recall.ticket(-1).stand_by)
 
 
 def _task(scenario: Scenario, settings: dict[str, Any], ticket: Ticket) -> Outcome:

@@ -19,6 +19,7 @@ import shutil
 import signal
 import tempfile
 import threading
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -27,12 +28,15 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
+POLL_SECONDS = 0.05
+
 
 @dataclass(frozen=True)
 class Ticket:
     """One task's place in the folder. No two are equal, so Dask never takes two tasks for one."""
 
-    folder: Path
+    folder: str
+    """As text, since a `Path` cannot be unpickled on another operating system."""
     number: int
     caller: int
     is_local: bool
@@ -47,7 +51,7 @@ class Ticket:
         with _deferred_signals(enabled=os.getpid() != self.caller) as signals:
 
             def is_recalled() -> bool:
-                return bool(signals) or not (self.folder / "wanted").exists()
+                return bool(signals) or not self._is_wanted()
 
             try:
                 outcome = None if is_recalled() else work(is_recalled)
@@ -57,6 +61,12 @@ class Ticket:
                 return outcome
             finally:
                 self._file("running").unlink(missing_ok=True)
+
+    def stand_by(self) -> None:
+        """Keep a worker that has nothing to do from dying of Ctrl-C, until the caller leaves."""
+        with _deferred_signals(enabled=True):
+            while self._is_wanted():
+                time.sleep(POLL_SECONDS)
 
     def is_running(self) -> bool:
         return self._file("running").exists()
@@ -68,8 +78,11 @@ class Ticket:
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
 
+    def _is_wanted(self) -> bool:
+        return Path(self.folder, "wanted").exists()
+
     def _file(self, kind: str) -> Path:
-        return self.folder / f"{self.number}.{kind}"
+        return Path(self.folder, f"{self.number}.{kind}")
 
 
 class Recall:
@@ -81,7 +94,7 @@ class Recall:
         (self._folder / "wanted").touch()
 
     def ticket(self, number: int) -> Ticket:
-        return Ticket(self._folder, number, os.getpid(), self._is_local)
+        return Ticket(str(self._folder), number, os.getpid(), self._is_local)
 
     def stop(self) -> None:
         (self._folder / "wanted").unlink(missing_ok=True)
