@@ -7,7 +7,7 @@ from mcnd.checking.evaluation import equip
 from mcnd.checking.matching import match
 from mcnd.checking.pricing import price
 from mcnd.data.result import StartFigures
-from mcnd.io.plan_reader import read_plan
+from mcnd.io.plans.reading import read_plan
 from mcnd.solving.restoring import put_back
 from planning import TODAY, TODAY_COST, depot, random_routes, ruled_tables
 from samples import EXAMPLES, line

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 from mcnd.checking.evaluation import price_matched, stated_only
 from mcnd.checking.infeasibility import confirmed_infeasibility, in_words
@@ -105,7 +105,12 @@ def as_solved(instance: Instance, result: Result) -> Instance:
     limited = limited_as(known, result.route_set)
     if result.rules is None and result.instance_fingerprint not in (None, limited.fingerprint):
         # Format 1 names routes within limits by their list, however long that is.
-        return limited._listing or limited
+        listed = limited._listing or limited
+        if (
+            stored := instance._labels.stored
+        ) and listed.fingerprint != result.instance_fingerprint:
+            return as_solved(replace(instance, _labels=stored), result)
+        return listed
     return limited
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,26 +17,38 @@ from mcnd.data.proposal import Proposal
 from mcnd.data.result import Result, about
 from mcnd.data.wording import counted, listed, money
 from mcnd.errors import InputError
-from mcnd.io import inputs
-from mcnd.io.plan_reader import read_plan
+from mcnd.io import account, inputs
+from mcnd.io.plans.reading import read_plan
 from mcnd.io.problems import quoted
 
 
-def evaluate(instance: Instance, plan: Any, *, encoding: str | None = None) -> Result:
+def evaluate(
+    instance: Instance,
+    plan: Any,
+    *,
+    encoding: str | None = None,
+    tables: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Iterable[str] | None = None,
+    where: Mapping[str, Any] | None = None,
+) -> Result:
     """Price a plan, feasible or not. The result has its `cost`, `plan` and `violations`.
 
     `plan` is a `Result` or `Plan`; a dict of columns or a data frame with `commodity` and `route`;
     or the path of such a table, a result file, or what `write_csv` or `write_workbook` wrote.
     Where it gives no units, enough are bought for the loads and, if possible, the lead times.
-    `encoding` names the code page of a table that is not Unicode.
+    The options are `read`'s, for the tables `routes` and `loads`.
     """
     if not isinstance(instance, Instance):
         raise InputError("the instance must be an mcnd.Instance; read files with mcnd.read")
-    proposal = read_plan(plan, instance, encoding)
+    proposal = read_plan(
+        plan, instance, encoding, tables=tables, columns=columns, ignore=ignore, where=where
+    )
     matched = match(instance, proposal)
     units = units_of(instance, proposal, matched)
     priced = price_matched(instance, matched, units)
-    warnings = [*instance.warnings, *proposal.warnings, *matched.warnings]
+    warnings = [*account.without_plan(instance.warnings, instance, proposal)]
+    warnings += [*proposal.warnings, *matched.warnings]
     if unpriced := len(instance.commodity_ids) - len(matched.ways):
         warnings.append(
             f"the cost leaves out {counted(unpriced, 'shipment')} without a known route"

@@ -12,8 +12,8 @@ from mcnd.cli import options
 from mcnd.cli.instance import reads_instance
 from mcnd.cli.options import PATH
 from mcnd.cli.output import FAILED, check_plan_outputs, deliver, require_distinct, write_all
+from mcnd.data.proposal import Proposal
 from mcnd.io import atomic, inputs
-from mcnd.io.plan_reader import read_plan
 from mcnd.io.plan_tables import CHANGE_FILES
 from mcnd.report import changes, summary
 
@@ -34,15 +34,14 @@ def check(instance: mcnd.Instance, result: Path, strict: bool) -> None:
 @reads_instance
 @click.argument("plan", type=PATH)
 @options.plan_outputs
-def evaluate(instance: mcnd.Instance, plan: Path, **outputs: Path | None) -> None:
+def evaluate(instance: mcnd.Instance, plan: Proposal, **outputs: Path | None) -> None:
     """Price a plan, and list every rule that it breaks.
 
-    PLAN is a result file, a table with the columns commodity and route, or what --csv or --xlsx
-    wrote, edited or not.
+    PLAN is a result file, a table of routes, legs or stops, or what --csv or --xlsx wrote, edited
+    or not. The options name its tables as routes and loads: --column routes.route=HEADING.
     """
-    proposal = read_plan(plan, instance, options.encoding())
-    check_plan_outputs(instance, inputs.for_keeping(proposal.inputs), **outputs)
-    result = mcnd.evaluate(instance, proposal)
+    check_plan_outputs(instance, inputs.for_keeping(plan.inputs), **outputs)
+    result = mcnd.evaluate(instance, plan)
     deliver(instance, result, **outputs)
     if not result.feasible:
         sys.exit(FAILED)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ import mcnd
 from mcnd.cli.options import PATH, Command
 from mcnd.cli.output import check_outputs, warn
 from mcnd.errors import InputError
-from mcnd.io import inputs
+from mcnd.io import account, inputs
+from mcnd.io.plans.reading import TABLE_NAMES, read_plan
 from mcnd.io.tables.dates import ORDERS
 
 _READING: tuple[str, ...] = ("encoding", "decimal", "lead_times", "tables", "columns", "ignore")
@@ -108,20 +110,46 @@ def describes_instance(command: Command) -> Command:
     return described
 
 
+def _take_plan_options(reading: dict[str, Any]) -> dict[str, Any]:
+    """Moves out of `reading` what it says of the plan's tables."""
+
+    def is_for_plan(key: str) -> bool:
+        return key.partition(".")[0].strip().casefold() in TABLE_NAMES
+
+    taken: dict[str, Any] = {"ignore": [*filter(is_for_plan, reading["ignore"])]}
+    reading["ignore"] = [key for key in reading["ignore"] if not is_for_plan(key)]
+    for name in ("tables", "columns", "values", "where"):
+        own = reading[name]
+        taken[name] = {key: own.pop(key) for key in list(own) if is_for_plan(key)}
+    return taken
+
+
 def reads_instance(command: Command) -> Command:
-    """Gives the command an `Instance` in place of the argument and options that describe it."""
+    """Gives the command an `Instance` in place of the argument and options that describe it.
+
+    The path of a `plan` or `start` becomes a `Proposal`.
+    """
 
     @describes_instance
     @functools.wraps(command)
     def loading(path: Path, reading: dict[str, Any], limits: dict[str, Any], **options: Any) -> Any:
         outputs = [options.get(name) for name in ("out", "report", "xlsx", "model")]
         check_outputs(path, outputs)
+        plan = next((name for name in ("plan", "start") if options.get(name)), None)
+        for_plan = _take_plan_options(reading) if plan else {}
         found = mcnd.inspect(path, **reading)
-        warn(found.warnings)
-        if found.instance is None:
+        if (instance := found.instance) is None:
+            warn(found.warnings)
             raise InputError("\n".join(found.errors))
-        inputs.spare(found.instance._inputs, *outputs)
-        limited = mcnd.limit_routes(found.instance, **limits, threads=options.get("threads"))
+        try:
+            inputs.spare(instance._inputs, *outputs)
+            if plan:
+                options[plan] = read_plan(options[plan], instance, reading["encoding"], **for_plan)
+                kept = account.without_plan(instance.warnings, instance, options[plan])
+                instance = replace(instance, warnings=kept)
+        finally:
+            warn(instance.warnings)
+        limited = mcnd.limit_routes(instance, **limits, threads=options.get("threads"))
         return command(limited, **options)
 
     return loading

@@ -52,9 +52,3 @@ def plan_outputs(command: Command) -> Command:
         "--xlsx", type=workbook, metavar="FILE.xlsx", help="Write the plan as a workbook."
     )
     return out(report(csv(xlsx(command))))
-
-
-def encoding() -> str | None:
-    """The instance's code page holds for a plan's tables too."""
-    name: str | None = click.get_current_context().params["encoding"]
-    return name

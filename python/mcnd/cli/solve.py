@@ -14,7 +14,7 @@ from mcnd.cli.instance import reads_instance
 from mcnd.cli.options import PATH
 from mcnd.cli.output import FAILED, check_plan_outputs, deliver
 from mcnd.data import choices
-from mcnd.io.plan_reader import read_plan
+from mcnd.data.proposal import Proposal
 from mcnd.report.terminal import live_progress
 
 
@@ -33,7 +33,7 @@ from mcnd.report.terminal import live_progress
 @options.quiet
 def solve(
     instance: mcnd.Instance,
-    start: Path | None,
+    start: Proposal | None,
     out: Path | None,
     report: Path | None,
     csv: Path | None,
@@ -42,10 +42,9 @@ def solve(
     **settings: Any,
 ) -> None:
     """Find a plan and a lower bound. Ctrl-C stops early and keeps both."""
-    plan = start and read_plan(start, instance, options.encoding())
-    check_plan_outputs(instance, plan.inputs if plan else (), out, report, csv, xlsx)
+    check_plan_outputs(instance, start.inputs if start else (), out, report, csv, xlsx)
     with live_progress(settings["time_limit"], quiet) as progress:
-        result = mcnd.solve(instance, start=plan, progress=progress, **settings)
+        result = mcnd.solve(instance, start=start, progress=progress, **settings)
     deliver(instance, result, out, report, csv, xlsx)
     if result.plan is None:
         if result.status != "infeasible":

@@ -10,7 +10,11 @@ from mcnd.data.arrays import Floats, NetworkData
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """Ids by position. A length (per arc) or coordinate (per node) that was not given is NaN."""
+    """Ids by position. A length (per arc) or coordinate (per node) that was not given is NaN.
+
+    Commodities that came without ids are `numbered` by their rows. `stored` has the same ids
+    without a workbook's formats, `7` for `007`, as results of format 1 have them.
+    """
 
     nodes: tuple[str, ...]
     arcs: tuple[str, ...]
@@ -18,6 +22,8 @@ class Labels:
     length: Floats
     latitude: Floats
     longitude: Floats
+    numbered: bool = False
+    stored: Labels | None = None
 
 
 def arc_label(tail: str, head: str) -> str:

@@ -32,6 +32,8 @@ class Proposal:
     exact: bool
     warnings: tuple[str, ...] = ()
     inputs: Inputs = ()
+    sources: tuple[str, ...] = ()
+    """Its tables' files and sheets, as messages name them."""
 
     @staticmethod
     def of(plan: Plan) -> Proposal:

@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from mcnd.data.inspection import TableRead
+from mcnd.data.instance import Instance
+from mcnd.data.proposal import Proposal
 from mcnd.io.problems import Problems, listed, quoted, suggestion
 from mcnd.io.tables.header import named, unseen_unit
 from mcnd.io.tables.schema import Heading, Schema, column_letter, headings_called, simplify
@@ -44,6 +46,24 @@ def name_unread(
         hinted = any("(meant as" in part for part in parts)
         way = '. To read a heading, use --column "TABLE.COLUMN=HEADING"' * hinted
         problems.warn("unread", place, None, f"not read: {'; '.join(parts)}{way}")
+
+
+def without_plan(warnings: Sequence[str], instance: Instance, plan: Proposal) -> tuple[str, ...]:
+    """The instance's warnings, less that its folder or workbook holds the plan's unread tables."""
+    places = {Path(own.path) for own in instance._inputs}
+    entries = []
+    for file in (Path(own.path) for own in plan.inputs):
+        if file in places:
+            sheets = (source.rpartition(", sheet ") for source in plan.sources)
+            entries += [f"sheet {title}" for _, is_sheet, title in sheets if is_sheet]
+        elif file.parent in {place.parent for place in places}:
+            entries.append(f"file {quoted(file.name)}")
+    kept = list(warnings)
+    for entry in map(re.escape, entries):
+        item = rf"the (?:hidden )?{entry}(?: \(to read it: --table .*?\)(?=, the |\. To |$))?"
+        pattern = re.compile(rf"{item}, |[,;] {item}|{item}")
+        kept = [pattern.sub("", line) if "not read: " in line else line for line in kept]
+    return tuple(line for line in kept if not line.endswith("not read: "))
 
 
 def check_options(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from mcnd.data.instance import Instance, RouteSet
 from mcnd.io import account
 from mcnd.io.network.choosing import choose_columns
 from mcnd.io.network.conversion import convert_units
 from mcnd.io.network.doubts import doubt_names, raise_doubts
-from mcnd.io.network.names import unify_names
+from mcnd.io.network.names import unify_names, with_stored
 from mcnd.io.network.selection import select_rows, set_values
 from mcnd.io.network.validate import validate
 from mcnd.io.problems import Problems
@@ -31,11 +33,13 @@ def assemble(
     with problems.stopping():
         choose_columns(tables)
         screen_all(tables, schemas)
-    unify_names(tables)
+    stored = unify_names(tables)
     doubt_names(tables)
     with problems.stopping():
         convert_units(tables, request.decimal)
     data, labels = validate(tables, problems)
     raise_doubts(tables, data, labels)
     account.name_unread(tables, schemas, place, problems)
+    numbered = bool(tables["commodities"].place) and "id" not in tables["commodities"].headings
+    labels = with_stored(replace(labels, numbered=numbered), data, stored)
     return Instance(data, labels, RouteSet(data.paths is not None), name, problems.warnings)

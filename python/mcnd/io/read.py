@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,9 +18,6 @@ from mcnd.io.request import Request, requested_schemas
 from mcnd.io.sources import delimited, dow, folder, route_file, workbook
 from mcnd.io.sources.memory import read_frames
 from mcnd.io.sources.text import read_text
-from mcnd.io.tables.cells import as_shown
-from mcnd.io.tables.schema import Schema
-from mcnd.io.tables.screening import screen_all
 from mcnd.io.tables.table import Table
 from mcnd.io.tables.vocabulary import REQUIRED_TABLES, SCHEMAS
 
@@ -118,27 +115,6 @@ def from_frames(
     )
     request = Request(schemas, **options)
     return assemble(read_frames(frames, problems, schemas), request, name, "", problems)
-
-
-def read_tables(
-    path: Path, schemas: Sequence[Schema], problems: Problems, encoding: str | None = None
-) -> dict[str, Table]:
-    """Tables other than an instance's, from a file, a folder or a workbook.
-
-    The first is required, and is what a lone text file holds. InputError if it cannot be read.
-    """
-    first = schemas[0]
-    if path.is_dir():
-        tables = folder.read_folder(path, schemas, [first.name], encoding, problems)
-    elif workbook.is_workbook(path):
-        tables = workbook.read_workbook(path, schemas, [first.name], problems)
-    else:
-        tables = {first.name: folder.load(path, encoding, first, problems)}
-    screen_all(tables, schemas)
-    problems.raise_any()
-    for table in tables.values():
-        table.columns = {c: [*map(as_shown, cells)] for c, cells in table.columns.items()}
-    return tables
 
 
 def _tables(path: Path, request: Request, problems: Problems) -> dict[str, Table]:

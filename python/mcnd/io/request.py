@@ -38,35 +38,36 @@ def requested_schemas(
     *,
     values: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
+    known: Sequence[Schema] = SCHEMAS,
 ) -> list[Schema]:
     """The schemas to read with. That of an ignored table is left out."""
-    schemas = {schema.name: schema for schema in SCHEMAS}
+    schemas = {schema.name: schema for schema in known}
 
     def change(name: str, **fields: Any) -> None:
         schemas[name] = dataclasses.replace(schemas[name], **fields)
 
     for key, source in _pairs("tables", tables):
-        change(_schema(key).name, source=source)
+        change(_schema(key, known).name, source=source)
     for key, heading in _pairs("columns", columns):
-        schema, name = _split(key)
+        schema, name = _split(key, known)
         column = _known_column(schema, name)
         change(schema.name, given={**schemas[schema.name].given, column: heading})
     for key, value in _pairs("values", values):
-        schema, name = _split(key)
+        schema, name = _split(key, known)
         if (column := _known_column(schema, name)) in schemas[schema.name].given:
             raise InputError(f"{schema.name}.{column} is given both a heading and a value")
         change(schema.name, values={**schemas[schema.name].values, column: value})
     for key, value in _entries("where", where):
-        schema, name = _split(key)
+        schema, name = _split(key, known)
         change(schema.name, conditions=(*schemas[schema.name].conditions, _condition(name, value)))
     left_out = set()
     for key in _texts(ignore):
         if "." not in key:
-            if (name := _schema(key).name) in REQUIRED_TABLES:
+            if (name := _schema(key, known).name) in (*REQUIRED_TABLES, "routes"):
                 raise InputError(f"the {name} table is required, and cannot be ignored")
             left_out.add(name)
             continue
-        schema, name = _split(key)
+        schema, name = _split(key, known)
         column = _column(schema, name) or name
         if column in schema.required and simplify(name) == simplify(column):
             raise InputError(f"{schema.name}.{column} is required, and cannot be ignored")
@@ -116,19 +117,19 @@ def _texts(ignore: Iterable[str] | None) -> list[str]:
     return [ignore] if isinstance(ignore, str) else [str(name) for name in ignore or ()]
 
 
-def _schema(name: str) -> Schema:
-    known = {own: s for s in SCHEMAS for own in (s.name, s.other_name) if own}
+def _schema(name: str, schemas: Sequence[Schema]) -> Schema:
+    known = {own: s for s in schemas for own in (s.name, s.other_name) if own}
     if (schema := known.get(name.strip().casefold())) is None:
-        hint = suggestion(name, known) or f", only {', '.join(s.name for s in SCHEMAS)}"
+        hint = suggestion(name, known) or f", only {', '.join(s.name for s in schemas)}"
         raise InputError(f"there is no table {quoted(name)}{hint}")
     return schema
 
 
-def _split(key: str) -> tuple[Schema, str]:
+def _split(key: str, known: Sequence[Schema]) -> tuple[Schema, str]:
     table, dot, name = key.partition(".")
     if not dot or not name.strip():
         raise InputError(f"{quoted(key)} must name a table and a column, as in commodities.demand")
-    return _schema(table), name.strip()
+    return _schema(table, known), name.strip()
 
 
 def _column(schema: Schema, name: str) -> str | None:

@@ -18,7 +18,7 @@ from mcnd.data.instance import Instance
 from mcnd.data.result import Result
 from mcnd.data.run_state import Progress, Run
 from mcnd.errors import InputError
-from mcnd.io import atomic, inputs
+from mcnd.io import account, atomic, inputs
 from mcnd.solving.native import Engine
 from mcnd.solving.outcome import build_result
 from mcnd.solving.partial import explained
@@ -225,7 +225,10 @@ def _conclude(
     result = _carry_out(instance, run, work, start)
     if result.status == "infeasible":
         result = explained(instance, result, run, _solve_unexplained)
-    read = start.inputs if start else ()
+    read = start.proposal.inputs if start else ()
+    if start:
+        kept = account.without_plan(result.warnings, instance, start.proposal)
+        result = replace(result, warnings=kept)
     if result.plan is None:
         read = inputs.for_keeping(read)
     return inputs.recorded(result, instance._inputs + read)

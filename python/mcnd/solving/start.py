@@ -16,7 +16,7 @@ from mcnd.data.result import StartFigures
 from mcnd.data.run_state import Run
 from mcnd.data.wording import counted
 from mcnd.errors import InputError
-from mcnd.io.plan_reader import read_plan
+from mcnd.io.plans.reading import read_plan
 from mcnd.solving.restoring import SAME_COST, put_back
 
 RESERVE = (2e-4, 0.1)
@@ -43,7 +43,7 @@ class Start:
         priced = price_matched(instance, matched, self._units)
         allowed = Allowed(instance)
         self._ways = {k: way for k, way in matched.ways.items() if not allowed.judge(k, way)[1]}
-        self.inputs = proposal.inputs
+        self.proposal = proposal
         self._stated = len(proposal.routes)
         self._cost = priced.cost if len(matched.ways) == self._count else None
         self._violations = priced.violations
