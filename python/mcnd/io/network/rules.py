@@ -11,6 +11,7 @@ from mcnd.data.arrays import NO_FLEET, Ints, NetworkData, Rules
 from mcnd.data.labels import Labels
 from mcnd.io.network.listed_paths import read_fixed_routes
 from mcnd.io.tables import numerals
+from mcnd.io.tables.header import named
 from mcnd.io.tables.table import Table
 
 _DATE = re.compile(r"[0-9]{1,4}([-/])[0-9]{1,2}\1[0-9]{1,4}|[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{4}")
@@ -30,7 +31,10 @@ def read_rules(
         arcs.error(arc, f"min_units {min_units[arc]} is above max_units {data.max_units[arc]}")
     promises = [cell for cell in commodities.cells("lead_time") if cell]
     if promises and _DATE.match(promises[0]):
-        cause = "lead_time is a duration, not a date; to do without, --ignore commodities.lead_time"
+        cause = (
+            f"{named(commodities.headings['lead_time'])} must be a duration, not a date; "
+            "to do without, --ignore commodities.lead_time"
+        )
         commodities.problems.error(commodities.place, None, cause)
     return Rules(
         min_units=min_units,

@@ -127,5 +127,5 @@ def _point_out_looks(table: Table, sheet: Sheet) -> None:
         table.note("sheets with hidden columns", cause)
     read = {heading.position for heading in table.headings.values()}
     if read & sheet.stale_columns:
-        cause = "calculation is set to manual, so the formulas' values may be out of date"
+        cause = "calculation is set to manual, so formulas may be out of date until F9 is pressed"
         table.note("sheets calculated by hand", cause)
