@@ -8,8 +8,8 @@ import mcnd
 import pytest
 from mcnd import Instance, Result
 from mcnd.checking.evaluation import stated_only
+from mcnd.checking.flows import as_arrays
 from mcnd.checking.matching import match
-from mcnd.checking.pricing import as_arrays
 from mcnd.data.plan import Hub, Lane
 from mcnd.data.proposal import Proposal
 from planning import TODAY, TODAY_COST, depot, random_routes, ruled_tables
@@ -26,7 +26,7 @@ def test_a_table_of_routes_is_equipped_and_priced():
     assert [(x.time, x.slack) for x in plan.routes] == [(4.5, 0.5), (4.5, None), (None, None)]
     assert plan.hubs == (Hub("H", 9, 18, 30),)
     assert plan.costs == (690, 18, 0, 90)
-    assert list(plan.cost_by_kind.values()) == [660, 0, 0, 90, 18, 30]
+    assert list(plan.cost_by_kind.values()) == [660, 0, 0, 90, 18, 30, 0, 0]
     assert plan.routes[0].cost == pytest.approx(100 + 448 * 4 / 9 + 50 * 4 / 11)
     assert mcnd.check(depot(), result).proved
 
@@ -98,8 +98,7 @@ def test_it_agrees_with_the_native_core_and_shares_add_up():
             bought = costs = None
         assert result.feasible == (costs is not None and (bought == units).all())
         if result.feasible:
-            kinds = list(result.plan.cost_by_kind.values())
-            assert kinds == pytest.approx(costs[: len(kinds)])
+            assert [*result.plan.cost_by_kind.values()][: len(costs)] == pytest.approx(costs)
         assert sum(route.cost for route in result.plan.routes) == pytest.approx(result.cost)
         outcomes[result.feasible] += 1
     assert min(outcomes[True], outcomes[False]) > 30

@@ -25,7 +25,7 @@ def saved(result, folder):
 
 def test_the_file_keeps_the_contract(instance, tmp_path):
     file = saved(result_of(instance, ROUTES, {"lp": 3000.0, "mip": 4000.0}), tmp_path)
-    assert (file["format"], file["lower_bound"], file["bound_source"]) == (2, 4000, "mip")
+    assert (file["format"], file["lower_bound"], file["bound_source"]) == (3, 4000, "mip")
     assert (file["cost"], file["gap"]) == pytest.approx((COST, 1 - 4000 / COST))
     assert [(route["nodes"], route["direct"]) for route in file["routes"][1:]] == [
         (["007", "Hub", "Zürich"], False),
@@ -73,7 +73,7 @@ def test_parallel_arcs_are_told_apart(tmp_path):
     [
         ('{\n"format": 1,', "row 2: not valid JSON"),
         ("[]", "not an object"),
-        ('{"format": 3}', "has format 3"),
+        ('{"format": 4}', "has format 4"),
         ('{"format": 1, "status": "optimal", "cost": NaN}', "NaN is not a number"),
         ('{"format": 1, "status": "optimal", "routes": [{}]}', "entry 1 of 'routes' has no"),
     ],

@@ -8,7 +8,7 @@ import sys
 import mcnd
 import pytest
 from mcnd import mip
-from mcnd.checking.pricing import as_arrays
+from mcnd.checking.flows import as_arrays
 from mcnd.data.run_state import Run
 from mcnd.solving import entry
 from mcnd.solving.native import Engine

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
 
-from mcnd.checking.evaluation import price_matched, stated_only
+from mcnd.checking.as_solved import as_solved, unknown_columns
+from mcnd.checking.evaluation import price_as_stated, stated_only
 from mcnd.checking.infeasibility import confirmed_infeasibility, in_words
 from mcnd.checking.matching import match
 from mcnd.checking.passages import Passages
@@ -15,13 +16,12 @@ from mcnd.data.instance import Instance
 from mcnd.data.labels import arc_label
 from mcnd.data.plan import Hub, Plan
 from mcnd.data.proposal import Proposal
-from mcnd.data.result import Result
+from mcnd.data.result import ModelFigures, Result
 from mcnd.data.run_state import SUM_TOLERANCE, relative_gap
-from mcnd.data.wording import amount, money, percent
+from mcnd.data.wording import amount, counted, money, percent
 from mcnd.errors import InputError
 from mcnd.io.certificate import prove
 from mcnd.io.problems import MAX_ERRORS, quoted
-from mcnd.networks.routing import limited_as
 
 TOLERANCE = 1e-9
 """By this fraction two sums of the same terms may differ."""
@@ -81,10 +81,11 @@ def check(instance: Instance, result: Result, *, strict: bool = False) -> Verdic
         audit = _Audit(as_solved(instance, result), result)
     except InputError as error:
         return Verdict((f"the result's route limits do not apply: {error}",), (), None, None)
-    if result.rules is None and (columns := instance._data.rules.in_force()):
+    if columns := unknown_columns(instance, result):
         audit.trust(
-            f"The result has format 1, so it is checked without {', '.join(columns)}. With "
-            "them, its plan may be infeasible or cost more; mcnd evaluate tells."
+            f"The result has format {result._format}, so it is checked without "
+            f"{', '.join(columns)}. With them, its plan may be infeasible or cost more; "
+            "mcnd evaluate tells."
         )
     if result.instance_fingerprint not in (None, audit.instance.fingerprint):
         audit.fail("the result is for another instance: the values or the order of rows differ")
@@ -92,26 +93,12 @@ def check(instance: Instance, result: Result, *, strict: bool = False) -> Verdic
     certified = audit.certificate()
     audit.summary_figures()
     audit.shortages()
+    audit.model()
     if not audit.failures:
         audit.describe_bound(certified)
         if strict and audit.trusted:
             audit.fail("a strict check takes nothing on trust, and not every claim is proved")
     return Verdict(tuple(audit.failures), tuple(audit.notes), cost, certified, tuple(audit.trusted))
-
-
-def as_solved(instance: Instance, result: Result) -> Instance:
-    """The instance under the result's route limits, and with no rules if it has format 1."""
-    known = instance._without_rules() if result.rules is None else instance
-    limited = limited_as(known, result.route_set)
-    if result.rules is None and result.instance_fingerprint not in (None, limited.fingerprint):
-        # Format 1 names routes within limits by their list, however long that is.
-        listed = limited._listing or limited
-        if (
-            stored := instance._labels.stored
-        ) and listed.fingerprint != result.instance_fingerprint:
-            return as_solved(replace(instance, _labels=stored), result)
-        return listed
-    return limited
 
 
 def _exceeds(value: float, limit: float) -> bool:
@@ -124,9 +111,19 @@ def _differ(stated: float | None, true: float | None, floor: float = 0.0) -> boo
     return not math.isclose(stated, true, rel_tol=TOLERANCE, abs_tol=floor)
 
 
-def _any_wrong(stated: Iterable[float | None], true: Iterable[float | None]) -> bool:
+def _any_wrong(
+    stated: Iterable[float | None], true: Iterable[float | None], floor: float = 0.0
+) -> bool:
     """What is not stated is not wrong."""
-    return any(s is not None and _differ(s, t) for s, t in zip(stated, true, strict=True))
+    return any(s is not None and _differ(s, t, floor) for s, t in zip(stated, true, strict=True))
+
+
+def _objective_gap(model: ModelFigures) -> float | None:
+    if model.objective is None or model.objective_bound is None:
+        return None
+    if (distance := model.objective - model.objective_bound) <= TOLERANCE:
+        return 0.0
+    return distance / abs(model.objective) if model.objective else math.inf
 
 
 class _Audit:
@@ -144,7 +141,7 @@ class _Audit:
     def plan(self, plan: Plan) -> float | None:
         """The plan's true cost, if it is feasible."""
         matched = match(self.instance, Proposal.of(plan))
-        true = price_matched(self.instance, matched, stated_only(self.instance, matched.units))
+        true = price_as_stated(self.instance, matched, stated_only(self.instance, matched.units))
         self.failures += true.violations
         if true.violations:
             return None
@@ -152,7 +149,9 @@ class _Audit:
             self.fail(f"the stated cost is {self.result.cost}, but the routes cost {true.cost}")
         kinds = plan.cost_by_kind or {}
         if (plan.costs and _any_wrong(plan.costs, true.plan.costs or ())) or _any_wrong(
-            kinds.values(), map((true.plan.cost_by_kind or {}).get, kinds)
+            kinds.values(),
+            map((true.plan.cost_by_kind or {}).get, kinds),
+            SUM_TOLERANCE * true.cost,
         ):
             self.fail("the stated breakdown of the cost is not that of the routes")
         self._routes(plan, true.plan)
@@ -178,7 +177,7 @@ class _Audit:
         lanes = {(arc_label(*lane[1:3]), *lane[1:3]): lane for lane in true.lanes}
         lanes |= {lane[:3]: lane for lane in true.lanes}
         for lane in stated.lanes:
-            own = lanes.get(lane[:3]) if lane.units else None
+            own = lanes.get(lane[:3]) if lane.units or lane.empty_units else None
             name, load = quoted(lane.id), own.load if own else 0.0
             if _differ(lane.load, load):
                 self.fail(
@@ -190,6 +189,19 @@ class _Audit:
                 (own.cost, own.capacity, own.frequency_units),
             ):
                 self.fail(f"arc {name} is stated with a wrong cost, capacity or frequency_units")
+            elif own and _any_wrong(
+                (lane.extra_units, lane.overflow_chance),
+                (own.extra_units, own.overflow_chance),
+                floor=TOLERANCE,
+            ):
+                self.fail(
+                    f"arc {name} has {own.extra_units:.9g} extra_units and an overflow_chance of "
+                    f"{own.overflow_chance:.9g}, not {lane.extra_units} and {lane.overflow_chance}"
+                )
+            elif own and lane._further and lane._further != own._further:
+                self.fail(
+                    f"arc {name} is stated with a wrong load or capacity in a further measure"
+                )
 
     def _hubs(self, stated: Plan, true: Plan) -> None:
         given, hubs = ({hub.id: hub for hub in plan.hubs} for plan in (stated, true))
@@ -237,7 +249,10 @@ class _Audit:
         if _differ(result.gap, gap, floor=1e-12):
             self.fail(f"the stated gap is {result.gap}, but the cost and bound give {gap}")
         if result.status == "optimal":
-            self._optimality(gap)
+            model = result.model
+            self._optimality(
+                _objective_gap(model) if model and not model.objective_is_cost else gap
+            )
         if result.route_set not in (None, self.instance.route_set):
             self.fail(f"the result covers {result.route_set}, not {self.instance.route_set}")
         if result.rules and set(result.rules) != set(self.instance._data.rules.in_force()):
@@ -259,8 +274,23 @@ class _Audit:
 
     def shortages(self) -> None:
         for claim in self.result.shortages:
-            if not Passages(self.instance).confirms(claim):
+            if not any(own.confirms(claim) for own in Passages.in_each_measure(self.instance)):
                 self.fail(f"it is not true that {in_words(claim)}")
+
+    def model(self) -> None:
+        if (model := self.result.model) is None:
+            return
+        objective, bound = model.objective, model.objective_bound
+        if objective is not None and bound is not None and _exceeds(bound, objective):
+            self.fail(f"the objective's bound {bound} exceeds the objective {objective}")
+        if model.objective_is_cost and _differ(objective, self.result.cost):
+            self.fail(f"the objective is {objective}, but the cost is {self.result.cost}")
+        if model.added_rows or model.added_variables or not model.objective_is_cost:
+            self.trust(
+                f"The result comes from a model with {counted(model.added_rows, 'added row')}, "
+                "which it does not hold. That the plan meets them, and its objective, rest on the "
+                "solver. A bound or infeasibility from the solver covers only plans that meet them."
+            )
 
     def describe_bound(self, certified: float | None) -> None:
         result, bound, routes = self.result, self.result.lower_bound, self.instance.route_set

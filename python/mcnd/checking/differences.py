@@ -70,6 +70,8 @@ def _result(source: Result | PathLike) -> Result:
 def _cost_range(result: Result) -> tuple[float | None, float | None]:
     if result.status == "evaluated":
         return result.cost, result.cost
+    if result.model:  # Its "mip" bound holds only under the user's own rows.
+        return result.bounds.get("lagrangian"), result.cost
     return result.lower_bound, result.cost
 
 
@@ -86,7 +88,7 @@ def _largest_first(lane: LaneChange) -> float:
 def _costs(a: Plan, b: Plan) -> Iterator[CostChange]:
     if a.cost_by_kind and b.cost_by_kind:
         for kind in COST_KINDS:
-            before, after = a.cost_by_kind[kind], b.cost_by_kind[kind]
+            before, after = a.cost_by_kind.get(kind, 0.0), b.cost_by_kind.get(kind, 0.0)
             if before or after:
                 yield CostChange(kind, before, after, after - before)
 
@@ -98,8 +100,13 @@ def _lanes(a: Plan, b: Plan, key: Callable[[str, str, str], LaneKey]) -> Iterato
         old, new = before.get(name, unused), after.get(name, unused)
         if old.units != new.units:
             change = "opened" if not old.units else "resized" if new.units else "closed"
-            figures = old.units, new.units, old.load, new.load, old.cost, new.cost
-            yield LaneChange(lane.id, lane.origin, lane.destination, change, *figures)
+        elif old.empty_units != new.empty_units:
+            change = "empties"
+        else:
+            continue
+        figures = old.units, new.units, old.load, new.load, old.cost, new.cost
+        empties = old.empty_units, new.empty_units
+        yield LaneChange(lane.id, lane.origin, lane.destination, change, *figures, *empties)
 
 
 def _hubs(a: Plan, b: Plan) -> Iterator[HubChange]:

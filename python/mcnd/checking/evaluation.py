@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from mcnd import _core
+from mcnd.checking.flows import Flows, Ways, as_arrays
 from mcnd.checking.matching import Matched, match
-from mcnd.checking.pricing import Flows, Priced, Ways, as_arrays, price
-from mcnd.data.arrays import Ints
+from mcnd.checking.pricing import Priced, price
+from mcnd.data.arrays import NO_FLEET, Ints
 from mcnd.data.instance import Instance
 from mcnd.data.proposal import Proposal
 from mcnd.data.result import Result, about
@@ -68,7 +69,12 @@ def evaluate(
 
 
 def price_matched(instance: Instance, matched: Matched, units: Ints) -> Priced:
-    priced = price(instance, matched.ways, units)
+    """With the stated empty runs, or else the cheapest."""
+    return price_as_stated(instance, matched, units)
+
+
+def price_as_stated(instance: Instance, matched: Matched, units: Ints) -> Priced:
+    priced = price(instance, matched.ways, units, stated_only(instance, matched.empties))
     return dataclasses.replace(priced, violations=(*matched.violations, *priced.violations))
 
 
@@ -86,12 +92,12 @@ def stated_only(instance: Instance, stated: Mapping[int, int]) -> Ints:
 
 
 def equip(instance: Instance, ways: Ways, stated: Mapping[int, int]) -> Ints:
-    """The stated units, and on the other arcs those that loads, contracts and lead times need."""
+    """The stated units, and on the other arcs the cheapest for loads, contracts and lead times."""
     data, rules = instance._data, instance._data.rules
     given, is_given = stated_only(instance, stated), np.zeros(len(data.tail), np.bool_)
     is_given[list(stated)] = True
-    units = np.maximum(Flows(instance, ways).filled_units, rules.min_units)
-    if rules.wait_time.any() and np.isfinite(rules.lead_time).any():
+    units = np.maximum(Flows(instance, ways).least_units, rules.min_units)
+    if rules.varies or (rules.wait_time.any() and np.isfinite(rules.lead_time).any()):
         # Stated units are pinned, so that the lead times are met on the other arcs.
         pinned = dataclasses.replace(
             data,
@@ -110,6 +116,7 @@ def _idle_units(instance: Instance, ways: Ways, units: Ints) -> list[str]:
     promised[flows.arc[np.isfinite(rules.lead_time[flows.commodity])]] = True
     idle = np.maximum(units - np.maximum(flows.filled_units, rules.min_units), 0)
     idle[promised & (rules.wait_time > 0)] = 0
+    idle[(flows.is_used & rules.varies) | (rules.fleet != NO_FLEET)] = 0
     if not (cost := float(idle @ data.fixed_cost)):
         return []
     lanes = listed([quoted(instance.arc_ids[a]) for a in np.flatnonzero(idle)])

@@ -22,6 +22,7 @@ class Matched:
 
     ways: dict[int, Way] = field(default_factory=dict)
     units: dict[int, int] = field(default_factory=dict)
+    empties: dict[int, int] = field(default_factory=dict)
     violations: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -51,12 +52,13 @@ class _Matcher:
         name = quoted(stated.id or arc_label(*leg))
         if not arcs and leg in self.legs and not self.exact:
             self.violate(f"unknown lane: {name} is none of the lanes between its nodes")
-        elif not arcs and stated.units:
+        elif not arcs and (stated.units or stated.empty_units):
             self.violate(f"unknown lane: {name} is given units but is not in the instance")
         elif arcs and arcs[0] in self.found.units:
             self.violate(f"repeated lane: {name} is stated twice")
         elif arcs:
             self.found.units[arcs[0]] = stated.units
+            self.found.empties[arcs[0]] = stated.empty_units
 
     def add_routes(self, proposal: Proposal) -> None:
         ids = self.instance.commodity_ids

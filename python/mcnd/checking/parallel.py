@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import islice, product
+from operator import add
+
+import numpy as np
 
 from mcnd.checking.allowed import Allowed, Arcs, is_late
-from mcnd.checking.pricing import Flows, Ways
+from mcnd.checking.flows import Flows, Ways
+from mcnd.data.arrays import UNLIMITED
 from mcnd.data.instance import Instance
 
 MAX_VARIANTS = 256
@@ -21,22 +25,24 @@ def choose_arcs(
 ) -> dict[int, Arcs]:
     """The largest shipments choose first: what fits and can be on time, then what adds least."""
     data, rules, allowed = instance._data, instance._data.rules, Allowed(instance)
-    loads, capacity = Flows(instance, decided).loads.tolist(), data.capacity.tolist()
+    loads = np.transpose(Flows(instance, decided).measured).tolist()
+    sizes = np.transpose([measure.capacity for measure in data.all_measures]).tolist()
+    demands = np.transpose([measure.demand for measure in data.all_measures]).tolist()
     least, most = rules.min_units.tolist(), data.max_units.tolist()
     for a, units in stated_units.items():
         least[a] = most[a] = units
     fixed, rate = data.fixed_cost.tolist(), (data.unit_cost / data.volume_scale).tolist()
 
-    def units_for(a: int, load: int) -> int:
-        return int(max(least[a], -(-load // capacity[a])))
+    def units_for(a: int, load: Iterable[int]) -> int:
+        limited = (pair for pair in zip(load, sizes[a], strict=True) if pair[1] != UNLIMITED)
+        return int(max(least[a], *(-(-volume // size) for volume, size in limited)))
 
     def rank(k: int, arcs: Arcs, paths: Mapping[Arcs, float] | None) -> tuple[bool | float, ...]:
-        demand = int(data.demand[k])
         excess, added = 0, (paths or {}).get(arcs, 0.0)
         for a in arcs:
-            units = units_for(a, loads[a] + demand)
+            units = units_for(a, map(add, loads[a], demands[k]))
             excess += max(0, units - most[a])
-            added += (units - units_for(a, loads[a])) * fixed[a] + demand * rate[a]
+            added += (units - units_for(a, loads[a])) * fixed[a] + demands[k][0] * rate[a]
         return paths is not None and arcs not in paths, excess, is_late(data, k, arcs, most), added
 
     chosen = {}
@@ -44,5 +50,5 @@ def choose_arcs(
         paths, variants = allowed.paths(k), islice(product(*undecided[k]), MAX_VARIANTS)
         chosen[k] = min((rank(k, arcs, paths), arcs) for arcs in variants)[1]
         for a in chosen[k]:
-            loads[a] += int(data.demand[k])
+            loads[a] = [*map(add, loads[a], demands[k])]
     return chosen

@@ -14,23 +14,46 @@ from functools import cached_property, reduce
 import numpy as np
 
 from mcnd.checking.allowed import Allowed, Arcs
-from mcnd.data.arrays import UNLIMITED, Flags, Floats, PathData
+from mcnd.data.arrays import UNLIMITED, Flags, Floats, NetworkData, PathData
 from mcnd.data.instance import Instance
 from mcnd.data.result import Shortage
+from mcnd.data.wording import listed
+from mcnd.io.problems import quoted
 
 MAX_CUT_STEPS = 200
 
 
+def named(lanes: tuple[str, ...], hubs: tuple[str, ...]) -> str:
+    return " and ".join(
+        f"{noun}{'s' * (len(names) > 1)} {listed([*map(quoted, names)])}"
+        for noun, names in (("lane", lanes), ("hub", hubs))
+        if names
+    )
+
+
 class Passages:
-    def __init__(self, instance: Instance) -> None:
+    """Room and volume are counted in one measure. Hubs limit the first alone."""
+
+    def __init__(self, instance: Instance, measure: int = 0) -> None:
         self.instance, data = instance, instance._data
         self.arcs, self._data = len(data.tail), data
-        limits = np.concatenate([data.max_units, data.rules.max_throughput])
-        # Doubles are exact up to the largest total demand, and a larger room is never short.
-        sizes = np.concatenate([data.capacity, np.ones(len(data.transfer))])
-        self.room: Floats = np.where(limits == UNLIMITED, np.inf, sizes * limits)
+        self.measure = data.all_measures[measure]
+        self.label = self.measure.name if measure else None
+        self.room = _room(data, measure)
         can_go_direct = np.isfinite(data.direct_cost) & (np.diff(data.rules.fixed_paths.first) == 0)
         self.captive: Flags = ~can_go_direct & (data.origin != data.destination)
+
+    @staticmethod
+    def in_each_measure(instance: Instance) -> list[Passages]:
+        return [Passages(instance, m) for m in range(len(instance._data.all_measures))]
+
+    def holds(self, k: int) -> Flags:
+        """The passages that could take the commodity alone, in every measure."""
+        data = self._data
+        fits = [_room(data, m) >= own.demand[k] for m, own in enumerate(data.all_measures)]
+        if data.rules.varies:  # Even a shipment of no volume needs a planned unit.
+            fits[0][: self.arcs] &= data.max_units > 0
+        return np.asarray(np.all(fits, axis=0))
 
     @cached_property
     def allowed(self) -> Allowed:
@@ -68,7 +91,7 @@ class Passages:
         waits = np.where(rules.wait_time > 0, np.inf, 0.0)
         np.divide(rules.wait_time, most, out=waits, where=most > 0)
         times = np.concatenate([rules.transit_time + waits, rules.handling_time])
-        times[self.room < self._data.demand[k]] = np.inf
+        times[~self.holds(k)] = np.inf
         route = self.best_route(k, times, operator.add)
         return math.inf if route is None else float(times[self.on(route)].sum())
 
@@ -89,8 +112,9 @@ class Passages:
         its destination, for as long as that adds more to the crossing volume than to its room."""
         data, nodes = self._data, len(self._data.transfer)
         start, end = np.append(data.origin, data.tail), np.append(data.destination, data.head)
-        room = np.minimum(self.room[: self.arcs], data.demand.sum() + 1.0)
-        excess = np.append(data.demand * self.captive, -room) * (start != end)
+        demand = self.measure.demand
+        room = np.minimum(self.room[: self.arcs], demand.sum() + 1.0)
+        excess = np.append(demand * self.captive, -room) * (start != end)
         best: tuple[float, tuple[int, ...]] = (0.0, ())
         for inside in (np.arange(nodes) == data.origin[k], np.arange(nodes) != data.destination[k]):
             for _ in range(MAX_CUT_STEPS):
@@ -142,11 +166,11 @@ class Passages:
 
     def shortage(self, passages: Collection[int]) -> Shortage | None:
         """A proof that there is no plan, if these cannot carry what has no way around them."""
-        volume = int(self._data.demand[self.must_use(passages)].sum())
-        room, scale = math.fsum(self.room[list(passages)].tolist()), self._data.volume_scale
-        return (
-            Shortage(*self.names(passages), volume / scale, room / scale) if volume > room else None
-        )
+        volume = int(self.measure.demand[self.must_use(passages)].sum())
+        room, scale = math.fsum(self.room[list(passages)].tolist()), self.measure.scale
+        if volume <= room:
+            return None
+        return Shortage(*self.names(passages), volume / scale, room / scale, self.label)
 
     def names(self, passages: Collection[int]) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """Of the lanes, and of the hubs."""
@@ -156,9 +180,9 @@ class Passages:
 
     def confirms(self, claim: Shortage) -> bool:
         lanes, hubs = set(claim.lanes), set(claim.hubs)
-        named = [a for a, name in enumerate(self.instance.arc_ids) if name in lanes]
-        named += [self.arcs + n for n, name in enumerate(self.instance.node_ids) if name in hubs]
-        return self.shortage(named) == claim
+        own = [a for a, name in enumerate(self.instance.arc_ids) if name in lanes]
+        own += [self.arcs + n for n, name in enumerate(self.instance.node_ids) if name in hubs]
+        return self.shortage(own) == claim
 
     def _has_open_path(self, paths: PathData, closed: Flags) -> Flags:
         count, commodities = len(paths.cost), len(paths.first) - 1
@@ -167,3 +191,12 @@ class Passages:
         blocked = closed[paths.arcs] | transfers & closed[self.arcs + self._data.tail[paths.arcs]]
         owner = np.repeat(np.arange(commodities), np.diff(paths.first))
         return np.bincount(owner, np.bincount(path, blocked, count) == 0, commodities) > 0
+
+
+def _room(data: NetworkData, measure: int) -> Floats:
+    """Doubles are exact up to the largest total demand, and a larger room is never short."""
+    hubs = np.full(len(data.transfer), UNLIMITED) if measure else data.rules.max_throughput
+    limits = np.concatenate([data.max_units, hubs])
+    sizes = np.concatenate([data.all_measures[measure].capacity, np.ones_like(hubs)])
+    unlimited = (limits == UNLIMITED) | (sizes == UNLIMITED)
+    return np.where(unlimited, np.inf, sizes * limits.astype(np.float64))

@@ -6,21 +6,20 @@ This shares no code with the native core, so it is a second opinion on every pla
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
-from mcnd.checking.allowed import TOLERANCE, Allowed, Way
-from mcnd.data.arrays import UNLIMITED, Floats, Ints, Routes
+from mcnd.checking import carrier
+from mcnd.checking.allowed import TOLERANCE, Allowed
+from mcnd.checking.flows import Flows, Ways
+from mcnd.checking.variation import Variation
+from mcnd.data.arrays import UNLIMITED, Floats, Ints
 from mcnd.data.instance import Instance
 from mcnd.data.plan import Costs, Hub, Lane, Plan, Route
-from mcnd.data.wording import amount, counted, duration
+from mcnd.data.wording import amount, counted, duration, in_measure
 from mcnd.io.problems import quoted
-
-Ways = Mapping[int, Way]
-"""By commodity. One that is absent is not carried and costs nothing."""
 
 
 @dataclass(frozen=True)
@@ -32,58 +31,29 @@ class Priced:
     violations: tuple[str, ...]
 
 
-def as_arrays(ways: Ways, commodities: int, units: Ints | None = None) -> Routes:
-    """A commodity without a way gets no arcs and is not direct."""
-    every = [ways.get(k, ()) for k in range(commodities)]
-    arcs = [way or () for way in every]
-    return Routes(
-        np.array([way is None for way in every], np.bool_),
-        np.cumsum([0, *map(len, arcs)], dtype=np.int64),
-        np.fromiter(chain.from_iterable(arcs), np.int64),
-        units,
-    )
-
-
-def as_ways(routes: Routes) -> dict[int, Way]:
-    arcs, start = tuple(routes.arcs.tolist()), routes.start.tolist()
-    direct = enumerate(routes.direct.tolist())
-    return {k: None if is_direct else arcs[start[k] : start[k + 1]] for k, is_direct in direct}
-
-
-def price(instance: Instance, ways: Ways, units: Ints) -> Priced:
-    pricing = _Pricing(instance, ways, units)
-    kinds = pricing.cost_by_kind()
-    plan = Plan(pricing.routes(), pricing.lanes(), Costs._of_kinds(kinds), pricing.hubs(), kinds)
+def price(instance: Instance, ways: Ways, units: Ints, empties: Ints | None = None) -> Priced:
+    """`units` are the planned ones. Without `empties`, none run."""
+    pricing = _Pricing(instance, ways, units, np.zeros_like(units) if empties is None else empties)
+    kinds, measures = pricing.cost_by_kind(), instance._data.all_measures
+    names = tuple(measure.name for measure in measures) if len(measures) > 1 else ()
+    costs = Costs._of_kinds(kinds)
+    plan = Plan(pricing.routes(), pricing.lanes(), costs, pricing.hubs(), kinds, names)
     return Priced(plan, math.fsum(kinds.values()), tuple(pricing.violations()))
 
 
-class Flows:
-    """The routes leg by leg, and the volumes that they put on arcs and through nodes."""
-
-    def __init__(self, instance: Instance, ways: Ways) -> None:
-        data = instance._data
-        routes = as_arrays(ways, len(data.demand))
-        self.arc = routes.arcs
-        self.commodity = np.repeat(np.arange(len(data.demand)), np.diff(routes.start))
-        self.follows_transfer = np.arange(len(self.arc)) > routes.start[self.commodity]
-        self.node = data.tail[self.arc]
-        self.volume = data.demand[self.commodity]
-        # Doubles add volumes exactly up to the largest total demand.
-        self.loads = np.bincount(self.arc, self.volume, len(data.tail)).astype(np.int64)
-        handled = np.bincount(self.node, self.volume * self.follows_transfer, len(data.transfer))
-        self.handled = handled.astype(np.int64)
-        self.filled_units = -(-self.loads // data.capacity)
-
-
 class _Pricing:
-    def __init__(self, instance: Instance, ways: Ways, units: Ints) -> None:
-        self.instance, self.ways, self.units = instance, ways, units
+    def __init__(self, instance: Instance, ways: Ways, units: Ints, empties: Ints) -> None:
+        self.instance, self.ways, self.units, self.empties = instance, ways, units, empties
+        self.measures = instance._data.all_measures
         self.data, self.rules = instance._data, instance._data.rules
         self.flows = flows = Flows(instance, ways)
         data, rules, scale = self.data, self.rules, self.data.volume_scale
         allowed = Allowed(instance)
         self.judged = {k: allowed.judge(k, ways[k]) for k in sorted(ways)}
         self.fixed, self.flow = units * data.fixed_cost, flows.loads * data.unit_cost / scale
+        self.variation = Variation(data, flows)
+        self.extras, self.chances = self.variation.overflow(units)
+        self.hired, self.repositioning = self.extras * data.extra_cost, empties * data.empty_cost
         self.handling = flows.handled * rules.handling_cost / scale
         self.opening = (flows.handled > 0) * rules.opening_cost
         waits = np.where(rules.wait_time > 0, np.inf, 0.0)
@@ -101,11 +71,13 @@ class _Pricing:
             "direct": math.fsum(cost for k, (cost, _) in own if self.ways[k] is None),
             "handling": math.fsum(self.handling.tolist()),
             "opening": math.fsum(self.opening.tolist()),
+            "extras": math.fsum(self.hired.tolist()),
+            "empties": math.fsum(self.repositioning.tolist()),
         }
 
     def _shares(self) -> Floats:
-        """Each lane's and hub's cost goes to its users by volume, and unused lanes' to everyone."""
-        flows, demand, lanes = self.flows, self.data.demand, self.fixed + self.flow
+        """Lanes and hubs are paid by their users; unused lanes and empty runs by everyone."""
+        flows, demand, lanes = self.flows, self.data.demand, self.fixed + self.flow + self.hired
         weight = np.where(flows.loads[flows.arc] > 0, flows.volume, 1.0)
         used = np.bincount(flows.arc, weight, len(lanes))
         legs = lanes[flows.arc] * weight / used[flows.arc]
@@ -114,7 +86,8 @@ class _Pricing:
         shares = np.bincount(flows.commodity, legs, len(demand)).astype(np.float64)
         if carried := list(self.judged):
             volumes = demand[carried] if demand[carried].any() else np.ones(len(carried))
-            shares[carried] += lanes[used == 0].sum() * volumes / volumes.sum()
+            common = lanes[used == 0].sum() + self.repositioning.sum()
+            shares[carried] += common * volumes / volumes.sum()
             shares[carried] += [cost for cost, _ in self.judged.values()]
         return shares
 
@@ -138,21 +111,34 @@ class _Pricing:
         return tuple(routes)
 
     def lanes(self) -> tuple[Lane, ...]:
-        data, names, loads = self.data, self.instance.node_ids, self.flows.loads
-        needed = np.maximum(self.flows.filled_units, self.rules.min_units)
-        for_frequency = np.maximum(self.units - needed, 0) * (self.rules.wait_time > 0)
-        return tuple(
-            Lane(
-                self.instance.arc_ids[a],
-                names[data.tail[a]],
-                names[data.head[a]],
-                int(self.units[a]),
-                int(loads[a]) / data.volume_scale,
-                int(data.capacity[a]) / data.volume_scale,
-                float(self.fixed[a] + self.flow[a]),
-            )._with(int(for_frequency[a]))
-            for a in np.flatnonzero(loads | self.units).tolist()
+        running = np.any(self.flows.measured, axis=0) | (self.units > 0) | (self.empties > 0)
+        return tuple(map(self._lane, np.flatnonzero(running).tolist()))
+
+    def _lane(self, a: int) -> Lane:
+        data, names, units = self.data, self.instance.node_ids, int(self.units[a])
+        (load, capacity), *further = (
+            (
+                int(loads[a]) / m.scale,
+                None if m.capacity[a] == UNLIMITED else int(m.capacity[a]) / m.scale,
+            )
+            for m, loads in zip(self.measures, self.flows.measured, strict=True)
         )
+        cost = float(self.fixed[a] + self.flow[a] + self.hired[a] + self.repositioning[a])
+        ends = names[data.tail[a]], names[data.head[a]]
+        return Lane(self.instance.arc_ids[a], *ends, units, load, capacity, cost)._with(
+            self._frequency_units(a),
+            float(self.extras[a]),
+            float(self.chances[a]),
+            int(self.empties[a]),
+            tuple(further),
+        )
+
+    def _frequency_units(self, a: int) -> int:
+        units = int(self.units[a])
+        needed = int(max(self.flows.least_units[a], self.rules.min_units[a]))
+        if units <= needed or not self.rules.wait_time[a]:
+            return 0
+        return units - self.variation.worth_planning(a, needed, units)
 
     def hubs(self) -> tuple[Hub, ...]:
         scale, limits = self.data.volume_scale, self.rules.max_throughput.tolist()
@@ -187,25 +173,36 @@ class _Pricing:
                 f"{takes if math.isfinite(time) else 'waits for a lane that runs no truck'} "
                 f"and is allowed {duration(promise, time)}"
             )
+        yield from carrier.split_destinations(instance, self.flows)
+        yield from carrier.fleet_violations(instance, self.units, self.empties)
 
     def _lane_violations(self) -> Iterator[str]:
-        data, units, least = self.data, self.units, self.rules.min_units
-        filled, running = self.flows.filled_units, np.minimum(units, data.max_units)
-        for a in np.flatnonzero((filled > running) | (units > data.max_units) | (units < least)):
+        data, units, least, flows = self.data, self.units, self.rules.min_units, self.flows
+        # Under variation, hired units carry what the planned ones do not.
+        holding = data.max_units if self.rules.varies else np.minimum(units, data.max_units)
+        overloaded, unserved = flows.filled_units > holding, flows.least_units > units
+        for a in np.flatnonzero(overloaded | unserved | (units > data.max_units) | (units < least)):
             name, runs = quoted(self.instance.arc_ids[a]), counted(int(units[a]), "unit")
-            if filled[a] > running[a]:
-                load = amount(self.flows.loads[a] / data.volume_scale)
-                room = amount(int(running[a]) * int(data.capacity[a]) / data.volume_scale)
-                has = f"may have {data.max_units[a]}"
-                yield (
-                    f"overloaded lane: {name} carries {load} and holds {room}; it needs "
-                    f"{counted(int(filled[a]), 'unit')} but "
-                    f"{has if filled[a] > data.max_units[a] else f'is given {units[a]}'}"
-                )
-            if units[a] > max(data.max_units[a], filled[a]):
+            if overloaded[a]:
+                yield f"overloaded lane: {name} {self._overload(int(a), int(holding[a]))}"
+            elif unserved[a]:
+                yield f"unserved lane: {name} carries freight and plans no unit"
+            if units[a] > max(data.max_units[a], flows.filled_units[a]):
                 yield f"too many units: lane {name} runs {runs} and may run {data.max_units[a]}"
             if units[a] < least[a]:
                 yield f"broken contract: lane {name} runs {runs} and must run {least[a]}"
+
+    def _overload(self, a: int, holding: int) -> str:
+        needed, most = int(self.flows.filled_units[a]), self.data.max_units[a]
+        worst = [filled[a] for filled in self.flows.filled].index(needed)
+        measure = self.measures[worst]
+        load = amount(self.flows.measured[worst][a] / measure.scale)
+        room = amount(holding * int(measure.capacity[a]) / measure.scale)
+        return (
+            f"carries {load}{in_measure(measure.name if worst else None)} and holds {room}; it "
+            f"needs {counted(needed, 'unit')} but "
+            f"{f'may have {most}' if needed > most else f'is given {self.units[a]}'}"
+        )
 
 
 def _finite(values: Floats) -> list[float | None]:

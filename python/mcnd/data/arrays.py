@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -107,6 +107,13 @@ class Rules:
             fleet=np.full(arcs, NO_FLEET, np.int64),
         )
 
+    def service_only(self) -> Rules:
+        """Times, hubs and contracts alone."""
+        none = Rules.none(len(self.opening_cost), len(self.min_units), len(self.lead_time))
+        loads = ("measures", "demand_sd", "extra_cost")
+        carrier = ("one_next_stop", "fleet", "fleet_names", "empty_cost")
+        return replace(self, **{name: getattr(none, name) for name in loads + carrier})
+
     @property
     def has_fleets(self) -> bool:
         return bool((self.fleet != NO_FLEET).any())
@@ -192,6 +199,8 @@ class NetworkData:
     volume_scale: int
     rules: Rules
     limits: RouteLimits | None = None
+    volume_name: str = "demand"
+    """What the first measure is called, beside further ones."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """The first release's pickles have no rules."""
@@ -202,7 +211,7 @@ class NetworkData:
     @property
     def all_measures(self) -> tuple[Measure, ...]:
         """The first measure, and then the further ones."""
-        first = Measure(self.demand, self.capacity, self.volume_scale, "demand")
+        first = Measure(self.demand, self.capacity, self.volume_scale, self.volume_name)
         return (first, *self.rules.measures)
 
     @property

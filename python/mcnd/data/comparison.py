@@ -19,7 +19,7 @@ class CostChange:
 
 @dataclass(frozen=True)
 class LaneChange:
-    """`change` is "opened", "closed" or "resized"."""
+    """`change` is "opened", "closed", "resized" or, for other empty runs alone, "empties"."""
 
     id: str
     origin: str
@@ -31,6 +31,8 @@ class LaneChange:
     load_b: float
     cost_a: float | None
     cost_b: float | None
+    empty_units_a: int = 0
+    empty_units_b: int = 0
 
 
 @dataclass(frozen=True)

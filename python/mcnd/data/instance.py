@@ -175,7 +175,7 @@ class Instance:
         return digest.hexdigest()[:32]
 
     def _without_rules(self) -> Instance:
-        """The instance as it reads without the columns of times, hubs and contracts."""
+        """The instance as it reads without the columns of any `Rules`."""
         data = self._data
         if not data.rules.in_force():
             return self
@@ -189,6 +189,21 @@ class Instance:
             demand=data.demand // excess,
             volume_scale=data.volume_scale // excess,
             rules=Rules.none(len(data.transfer), len(data.tail), len(data.demand)),
+        )
+        return replace(self, _data=plain)
+
+    def _without_loads(self, measure: int = 0) -> Instance:
+        """The instance as it reads in one measure, with no variation, next stops or fleets."""
+        data, rules = self._data, self._data.rules
+        if not (rules.measures or rules.varies or rules.carrier_columns()):
+            return self
+        kept = data.all_measures[measure]
+        plain = replace(
+            data,
+            demand=kept.demand,
+            capacity=kept.capacity,
+            volume_scale=kept.scale,
+            rules=rules.service_only(),
         )
         return replace(self, _data=plain)
 

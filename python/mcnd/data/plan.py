@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from mcnd.data import services
 from mcnd.data.inputs import Inputs
 
-COST_KINDS = ("trucks", "volume", "paths", "direct", "handling", "opening")
+COST_KINDS = ("trucks", "volume", "paths", "direct", "handling", "opening", "extras", "empties")
 
 
 class _Route(NamedTuple):
@@ -58,21 +58,60 @@ class _Lane(NamedTuple):
 
 
 class Lane(_Lane):
-    """An arc with units or a load. `capacity` is that of one unit; `cost` is fixed plus flow.
+    """An arc with units or a load. `capacity` is that of one unit, in the first measure.
 
     `frequency_units` run only to shorten the wait: neither the load nor a contract needs them.
+    Under variation `units` are those planned, `extra_units` is the mean number hired on top, and
+    `overflow_chance` the chance of hiring any. `empty_units` bring a fleet back. `cost` covers all.
     """
 
     frequency_units: int = 0
+    extra_units: float = 0.0
+    overflow_chance: float = 0.0
+    empty_units: int = 0
+    _further: tuple[tuple[float, float | None], ...] = ()
 
-    def _with(self, frequency_units: int) -> Lane:
-        self.frequency_units = frequency_units
+    def _with(
+        self,
+        frequency_units: int,
+        extra_units: float = 0.0,
+        overflow_chance: float = 0.0,
+        empty_units: int = 0,
+        further: tuple[tuple[float, float | None], ...] = (),
+    ) -> Lane:
+        self.frequency_units, self.empty_units = frequency_units, empty_units
+        self.extra_units, self.overflow_chance = extra_units, overflow_chance
+        self._further = further
         return self
 
     @property
+    def loads(self) -> tuple[float, ...]:
+        """The load in each measure."""
+        return (self.load, *(load for load, _ in self._further))
+
+    @property
+    def capacities(self) -> tuple[float | None, ...]:
+        """What one unit holds in each measure; `None` where it sets no limit."""
+        return (self.capacity, *(capacity for _, capacity in self._further))
+
+    @property
+    def fills(self) -> tuple[float | None, ...]:
+        """The `fill` in each measure."""
+        sizes = zip(self.loads, self.capacities, strict=True)
+        return tuple(
+            load / (self.units * size) if self.units and size else None for load, size in sizes
+        )
+
+    @property
+    def filled_by(self) -> int | None:
+        """The number of the fullest measure, from 1; `None` if the units carry nothing."""
+        fills = [fill or 0.0 for fill in self.fills]
+        return fills.index(max(fills)) + 1 if any(fills) else None
+
+    @property
     def fill(self) -> float | None:
-        """The share of the units' room that the load takes."""
-        return self.load / (self.units * self.capacity) if self.units and self.capacity else None
+        """The share of the units' room that the load takes. Under variation it may pass 1."""
+        return self.fills[0]
 
 
 @dataclass(frozen=True)
@@ -91,7 +130,7 @@ class Hub:
 
 
 class Costs(NamedTuple):
-    """A plan's whole cost: units and open hubs, volume on arcs and at hubs, paths, and direct."""
+    """A plan's whole cost: all units and open hubs, volume on arcs and hubs, paths, and direct."""
 
     fixed: float
     flow: float
@@ -100,16 +139,16 @@ class Costs(NamedTuple):
 
     @staticmethod
     def _of_kinds(kinds: dict[str, float]) -> Costs:
-        fixed, flow = kinds["trucks"] + kinds["opening"], kinds["volume"] + kinds["handling"]
-        return Costs(fixed, flow, kinds["paths"], kinds["direct"])
+        fixed = kinds["trucks"] + kinds["opening"] + kinds["extras"] + kinds["empties"]
+        return Costs(fixed, kinds["volume"] + kinds["handling"], kinds["paths"], kinds["direct"])
 
 
 @dataclass(frozen=True, repr=False)
 class Plan:
     """One route per commodity, the lanes' units, and the hubs that the routes pass.
 
-    `cost_by_kind` tells the hubs' costs from the lanes'. What a result file from another program
-    does not state is `None`.
+    `cost_by_kind` tells the hubs' costs from the lanes'. `measures` names the measures, if there
+    are several. What a result file from another program does not state is `None`.
     """
 
     routes: tuple[Route, ...]
@@ -117,6 +156,7 @@ class Plan:
     costs: Costs | None
     hubs: tuple[Hub, ...] = field(default=(), compare=False)
     cost_by_kind: dict[str, float] | None = field(default=None, compare=False)
+    measures: tuple[str, ...] = field(default=(), compare=False)
     _inputs: Inputs = field(default=(), compare=False, kw_only=True)
 
     def routes_frame(self, library: str = "pandas") -> Any:

@@ -17,6 +17,7 @@ class StatedUnits(NamedTuple):
     origin: str
     destination: str
     units: int
+    empty_units: int = 0
 
 
 @dataclass(frozen=True)
@@ -37,4 +38,5 @@ class Proposal:
 
     @staticmethod
     def of(plan: Plan) -> Proposal:
-        return Proposal(plan.routes, [StatedUnits(*lane[:4]) for lane in plan.lanes], exact=True)
+        units = [StatedUnits(*lane[:4], lane.empty_units) for lane in plan.lanes]
+        return Proposal(plan.routes, units, exact=True)

@@ -16,6 +16,9 @@ from mcnd.data.run_state import Progress
 
 STATUSES = ("optimal", "converged", "time_limit", "interrupted", "infeasible", "evaluated")
 
+FORMAT = 3
+"""Of the result file."""
+
 
 @dataclass(frozen=True)
 class StartFigures:
@@ -33,12 +36,30 @@ class StartFigures:
 
 @dataclass(frozen=True)
 class Shortage:
-    """Lanes and hubs that hold `capacity` in all, while `volume` has no way around them."""
+    """Lanes and hubs that hold `capacity` in all, while `volume` has no way around them.
+
+    `measure` names the further measure in which that is so; it is `None` for the first.
+    """
 
     lanes: tuple[str, ...]
     hubs: tuple[str, ...]
     volume: float
     capacity: float
+    measure: str | None = None
+
+
+@dataclass(frozen=True)
+class ModelFigures:
+    """What a user made of a `Model`. No solution of it has an objective below `objective_bound`.
+
+    The `objective` is minimised, and is the plan's cost if `objective_is_cost`.
+    """
+
+    objective: float | None
+    objective_bound: float | None
+    objective_is_cost: bool
+    added_rows: int
+    added_variables: int
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,9 +69,9 @@ class Result:
     `status` says why the run ended. `lower_bound` is the largest of `bounds`, which holds the best
     of each source, and it covers the routes in `route_set`. `certificate` lets `check` prove the
     "lagrangian" one again. `infeasibility` says why no plan exists, from the `shortages` and the
-    commodities `left_behind`. `rules` names the columns of times, hubs and contracts that were in
-    force; it is `None` for a result of format 1, which knows none. An "evaluated" plan may have
-    `violations`.
+    commodities `left_behind`. `rules` names the optional columns that were in force; it is `None`
+    for a result of format 1, which knows none. An "evaluated" plan may have `violations`. With a
+    `model`, a "mip" bound covers only the plans that meet the user's own rows.
     """
 
     status: str
@@ -77,7 +98,23 @@ class Result:
     left_behind: tuple[str, ...] = ()
     places: tuple[tuple[str, float, float], ...] = ()
     """Each node that has coordinates, with its latitude and longitude."""
+    model: ModelFigures | None = None
     _inputs: Inputs = field(default=(), compare=False, kw_only=True)
+    _written_as: int = field(default=FORMAT, compare=False, kw_only=True)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The releases' pickles do not state their format."""
+        vars(self).update({"_written_as": 2} | state)
+
+    @property
+    def _format(self) -> int:
+        """It tells which columns the program that made the result knew."""
+        return 1 if self.rules is None else self._written_as
+
+    @property
+    def objective(self) -> float | None:
+        """What was minimised: the cost, unless a `Model` was given another objective."""
+        return self.model.objective if self.model else self.cost
 
     @property
     def feasible(self) -> bool:

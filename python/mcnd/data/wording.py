@@ -48,3 +48,8 @@ def listed(names: Sequence[str]) -> str:
     if len(names) > NAMES_SHOWN:
         return f"{', '.join(names[:NAMES_SHOWN])} and {len(names) - NAMES_SHOWN:,} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def in_measure(name: str | None) -> str:
+    """Follows a volume. The first measure has no `name` here, and goes without saying."""
+    return "" if name is None else f" in {name!r}"

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from mcnd.data.instance import RouteSet
 from mcnd.data.labels import arc_label
 from mcnd.data.plan import COST_KINDS, Costs, Hub, Lane, Plan, Route
-from mcnd.data.result import STATUSES, Result, Shortage, StartFigures
+from mcnd.data.result import FORMAT, STATUSES, ModelFigures, Result, Shortage, StartFigures
 from mcnd.data.run_state import Progress
 from mcnd.errors import InputError
 from mcnd.io import inputs
@@ -25,15 +25,15 @@ from mcnd.io.suffixes import mismatch
 
 T = TypeVar("T")
 
-FORMAT = 2
-
 MAX_UNITS = 2**62
 
 _ONE_PER_LINE = ("routes", "arcs", "hubs", "places", "history", "warnings", "violations")
-_SINCE_FORMAT_2 = (
-    *("rules", "cost_by_kind", "violations", "start"),
-    *("shortages", "left_behind", "hubs", "places"),
-)
+_SINCE_FORMAT = {
+    **dict.fromkeys(("rules", "cost_by_kind", "violations", "start"), 2),
+    **dict.fromkeys(("shortages", "left_behind", "hubs", "places"), 2),
+    **dict.fromkeys(("measures", "model"), 3),
+}
+_KINDS_OF_FORMAT_2 = COST_KINDS[:6]
 
 
 def save(result: Result, path: PathLike) -> None:
@@ -44,9 +44,9 @@ def save(result: Result, path: PathLike) -> None:
 
 
 def render(result: Result) -> str:
-    plan, routes = result.plan, result.route_set
+    plan, routes, number = result.plan, result.route_set, result._format
     fields = {
-        "format": 1 if result.rules is None else FORMAT,
+        "format": number,
         "status": result.status,
         "cost": result.cost,
         "lower_bound": result.lower_bound,
@@ -58,10 +58,12 @@ def render(result: Result) -> str:
         "costs": plan.costs._asdict() if plan and plan.costs else None,
         "cost_by_kind": plan and plan.cost_by_kind,
         "rules": result.rules,
+        "measures": plan and plan.measures,
+        "model": result.model and dataclasses.asdict(result.model),
         "violations": result.violations,
         "start": result.start and dataclasses.asdict(result.start),
         "infeasibility": result.infeasibility,
-        "shortages": [dataclasses.asdict(shortage) for shortage in result.shortages],
+        "shortages": [_shortage_fields(shortage) for shortage in result.shortages],
         "left_behind": result.left_behind,
         "warnings": result.warnings,
         "instance": {"name": result.instance_name, "fingerprint": result.instance_fingerprint},
@@ -69,14 +71,13 @@ def render(result: Result) -> str:
         "versions": result.versions,
         "statistics": result.statistics,
         "routes": plan and [_route_fields(route) for route in plan.routes],
-        "arcs": plan and [_lane_fields(lane) for lane in plan.lanes],
+        "arcs": plan and [_lane_fields(lane, number) for lane in plan.lanes],
         "hubs": plan and [dataclasses.asdict(hub) | {"cost": hub.cost} for hub in plan.hubs],
         "places": result.places,
         "history": [dataclasses.asdict(point) for point in result.history],
         "certificate": result.certificate,
     }
-    if result.rules is None:
-        fields = {key: value for key, value in fields.items() if key not in _SINCE_FORMAT_2}
+    fields = {key: value for key, value in fields.items() if _SINCE_FORMAT.get(key, 1) <= number}
     # The text can run to 100 MB, so it is put together only once.
     pieces = ["{"]
     for key, value in fields.items():
@@ -122,7 +123,11 @@ def _route_fields(route: Route) -> dict[str, Any]:
     return fields
 
 
-def _lane_fields(lane: Lane) -> dict[str, Any]:
+def _shortage_fields(shortage: Shortage) -> dict[str, Any]:
+    return {key: value for key, value in vars(shortage).items() if value is not None}
+
+
+def _lane_fields(lane: Lane, format_number: int) -> dict[str, Any]:
     fields = {
         "from": lane.origin,
         "to": lane.destination,
@@ -132,6 +137,14 @@ def _lane_fields(lane: Lane) -> dict[str, Any]:
         "cost": lane.cost,
         "frequency_units": lane.frequency_units,
     }
+    if format_number >= 3:
+        fields |= {
+            key: getattr(lane, key) for key in ("extra_units", "overflow_chance", "empty_units")
+        }
+    for number, (load, capacity) in enumerate(lane._further, 2):
+        fields |= {f"load_{number}": _whole(load), f"capacity_{number}": _whole(capacity)}
+    if lane._further:
+        fields["filled_by"] = lane.filled_by
     if lane.id != arc_label(lane.origin, lane.destination):
         fields["id"] = lane.id
     return fields
@@ -178,6 +191,11 @@ class _Fields:
             raise ValueError(f"{self.place} has no {quoted(key)}")
         return value
 
+    def count(self, key: str) -> int:
+        if not (value := self.required(key, float)).is_integer() or not 0 <= value <= MAX_UNITS:
+            raise ValueError(f"{quoted(key)} in {self.place} is not a whole number of 0 or more")
+        return int(value)
+
     def texts(self, key: str) -> tuple[str, ...]:
         values = tuple(self.optional(key, list) or ())
         if not {str}.issuperset(map(type, values)):
@@ -193,8 +211,8 @@ class _Fields:
 
 
 def _result(fields: _Fields) -> Result:
-    if (number := fields.required("format", int)) not in (1, FORMAT):
-        raise ValueError(f"it has format {number}, and this version of mcnd reads 1 and {FORMAT}")
+    if (number := fields.required("format", int)) not in range(1, FORMAT + 1):
+        raise ValueError(f"it has format {number}, and this version of mcnd reads 1 to {FORMAT}")
     if (status := fields.required("status", str)) not in STATUSES:
         raise ValueError(f"unknown status {quoted(status)}")
     bounds, instance = fields.part("bounds"), fields.part("instance")
@@ -222,6 +240,8 @@ def _result(fields: _Fields) -> Result:
         shortages=fields.each("shortages", _shortage),
         left_behind=fields.texts("left_behind"),
         places=tuple(map(_place, fields.optional("places", list) or ())),
+        model=_model(fields.part("model")),
+        _written_as=number,
     )
 
 
@@ -231,11 +251,13 @@ def _plan(fields: _Fields) -> Plan:
     if stated.values:
         costs = Costs(*(stated.required(kind, float) for kind in Costs._fields))
     if kinds.values:
-        by_kind = {kind: kinds.required(kind, float) for kind in COST_KINDS}
+        by_kind = {kind: kinds.required(kind, float) for kind in _KINDS_OF_FORMAT_2}
+        if fields.values["format"] >= 3:
+            by_kind = {kind: kinds.optional(kind, float) or 0.0 for kind in COST_KINDS}
     elif costs and fields.values["format"] == 1:
-        by_kind = dict(zip(COST_KINDS, (*costs, 0.0, 0.0), strict=True))
+        by_kind = dict(zip(_KINDS_OF_FORMAT_2, (*costs, 0.0, 0.0), strict=True))
     hubs = _hubs_on(routes) if fields.values.get("hubs") is None else fields.each("hubs", _hub)
-    return Plan(routes, fields.each("arcs", _lane), costs, hubs, by_kind)
+    return Plan(routes, fields.each("arcs", _lane), costs, hubs, by_kind, fields.texts("measures"))
 
 
 def _hubs_on(routes: tuple[Route, ...]) -> tuple[Hub, ...]:
@@ -272,9 +294,22 @@ def _start(fields: _Fields) -> StartFigures | None:
     return StartFigures(fields.optional("cost", float), fields.required("feasible", bool), *counts)
 
 
+def _model(fields: _Fields) -> ModelFigures | None:
+    if not fields.values:
+        return None
+    return ModelFigures(
+        fields.optional("objective", float),
+        fields.optional("objective_bound", float),
+        fields.required("objective_is_cost", bool),
+        fields.required("added_rows", int),
+        fields.required("added_variables", int),
+    )
+
+
 def _shortage(fields: _Fields) -> Shortage:
     figures = fields.required("volume", float), fields.required("capacity", float)
-    return Shortage(fields.texts("lanes"), fields.texts("hubs"), *figures)
+    measure = fields.optional("measure", str)
+    return Shortage(fields.texts("lanes"), fields.texts("hubs"), *figures, measure)
 
 
 def _route(fields: _Fields) -> Route:
@@ -292,17 +327,26 @@ def _route(fields: _Fields) -> Route:
 
 def _lane(fields: _Fields) -> Lane:
     origin, destination = fields.required("from", str), fields.required("to", str)
-    if not (units := fields.required("units", float)).is_integer() or not 0 <= units <= MAX_UNITS:
-        raise ValueError(f"'units' in {fields.place} is not a whole number of 0 or more")
+    further = tuple(
+        (fields.required(f"load_{number}", float), fields.optional(f"capacity_{number}", float))
+        for number in (2, 3)
+        if f"load_{number}" in fields.values
+    )
     return Lane(
         fields.optional("id", str) or arc_label(origin, destination),
         origin,
         destination,
-        int(units),
+        fields.count("units"),
         fields.required("load", float),
         fields.optional("capacity", float),
         fields.optional("cost", float),
-    )._with(fields.optional("frequency_units", int) or 0)
+    )._with(
+        fields.optional("frequency_units", int) or 0,
+        fields.optional("extra_units", float) or 0.0,
+        fields.optional("overflow_chance", float) or 0.0,
+        fields.count("empty_units") if fields.optional("empty_units", float) else 0,
+        further,
+    )
 
 
 def _route_set(fields: _Fields) -> RouteSet | None:

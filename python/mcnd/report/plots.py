@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mcnd.checking.audit import as_solved
+from mcnd.checking.as_solved import as_solved
 from mcnd.data.instance import Instance
 from mcnd.data.plan import COST_KINDS
 from mcnd.data.result import Result

@@ -33,6 +33,8 @@ COST_LABELS = {
     "direct": "Direct shipments",
     "handling": "Handling",
     "opening": "Opening hubs",
+    "extras": "Extra trucks",
+    "empties": "Empty runs",
 }
 _RULES = {
     "transit_time": "transit times",

@@ -66,7 +66,7 @@ def solve(
         raise InputError(f"gap must be a fraction from 0 to below 1, such as 0.01, not {gap!r}")
     if (method, solver) != ("auto", "auto"):  # The default method can do without a solver.
         solver = mip.require_solver(solver)
-    run = _new_run(instance, time_limit, threads, seed, progress, float(gap))
+    run = new_run(instance, time_limit, threads, seed, progress, float(gap))
     if method != "auto":
         mip.require_model(run)
     begun = None if start is None else Start(instance, start)
@@ -116,7 +116,7 @@ def bound(
         solver = mip.require_solver(solver)
     elif cuts is not None:
         raise InputError("cuts apply to the method 'lp' only; choose it, or leave them out")
-    run = _new_run(instance, time_limit, threads, seed, progress)
+    run = new_run(instance, time_limit, threads, seed, progress)
     if method == "lp":
         mip.require_model(run, whole=False)
 
@@ -158,7 +158,7 @@ def export(
     if families:
         solver = mip.require_solver(solver)
     atomic.require_writable(path)
-    run = _new_run(instance, time_limit, threads, 0, None)
+    run = new_run(instance, time_limit, threads, 0, None)
     inputs.spare(instance._inputs, path)
     mip.require_model(run)
     strengthening = None
@@ -181,7 +181,7 @@ def export(
         warnings.warn(message, stacklevel=2)
 
 
-def _new_run(
+def new_run(
     instance: Instance,
     time_limit: float,
     threads: int | None,
@@ -240,7 +240,7 @@ def _solve_unexplained(instance: Instance, time_limit: float, gap: float, thread
         close_gap(engine, "auto")
         return "time_limit"
 
-    return _carry_out(instance, _new_run(instance, time_limit, threads, 0, None, gap), work, None)
+    return _carry_out(instance, new_run(instance, time_limit, threads, 0, None, gap), work, None)
 
 
 def _carry_out(

@@ -9,7 +9,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from mcnd.checking.pricing import Priced, as_ways, price
+from mcnd.checking.flows import as_ways
+from mcnd.checking.pricing import Priced, price
 from mcnd.data.arrays import Routes
 from mcnd.data.instance import Instance
 from mcnd.data.plan import COST_KINDS, Costs
@@ -77,6 +78,6 @@ def _named(instance: Instance, routes: Routes) -> Priced:
     """The plan's costs stay the core's, whose sum is the result's cost to the last digit."""
     _, units, native = instance._network.evaluate(routes)
     priced = price(instance, as_ways(routes), units)
-    kinds = dict(zip(COST_KINDS, native, strict=False))
+    kinds = dict.fromkeys(COST_KINDS, 0.0) | dict(zip(COST_KINDS, native, strict=False))
     plan = replace(priced.plan, costs=Costs._of_kinds(kinds), cost_by_kind=kinds)
     return replace(priced, plan=plan)

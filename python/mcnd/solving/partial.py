@@ -11,16 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcnd.checking.allowed import is_late
-from mcnd.checking.infeasibility import evident_infeasibility, in_words, named
+from mcnd.checking.flows import Flows
+from mcnd.checking.infeasibility import evident_infeasibility, in_words
 from mcnd.checking.matching import match
-from mcnd.checking.passages import Passages
-from mcnd.checking.pricing import Flows
+from mcnd.checking.passages import Passages, named
 from mcnd.data.arrays import Flags, Floats, PathData
 from mcnd.data.instance import Instance
 from mcnd.data.proposal import Proposal
 from mcnd.data.result import Result, Shortage
 from mcnd.data.run_state import Run
-from mcnd.data.wording import NAMES_SHOWN, amount, listed
+from mcnd.data.wording import NAMES_SHOWN, amount, in_measure, listed
 from mcnd.io.problems import quoted
 
 MAX_PLACED = 200
@@ -40,7 +40,7 @@ SECONDS_PER_ROW = 0.002
 
 GAP = 0.01
 
-UNSPLIT = "no choice of unsplit routes carries all shipments{on_time} within the {limits}"
+UNSPLIT = "no choice of unsplit routes carries all shipments{on_time} within the {limits}{carrier}"
 
 
 def explained(instance: Instance, result: Result, run: Run, solve: Callable[..., Result]) -> Result:
@@ -62,6 +62,8 @@ def explained(instance: Instance, result: Result, run: Run, solve: Callable[...,
     general = UNSPLIT.format(
         on_time=" on time" * ("lead_time" in rules),
         limits="lanes' unit limits" + " and the hubs' throughput" * ("max_throughput" in rules),
+        carrier=", with one next stop" * ("one_next_stop" in rules)
+        + ", and brings the fleets back" * ("fleet" in rules),
     )
     return dataclasses.replace(
         result,
@@ -80,42 +82,53 @@ class _Explanation:
 
 
 def _explain(instance: Instance, solve: Callable[[Instance], Result], threads: int) -> _Explanation:
-    passages, data = Passages(instance), instance._data
+    measured, data = Passages.in_each_measure(instance), instance._data
     stuck = np.zeros(len(data.demand), np.bool_)
     stuck[instance._network.unroutable(threads)] = True
-    plan = solve(_with_way_out(passages, stuck)).plan
+    plan = solve(_with_way_out(measured, stuck)).plan
     if plan is None:
         return _Explanation()
     ways = match(instance, Proposal.of(plan)).ways
-    left = [k for k, way in ways.items() if way is None and passages.captive[k]]
+    left = [k for k, way in ways.items() if way is None and measured[0].captive[k]]
     if not left:
         return _Explanation()
     left.sort(key=lambda k: -data.demand[k])
-    flows = Flows(instance, ways)
-    free = passages.room - np.concatenate([flows.loads, flows.handled])
-    crowded_out = [k for k in left if not stuck[k]]
-    excess = _excess(passages, free, crowded_out[:MAX_PLACED])
-    shortages = _shortages(passages, free, crowded_out, excess)
+    flows, crowded_out = Flows(instance, ways), [k for k in left if not stuck[k]]
+    shortages, needs = [], []
+    for passages, loads in zip(measured, flows.measured, strict=True):
+        free, scale = passages.room - np.concatenate([loads, flows.handled]), passages.measure.scale
+        excess = _excess(passages, free, crowded_out[:MAX_PLACED])
+        shortages += _shortages(passages, free, crowded_out, excess)
+        needs += [
+            f"{amount(more / scale)} more{in_measure(passages.label)} on "
+            f"{named(*passages.names([p]))} (it holds {amount(passages.room[p] / scale)})"
+            for p, more in excess.items()
+        ]
     names = tuple(instance.commodity_ids[k] for k in left)
     volume, total = (int(d.sum()) / data.volume_scale for d in (data.demand[left], data.demand))
     lines = [
         f"the best partial plan found leaves behind {len(left):,} of {len(ways):,} shipments, "
         f"with a volume of {amount(volume)} of {amount(total)}: {listed([*map(quoted, names)])}"
     ]
-    if excess and len(crowded_out) <= MAX_PLACED:
-        needs = [
-            f"{amount(more / data.volume_scale)} more on {named(*passages.names([p]))} "
-            f"(it holds {amount(passages.room[p] / data.volume_scale)})"
-            for p, more in excess.items()
-        ]
+    if needs and len(crowded_out) <= MAX_PLACED:
         whom = "those that found no room" if stuck.any() else "them"
-        times = ", lead times aside" * bool(np.isfinite(data.rules.lead_time[crowded_out]).any())
-        lines.append(f"that plan could carry {whom} with room for {listed(needs)}{times}")
-    return _Explanation(tuple(lines), tuple(shortages), names)
+        unheeded = {
+            "lead times": np.isfinite(data.rules.lead_time[crowded_out]).any(),
+            "next stops": data.rules.one_next_stop.any(),
+            "fleets": data.rules.has_fleets,
+            "the other measures": len(measured) > 1,
+        }
+        aside = listed([rule for rule, holds in unheeded.items() if holds])
+        lines.append(
+            f"that plan could carry {whom} with room for {listed(needs)}"
+            + (f", {aside} aside" if aside else "")
+        )
+    return _Explanation(tuple(lines), tuple(shortages[:NAMES_SHOWN]), names)
 
 
-def _with_way_out(passages: Passages, stuck: Flags) -> Instance:
+def _with_way_out(measured: list[Passages], stuck: Flags) -> Instance:
     """A copy in which a shipment may stay behind, and in which little else costs anything."""
+    passages = measured[0]
     data, rules = passages.instance._data, passages.instance._data.rules
     scale, typical = data.volume_scale, max(1.0, float(data.demand.mean()))
     penalty = (data.demand + 0.1 * typical) / scale
@@ -130,24 +143,28 @@ def _with_way_out(passages: Passages, stuck: Flags) -> Instance:
             rules,
             handling_cost=nothing,
             opening_cost=nothing,
-            fixed_paths=_fixed_that_fit(passages, stuck),
+            extra_cost=None,
+            empty_cost=None,
+            fixed_paths=_fixed_that_fit(measured, stuck),
         ),
     )
     return dataclasses.replace(passages.instance, _data=copy)
 
 
-def _fixed_that_fit(passages: Passages, stuck: Flags) -> PathData:
+def _fixed_that_fit(measured: list[Passages], stuck: Flags) -> PathData:
     """A fixed route has no way out but to lose its paths, which makes it a direct shipment."""
+    passages = measured[0]
     data, paths = passages.instance._data, passages.instance._data.rules.fixed_paths
-    free, fits, most = passages.room.copy(), ~stuck, data.max_units.tolist()
+    free, fits, most = np.array([own.room for own in measured]).T, ~stuck, data.max_units.tolist()
     for k in sorted(
         np.flatnonzero(fits & data.rules.is_fixed).tolist(), key=lambda k: -data.demand[k]
     ):
         routes = passages.allowed.paths(k) or ()
         options = [passages.on(arcs) for arcs in routes if not is_late(data, k, arcs, most)]
-        used = next((own for own in options if (free[own] >= data.demand[k]).all()), None)
+        demand = [own.measure.demand[k] for own in measured]
+        used = next((own for own in options if (free[own] >= demand).all()), None)
         fits[k] = used is not None
-        free[used or []] -= data.demand[k]
+        free[used or []] -= demand
     kept, legs = np.repeat(fits, np.diff(paths.first)), np.diff(paths.start)
     return PathData(
         first=np.cumsum([0, *(fits * np.diff(paths.first))], dtype=np.int64),
@@ -161,7 +178,7 @@ def _excess(passages: Passages, free: Floats, commodities: list[int]) -> dict[in
     """What the passages lack if each commodity goes where it overloads least; the most first."""
     free = free.copy()
     for k in commodities:
-        demand = float(passages.instance._data.demand[k])
+        demand = float(passages.measure.demand[k])
         toll = np.clip(demand - free, 0, demand) + 1e-6 * (demand or 1)
         free[passages.on(passages.best_route(k, toll, operator.add) or ())] -= demand
     return {int(p): float(-free[p]) for p in sorted(np.flatnonzero(free < 0), key=free.__getitem__)}
@@ -171,7 +188,7 @@ def _shortages(
     passages: Passages, free: Floats, commodities: list[int], excess: dict[int, float]
 ) -> list[Shortage]:
     """The suspects are each overloaded passage, and what hems in a shipment that is left behind."""
-    demand, first = passages.instance._data.demand, commodities[:MAX_TRIED]
+    demand, first = passages.measure.demand, commodities[:MAX_TRIED]
     suspects: list[tuple[int, ...]] = [(p,) for p in list(excess)[:MAX_TRIED]]
     suspects += [passages.barrier(k, free < demand[k]) for k in first]
     suspects += map(passages.tight_cut, first)
@@ -180,4 +197,4 @@ def _shortages(
         if suspect and blamed.isdisjoint(suspect) and (shortage := passages.shortage(suspect)):
             shortages.append(shortage)
             blamed.update(suspect)
-    return shortages[:NAMES_SHOWN]
+    return shortages

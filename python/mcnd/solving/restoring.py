@@ -12,7 +12,7 @@ from itertools import takewhile
 import numpy as np
 
 from mcnd.checking.allowed import Allowed, Arcs, Way
-from mcnd.checking.pricing import Flows, Ways
+from mcnd.checking.flows import Flows, Ways
 from mcnd.data.arrays import Ints
 from mcnd.data.instance import Instance
 

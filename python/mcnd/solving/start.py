@@ -8,8 +8,8 @@ from typing import Any
 
 from mcnd.checking.allowed import Allowed
 from mcnd.checking.evaluation import price_matched, units_of
+from mcnd.checking.flows import as_arrays, as_ways
 from mcnd.checking.matching import match
-from mcnd.checking.pricing import as_arrays, as_ways
 from mcnd.data.arrays import Routes
 from mcnd.data.instance import Instance
 from mcnd.data.result import StartFigures
