@@ -1,18 +1,18 @@
 //! `mcnd._core.Network`.
 
-use numpy::Element;
+use numpy::{Element, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use super::arrays::{Array, field, index_field, invalid, lane_array, lists_field, read_plan};
 use crate::network::{
-    Arc, Commodity, Costs, FixedRoutes, Measure, Network, Node, Paths, RouteLimits, Statement,
-    Variation,
+    Arc, Commodity, Costs, FixedRoutes, Fleets, Measure, Network, Node, Paths, RouteLimits,
+    Statement, Variation,
 };
 use crate::threads::with_threads;
 
 /// Loads, units, and the fields of `Costs`.
 type EvaluationArrays<'py> =
-    (Array<'py, i64>, Array<'py, i64>, (f64, f64, f64, f64, f64, f64, f64));
+    (Array<'py, i64>, Array<'py, i64>, (f64, f64, f64, f64, f64, f64, f64, f64));
 
 #[pyclass(name = "Network", module = "mcnd._core", frozen)]
 pub struct PyNetwork(pub std::sync::Arc<Network>);
@@ -36,6 +36,7 @@ impl PyNetwork {
             }),
             measures: read_measures(rules)?,
             variation: read_variation(data, rules, scale)?,
+            fleets: read_fleets(data, rules)?,
         };
         Ok(Self(py.detach(|| Network::stated(statement)).map_err(invalid)?.into()))
     }
@@ -52,13 +53,20 @@ impl PyNetwork {
     fn evaluate<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<EvaluationArrays<'py>> {
         let (py, plan) = (routes.py(), read_plan(&self.0, routes)?);
         let priced = py.detach(|| self.0.evaluate(&plan)).map_err(invalid)?;
-        let Costs { fixed, flow, path, direct, handling, opening, extras } = priced.costs;
+        let Costs { fixed, flow, path, direct, handling, opening, extras, empties } = priced.costs;
         let [loads, units] = [&priced.loads, &plan.units].map(|own| lane_array(py, &self.0, own));
-        Ok((loads, units, (fixed, flow, path, direct, handling, opening, extras)))
+        Ok((loads, units, (fixed, flow, path, direct, handling, opening, extras, empties)))
     }
 
     fn equip<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<Array<'py, i64>> {
         Ok(lane_array(routes.py(), &self.0, &read_plan(&self.0, routes)?.units))
+    }
+
+    fn empty_units<'py>(&self, units: PyReadonlyArray1<'py, i64>) -> PyResult<Array<'py, i64>> {
+        let (py, units) = (units.py(), sized(units.as_array().to_vec(), self.0.lane_count)?);
+        let mut empty = py.detach(|| self.0.empty_runs(&units)).units;
+        empty.resize(units.len(), 0);
+        Ok(PyArray1::from_vec(py, empty))
     }
 
     fn unroutable(&self, py: Python<'_>, threads: usize) -> Vec<usize> {
@@ -95,12 +103,14 @@ fn read_nodes(
     let handling_time = column(rules, "handling_time", count)?;
     let max_throughput = column(rules, "max_throughput", count)?;
     let opening_cost = column(rules, "opening_cost", count)?;
+    let one_next_stop = column(rules, "one_next_stop", count)?;
     let node = |at: usize| Node {
         transfer: transfer[at],
         handling_cost: handling_cost[at] / scale,
         handling_time: handling_time[at],
         max_throughput: max_throughput[at],
         opening_cost: opening_cost[at],
+        one_next_stop: one_next_stop[at],
     };
     Ok((0..count).map(node).collect())
 }
@@ -169,6 +179,11 @@ fn read_variation(
         false => field(rules, "extra_cost")?,
     };
     Ok(Some(Variation { deviation: deviation.iter().map(|sd| sd * scale).collect(), extra_cost }))
+}
+
+fn read_fleets(data: &Bound<'_, PyAny>, rules: &Bound<'_, PyAny>) -> PyResult<Option<Fleets>> {
+    let fleet = field::<i64>(rules, "fleet")?.into_iter().map(|fleet| u32::try_from(fleet).ok());
+    Ok(Fleets::new(fleet.collect(), field(data, "empty_cost")?))
 }
 
 fn read_paths(paths: &Bound<'_, PyAny>) -> PyResult<Paths> {

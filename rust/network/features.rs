@@ -21,6 +21,9 @@ bitflags::bitflags! {
         /// Loads have more than one measure.
         const MEASURES = 1 << 7;
         const VARIATION = 1 << 8;
+        /// Some node sends all its freight for one destination to one next stop.
+        const NEXT_STOPS = 1 << 9;
+        const FLEETS = 1 << 10;
     }
 }
 

@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::{Arc, Commodity, Features, Lists, Measure, Paths, Regime, RouteLimits, Variation};
+use super::{
+    Arc, Commodity, Features, Fleets, Lists, Measure, Paths, Regime, RouteLimits, Variation,
+};
 
 /// Time, length and legs. What is not limited is not counted.
 pub(super) type Use = [f64; 3];
@@ -30,6 +32,9 @@ pub struct Network {
     /// The measures after the first, which `Arc` and `Commodity` hold.
     pub measures: Vec<Measure>,
     pub variation: Option<Variation>,
+    /// Per node of the user's.
+    pub one_next_stop: Vec<bool>,
+    pub fleets: Option<Fleets>,
     pub(super) features: Features,
     pub(super) regime: Regime,
     pub(super) is_listed: Vec<bool>,
@@ -59,6 +64,18 @@ impl Network {
 
     pub fn node_count(&self) -> usize {
         self.transfer.len()
+    }
+
+    /// The user's nodes come first.
+    pub fn site_count(&self) -> usize {
+        self.node_count() - (self.arcs.len() - self.lane_count)
+    }
+
+    /// The user's node that `node` is, or at which it takes the arrivals of a hub.
+    #[inline]
+    pub fn site(&self, node: u32) -> u32 {
+        let hub = (node as usize).checked_sub(self.site_count());
+        hub.map_or(node, |hub| self.arcs[self.lane_count + hub].head)
     }
 
     /// All demands together.

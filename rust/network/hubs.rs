@@ -16,6 +16,7 @@ pub struct Node {
     pub handling_time: f64,
     pub max_throughput: i64,
     pub opening_cost: f64,
+    pub one_next_stop: bool,
 }
 
 impl Node {
@@ -26,6 +27,7 @@ impl Node {
             handling_time: 0.0,
             max_throughput: UNLIMITED,
             opening_cost: 0.0,
+            one_next_stop: false,
         }
     }
 

@@ -20,6 +20,8 @@ pub struct Costs {
     pub opening: f64,
     /// The mean cost of the units that are hired on the day.
     pub extras: f64,
+    /// That of the cheapest empty runs that balance the fleets.
+    pub empties: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +40,7 @@ impl Costs {
             + self.handling
             + self.opening
             + self.extras
+            + self.empties
     }
 }
 
@@ -57,6 +60,10 @@ pub enum PlanError {
     Late(usize),
     #[error("arc {0} is overloaded, or has units outside its limits")]
     Units(usize),
+    #[error("commodity {0} leaves node {1} for another next stop than others for its destination")]
+    NextStop(usize, u32),
+    #[error("the fleet of arc {0} cannot bring all its units back from that arc's end")]
+    Stranded(usize),
 }
 
 impl Network {
@@ -79,8 +86,8 @@ impl Network {
         loads
     }
 
-    /// The routes with the cheapest units for their loads, the contracts and the lead times. The
-    /// plan is infeasible where unit limits stand in the way.
+    /// The routes with the cheapest units for their loads, the contracts, the lead times and
+    /// the fleets. The plan is infeasible where unit limits stand in the way.
     pub fn equip(&self, routes: Routes) -> Plan {
         self.top_up(Plan { routes, units: vec![0; self.arcs.len()] })
     }
@@ -88,9 +95,15 @@ impl Network {
     /// Like `equip`, but keeps at least the plan's units.
     pub fn top_up(&self, mut plan: Plan) -> Plan {
         with_load!(self, L => for (a, load) in self.full_loads::<L>(&plan.routes).iter().enumerate() {
-            plan.units[a] = load.best_units(self, a, plan.units[a]);
+            // A fleet may do better to hire a unit than to bring it back, unless promises need it.
+            let has_fleet = self.fleets.as_ref().is_some_and(|fleets| fleets.of(a).is_some());
+            plan.units[a] = match has_fleet && !(self.has_waits() && self.arcs[a].wait_time > 0.0) {
+                true => load.least_units(self, a).max(plan.units[a]),
+                false => load.best_units(self, a, plan.units[a]),
+            };
         });
         self.add_departures(&plan.routes, &mut plan.units);
+        self.reposition(&mut plan);
         plan
     }
 
@@ -105,6 +118,9 @@ impl Network {
                 return Err(PlanError::Late(k));
             }
         }
+        if let Some((k, node)) = self.split_next_stop(&plan.routes) {
+            return Err(PlanError::NextStop(k, node));
+        }
         with_load!(self, L => {
             let loads = self.full_loads::<L>(&plan.routes);
             let is_allowed = |a: usize| {
@@ -114,7 +130,12 @@ impl Network {
             if let Some(a) = (0..self.arcs.len()).find(|&a| !is_allowed(a)) {
                 return Err(PlanError::Units(a));
             }
+            let runs = self.empty_runs(&plan.units);
+            if let Some(a) = runs.stranded {
+                return Err(PlanError::Stranded(a));
+            }
             let costs = self.costs_of(&plan.routes, &plan.units, &loads);
+            let costs = Costs { empties: runs.cost, ..costs };
             Ok(Evaluation { costs, loads: loads.iter().map(|load| load.volume() as i64).collect() })
         })
     }
@@ -126,7 +147,9 @@ impl Network {
 
     /// What the routes and units cost, feasible or not. A route that is not allowed counts for 0.
     pub fn costs(&self, routes: &[Route], units: &[i64]) -> Costs {
-        with_load!(self, L => self.costs_of(routes, units, &self.full_loads::<L>(routes)))
+        let costs =
+            with_load!(self, L => self.costs_of(routes, units, &self.full_loads::<L>(routes)));
+        Costs { empties: self.empty_runs(units).cost, ..costs }
     }
 
     fn costs_of(&self, routes: &[Route], units: &[i64], loads: &[impl Load]) -> Costs {

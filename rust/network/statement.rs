@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 
 use super::amounts::{MAX_VOLUME, is_amount};
 use super::{
-    Arc, Commodity, Features, FixedRoutes, Lists, Measure, Network, Node, Paths, RouteLimits,
-    Variation,
+    Arc, Commodity, Features, FixedRoutes, Fleets, Lists, Measure, Network, Node, Paths,
+    RouteLimits, Variation,
 };
 
 /// A problem as the user states it.
@@ -21,6 +21,7 @@ pub struct Statement {
     /// At most two.
     pub measures: Vec<Measure>,
     pub variation: Option<Variation>,
+    pub fleets: Option<Fleets>,
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -37,6 +38,8 @@ pub enum NetworkError {
     Path(usize),
     #[error("a further measure, a deviation or a price of hired units is out of range")]
     Loads,
+    #[error("the fleets do not match the arcs, or the price of an empty run is out of range")]
+    Fleets,
 }
 
 impl Network {
@@ -53,8 +56,17 @@ impl Network {
 
     /// Checks every invariant that the algorithms rely on.
     pub fn stated(statement: Statement) -> Result<Self, NetworkError> {
-        let Statement { nodes, arcs, commodities, paths, limits, fixed, measures, variation } =
-            statement;
+        let Statement {
+            nodes,
+            arcs,
+            commodities,
+            paths,
+            limits,
+            fixed,
+            measures,
+            variation,
+            fleets,
+        } = statement;
         if let Some(index) = nodes.iter().position(|node| !node.is_valid()) {
             return Err(NetworkError::Node(index));
         }
@@ -78,6 +90,9 @@ impl Network {
         if !are_loads_valid {
             return Err(NetworkError::Loads);
         }
+        if fleets.as_ref().is_some_and(|fleets| !fleets.is_valid(arcs.len())) {
+            return Err(NetworkError::Fleets);
+        }
         let mut network = Self {
             transfer: nodes.iter().map(|node| node.transfer).collect(),
             handling_time: nodes.iter().map(|node| node.handling_time).collect(),
@@ -86,6 +101,8 @@ impl Network {
             commodities,
             measures,
             variation: variation.filter(|own| own.deviation.iter().any(|&sd| sd > 0.0)),
+            one_next_stop: nodes.iter().map(|node| node.one_next_stop).collect(),
+            fleets,
             ..Self::default()
         };
         network.allow(paths, limits, fixed)?;
@@ -114,6 +131,8 @@ impl Network {
             (Features::CONTRACTS, self.arcs.iter().any(|arc| arc.min_units > 0)),
             (Features::MEASURES, !self.measures.is_empty()),
             (Features::VARIATION, self.variation.is_some()),
+            (Features::NEXT_STOPS, self.one_next_stop.contains(&true)),
+            (Features::FLEETS, self.fleets.is_some()),
         ];
         found.into_iter().filter(|own| own.1).map(|own| own.0).collect()
     }

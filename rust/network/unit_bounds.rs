@@ -46,7 +46,8 @@ impl Network {
     pub fn has_whole_costs(&self) -> bool {
         let arcs = self.arcs.iter().flat_map(|arc| [arc.fixed_cost, arc.unit_cost]);
         let direct = self.commodities.iter().map(|commodity| commodity.direct_cost);
-        let mut prices = arcs.chain(direct).chain(self.paths.cost.iter().copied());
+        let empty = self.fleets.iter().flat_map(|fleets| &fleets.empty_cost);
+        let mut prices = arcs.chain(direct).chain(self.paths.cost.iter().chain(empty).copied());
         !self.has(Features::VARIATION) && prices.all(|price| price == price.trunc())
     }
 

@@ -89,7 +89,16 @@ pub fn random_network(seed: u64) -> Network {
             .map(|arc| arc.fixed_cost * [1.0, 1.5, 4.0].choose(rng).unwrap())
             .collect(),
     });
-    let statement =
-        Statement { nodes, arcs, commodities, paths, limits, fixed, measures, variation };
+    let statement = Statement {
+        nodes,
+        arcs,
+        commodities,
+        paths,
+        limits,
+        fixed,
+        measures,
+        variation,
+        fleets: None,
+    };
     Network::stated(statement).unwrap()
 }

@@ -20,13 +20,17 @@ class Network:
     def is_large(self) -> bool:
         """Whether any route is allowed, and commodities times arcs are too many to go through."""
     def evaluate(self, routes: Routes) -> tuple[Ints, Ints, tuple[float, ...]]:
-        """Scaled loads, units, and costs: fixed, flow, path, direct, handling, opening, extras.
+        """Scaled loads, units, and costs by kind.
 
-        The units are those of `equip`. ValueError if the plan is infeasible or late.
+        The kinds are fixed, flow, path, direct, handling, opening, extras and empties. The units
+        are those of `equip`, and the empty runs those of `empty_units`. ValueError if the plan is
+        infeasible or late, splits a next stop, or cannot be balanced.
         """
     def equip(self, routes: Routes) -> Ints:
         """The plan's units, raised to what loads, contracts and keepable lead times need."""
     def fastest(self, commodity: int) -> float:
         """The least time of its allowed routes, with every arc at its most units."""
+    def empty_units(self, units: Ints) -> Ints:
+        """The cheapest empty runs that balance the fleets, or else as many as the limits allow."""
     def unroutable(self, threads: int) -> list[int]:
         """Commodities with no direct option and no route wide and fast enough."""

@@ -51,6 +51,9 @@ impl Population {
     /// Anneals until the budget ends, on every thread of the pool. An iteration is one run, and
     /// under a limit on them one thread works, which makes the search repeatable.
     pub fn evolve(&self, network: &Network, guide: Option<Guide>, seed: u64, budget: Budget) {
+        if network.has(Features::NEXT_STOPS | Features::FLEETS) {
+            return;
+        }
         let problem = &Problem::new(network);
         let is_parallel = budget.iterations.is_none();
         let work = |threads| {
