@@ -2,6 +2,7 @@
 //!
 //! A route takes `Σ legs (transit + wait / units) + Σ transfers handling`.
 
+use super::load::first_false;
 use super::{Commodity, Lists, MAX_VOLUME, Network, Route};
 
 impl Network {
@@ -42,6 +43,39 @@ impl Network {
         commodity.time_allowed() - fixed
     }
 
+    /// Adds to `units`, a count for each of `arcs`, until their waits are within `slack`: each time
+    /// on the leg where a departure saves most time for its price, and up to `most(arc)`. Large
+    /// counts grow by a fraction. Returns the cost; `None` if `steps` additions are not enough.
+    pub fn hasten(
+        &self,
+        arcs: &[u32],
+        slack: f64,
+        units: &mut [i64],
+        most: impl Fn(usize) -> i64,
+        steps: usize,
+    ) -> Option<f64> {
+        let (legs, mut cost) = (0..arcs.len(), 0.0);
+        let arc = |leg: usize| &self.arcs[arcs[leg] as usize];
+        let dearest = legs.clone().map(|leg| arc(leg).fixed_cost).fold(1e-200, f64::max);
+        for _ in 0..=steps {
+            if legs.clone().map(|leg| arc(leg).wait(units[leg])).sum::<f64>() <= slack {
+                return Some(cost);
+            }
+            let room = |leg: usize| most(arcs[leg] as usize).min(MAX_VOLUME) - units[leg];
+            // A free arc has a small price too, or it would grow for ever.
+            let gain = |leg: usize| {
+                let price = arc(leg).fixed_cost.max(1e-9 * dearest);
+                arc(leg).wait(units[leg]) / ((units[leg] + 1) as f64 * price)
+            };
+            let growing = legs.clone().filter(|&leg| arc(leg).wait_time > 0.0 && room(leg) > 0);
+            let leg = growing.max_by(|&a, &b| gain(a).total_cmp(&gain(b)))?;
+            let more = room(leg).min(1 + units[leg] / 64);
+            units[leg] += more;
+            cost += arc(leg).units_cost(more);
+        }
+        None
+    }
+
     /// Adds units until every route that can be on time is, then takes back those not needed.
     pub(super) fn add_departures(&self, routes: &[Route], units: &mut [i64]) {
         if !self.has_waits() {
@@ -50,7 +84,7 @@ impl Network {
         let floor = units.to_vec();
         let mut riders = Vec::new();
         for (k, (commodity, route)) in self.commodities.iter().zip(routes).enumerate() {
-            if commodity.has_promise() && self.hasten(commodity, route.arcs(), units) {
+            if commodity.has_promise() && self.put_on_time(commodity, route.arcs(), units) {
                 riders.extend(route.arcs().iter().map(|&a| (a as usize, k)));
             }
         }
@@ -58,47 +92,25 @@ impl Network {
         let mut raised: Vec<usize> = (0..units.len()).filter(|&a| units[a] > floor[a]).collect();
         raised.sort_by(|&a, &b| self.arcs[b].fixed_cost.total_cmp(&self.arcs[a].fixed_cost));
         for a in raised {
-            let (mut least, mut enough) = (floor[a], units[a]);
-            while least < enough {
-                units[a] = least.midpoint(enough);
-                let is_on_time =
-                    |&k: &usize| self.is_on_time(&self.commodities[k], routes[k].arcs(), units);
-                match riders[a].iter().all(is_on_time) {
-                    true => enough = units[a],
-                    false => least = units[a] + 1,
-                }
-            }
-            units[a] = enough;
+            units[a] = first_false(floor[a], units[a], |count| {
+                units[a] = count;
+                !riders[a].iter().all(|&k| self.is_on_time(&self.commodities[k], routes[k].arcs(), units))
+            });
         }
     }
 
-    /// Puts one route on time if the unit limits allow, and says whether it is. Fractional counts
-    /// are cheapest in proportion to `√(wait / fixed cost)`, so only their level is searched.
-    fn hasten(&self, commodity: &Commodity, arcs: &[u32], units: &mut [i64]) -> bool {
+    /// Says whether the unit limits allow it.
+    fn put_on_time(&self, commodity: &Commodity, arcs: &[u32], units: &mut [i64]) -> bool {
         if self.is_on_time(commodity, arcs, units) {
             return true;
-        }
-        let costs = arcs.iter().map(|&a| self.arcs[a as usize].fixed_cost);
-        let dearest = costs.fold(f64::MIN_POSITIVE, f64::max);
-        let count = |a: usize, exponent: f64| {
-            let arc = &self.arcs[a];
-            let share = (arc.wait_time / (arc.fixed_cost / dearest).max(1e-9)).sqrt();
-            let wanted = (exponent.exp2() * share).round() as i64;
-            wanted.min(arc.max_units).min(MAX_VOLUME).max(units[a])
-        };
-        let is_enough = |exponent: f64| {
-            self.route_time(commodity, arcs, |a| count(a, exponent)) <= commodity.time_allowed()
-        };
-        let (mut low, mut high) = (-128.0f64, 128.0);
-        if !is_enough(high) {
+        } else if !self.can_be_on_time(commodity, arcs) {
             return false;
         }
-        for _ in 0..24 {
-            let middle = low.midpoint(high);
-            (low, high) = if is_enough(middle) { (low, middle) } else { (middle, high) };
-        }
-        let counts: Vec<i64> = arcs.iter().map(|&a| count(a as usize, high)).collect();
+        // A route's time is not added up in the order of its slack.
+        let slack = self.slack(commodity, arcs) - 1e-14 * commodity.lead_time;
+        let mut counts: Vec<i64> = arcs.iter().map(|&a| units[a as usize]).collect();
+        self.hasten(arcs, slack, &mut counts, |a| self.arcs[a].max_units, usize::MAX);
         arcs.iter().zip(counts).for_each(|(&a, count)| units[a as usize] = count);
-        true
+        self.is_on_time(commodity, arcs, units)
     }
 }

@@ -8,30 +8,25 @@ use crate::search::params::PARAMS;
 use crate::search::routes::RouteSource;
 use crate::search::state::State;
 
-/// Adds to `units`, a count for each arc of `route`, until it is on time: each time the departure
-/// that saves most time for its price. Returns what they cost; `None` if a few are not enough.
+/// `Network::hasten` within the lanes' present ranges.
 pub fn hasten<R: RouteSource>(
     state: &State<R, impl Model>,
     route: &R::Route,
-    units: &mut [f64],
+    units: &mut [i64],
+    steps: usize,
 ) -> Option<f64> {
-    let (arcs, mut cost) = (state.source.arcs(route), 0.0);
-    let arc = |leg: usize| &state.network.arcs[arcs[leg] as usize];
-    for _ in 0..=PARAMS.repair.most_departures {
-        let wait = |leg: usize, more: i64| arc(leg).wait(units[leg] as i64 + more);
-        if (0..arcs.len()).map(|leg| wait(leg, 0)).sum::<f64>() <= state.source.slack(route) {
-            return Some(cost);
+    let (arcs, slack) = (state.source.arcs(route), state.source.slack(route));
+    state.network.hasten(arcs, slack, units, |a| state.lanes[a].max_units as i64, steps)
+}
+
+/// Holds the arcs of commodity `k` to at least `units`, a count for each.
+pub fn run_departures(state: &mut State<impl RouteSource, impl Model>, k: usize, units: &[i64]) {
+    for (leg, &units) in units.iter().enumerate() {
+        let a = state.arcs_of(k)[leg] as usize;
+        if units as f64 > state.lanes[a].min_units && state.has_wait(a) {
+            state.hold(a, units as f64, state.lanes[a].max_units);
         }
-        let may_grow = |&leg: &usize| {
-            arc(leg).wait_time > 0.0 && units[leg] < state.lanes[arcs[leg] as usize].max_units
-        };
-        let gain = |leg: usize| (wait(leg, 0) - wait(leg, 1)) / arc(leg).fixed_cost;
-        let legs = (0..arcs.len()).filter(may_grow);
-        let leg = legs.max_by(|&a, &b| gain(a).total_cmp(&gain(b)))?;
-        units[leg] += 1.0;
-        cost += arc(leg).units_cost(1);
     }
-    None
 }
 
 /// Puts the riders of arc `a` on time again, each by another route or by more departures on its
@@ -52,20 +47,15 @@ pub fn rescue(
         }
         let own = state.assignment.routes[k];
         units.clear();
-        units.extend(state.arcs_of(k).iter().map(|&b| state.lanes[b as usize].min_units));
-        let cost = hasten(state, &own, &mut units);
+        units.extend(state.arcs_of(k).iter().map(|&b| state.lanes[b as usize].min_units as i64));
+        let cost = hasten(state, &own, &mut units, PARAMS.repair.most_departures);
         state.work += 4;
         if let Some((_, route)) = state.best_within(k, share * cost.unwrap_or(f64::INFINITY)) {
             state.assign(k, route);
             continue;
         }
         cost?;
-        for (leg, &units) in units.iter().enumerate() {
-            let b = state.arcs_of(k)[leg] as usize;
-            if units > state.lanes[b].min_units {
-                state.hold(b, units, state.lanes[b].max_units);
-            }
-        }
+        run_departures(state, k, &units);
     }
     Some(())
 }

@@ -46,7 +46,7 @@ fn draw(
     if !opens {
         return Some(());
     }
-    let mut counts = [0.0; 16];
+    let mut counts = [0; 16];
     let counts = counts.get_mut(..new.len().min(16))?;
     for (leg, &a) in new.iter().enumerate() {
         let lane = &state.lanes[a as usize];
@@ -62,16 +62,16 @@ fn draw(
         let grows =
             is_new && (units == 0.0 || (units < lane.max_units && mover.rng.random_ratio(1, 4)));
         match counts.get_mut(leg) {
-            Some(count) => *count = units + f64::from(grows),
+            Some(count) => *count = units as i64 + i64::from(grows),
             None if grows => _ = mover.change_units(state, a, 1.0),
             None => (),
         }
     }
     if state.lanes.is_timed() && counts.len() == new.len() {
-        hasten(state, &route, counts)?;
+        hasten(state, &route, counts, PARAMS.repair.most_departures)?;
     }
     for (&a, &count) in new.iter().zip(&*counts) {
-        let more = count - state.lanes[a as usize].units();
+        let more = count as f64 - state.lanes[a as usize].units();
         if more > 0.0 && state.network.arcs[a as usize].fixed_cost > 0.0 {
             mover.change_units(state, a, more)?;
         }
