@@ -11,6 +11,7 @@ use super::certificate::certificate_fields;
 use super::network::PyNetwork;
 use crate::network::Network;
 use crate::progress::{Budget, Event, Progress, Source};
+use crate::search;
 use crate::session::Session;
 use crate::threads::with_threads;
 
@@ -152,6 +153,21 @@ impl PySession {
     }
 }
 
+#[pyfunction]
+fn put_back<'py>(
+    network: &PyNetwork,
+    plan: &Bound<'py, PyAny>,
+    start: &Bound<'py, PyAny>,
+    seconds: f64,
+) -> PyResult<(PlanArrays<'py>, bool)> {
+    let (py, network, progress) = (plan.py(), &network.0, &Progress::new(0.0));
+    let (plan, start) = (read_plan(network, plan)?, read_plan(network, start)?.routes);
+    let budget = Budget::new(progress, seconds, None);
+    let (plan, is_complete) = py.detach(|| search::put_back(network, plan, &start, budget));
+    Ok((plan_arrays(py, network, &plan), is_complete))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(put_back, module)?)?;
     module.add_class::<PySession>()
 }

@@ -94,7 +94,9 @@ impl Network {
         for a in raised {
             units[a] = first_false(floor[a], units[a], |count| {
                 units[a] = count;
-                !riders[a].iter().all(|&k| self.is_on_time(&self.commodities[k], routes[k].arcs(), units))
+                !riders[a]
+                    .iter()
+                    .all(|&k| self.is_on_time(&self.commodities[k], routes[k].arcs(), units))
             });
         }
     }

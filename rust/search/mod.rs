@@ -25,7 +25,7 @@ mod testing;
 #[cfg(test)]
 mod tests;
 
-pub use construct::follow_flows;
+pub use construct::{follow_flows, put_back};
 pub use first_plan::first_plan;
 pub use moves::Statistics;
 pub use population::{Guide, Population};

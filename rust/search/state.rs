@@ -294,6 +294,20 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
         self.route_change + self.touched.iter().map(change).sum::<f64>()
     }
 
+    /// Whether the trial keeps every limit, and truly costs nothing but for rounding.
+    pub fn is_free(&self) -> bool {
+        let moved = self.assignment.moved.iter();
+        let (mut change, mut scale) =
+            (self.route_change, moved.map(|m| self.source.cost(&m.1)).sum::<f64>());
+        for Touched { arc, before, .. } in &self.touched {
+            let a = *arc as usize;
+            let (old, new) = (self.true_cost(a, before), self.true_cost(a, &self.lanes[a]));
+            change += if new.1 { f64::INFINITY } else { new.0 - old.0 };
+            scale += (new.0 - old.0).abs();
+        }
+        change <= 1e-14 * scale
+    }
+
     pub fn keep(&mut self) {
         self.cost += std::mem::take(&mut self.route_change);
         while let Some(Touched { arc, before, .. }) = self.touched.pop() {

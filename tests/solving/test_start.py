@@ -2,13 +2,13 @@ import random
 
 import mcnd
 import pytest
-from mcnd import Instance
+from mcnd import Instance, _core
 from mcnd.checking.evaluation import equip
 from mcnd.checking.matching import match
-from mcnd.checking.pricing import price
+from mcnd.checking.pricing import as_arrays, as_ways, price
+from mcnd.data.arrays import Routes
 from mcnd.data.result import StartFigures
 from mcnd.io.plans.reading import read_plan
-from mcnd.solving.restoring import put_back
 from planning import TODAY, TODAY_COST, depot, random_routes, ruled_tables
 from samples import EXAMPLES, line
 from small import random_tables
@@ -20,6 +20,12 @@ def solve(instance, start, iterations=100):
 
 def ways_of(instance, plan):
     return match(instance, read_plan(plan, instance)).ways
+
+
+def put_back(instance, ways, units, start):
+    plan, start = as_arrays(ways, len(ways), units), as_arrays(start, len(ways))
+    routes = Routes(*_core.engine.put_back(instance._network, plan, start, 60)[0])
+    return as_ways(routes), routes.units
 
 
 def test_the_summary_shows_the_saving():
@@ -70,7 +76,7 @@ def test_putting_back_stays_feasible_and_never_costs():
         ways, start = (ways_of(instance, random_routes(tables, rng)) for _ in range(2))
         units = equip(instance, ways, {})
         if not (before := price(instance, ways, units)).violations:
-            after = price(instance, ways, put_back(instance, ways, units, start, 60)[0])
+            after = price(instance, *put_back(instance, ways, units, start))
             assert (after.violations, after.cost <= before.cost * (1 + 1e-12)) == ((), True), seed
             moved += after.plan.routes != before.plan.routes
     assert moved > 40
@@ -98,5 +104,5 @@ def test_routes_that_tie_only_together_go_back_together():
     arcs = {"from": list("AXAY"), "to": list("XDYD"), "capacity": [9] * 4, "fixed_cost": [5] * 4}
     instance = Instance.from_tables(**line(demands=[1, 1], names="AD") | {"arcs": arcs})
     ways, start = {0: (0, 1), 1: (0, 1)}, {0: (2, 3), 1: (2, 3)}
-    units, _ = put_back(instance, ways, equip(instance, ways, {}), start, 60)
+    ways, units = put_back(instance, ways, equip(instance, ways, {}), start)
     assert (ways, units.tolist()) == (start, [0, 0, 1, 1])

@@ -3,7 +3,7 @@ from typing import Any, final
 from mcnd._core import Network
 from mcnd.data.arrays import Flags, Ints, Routes
 
-__all__ = ["Session"]
+__all__ = ["Session", "put_back"]
 
 @final
 class Session:
@@ -30,3 +30,8 @@ class Session:
         """The fields of `Strengthening`, with rows as tuples, and the `variables` that remain."""
     def certificate(self) -> dict[str, Any] | None:
         """The fields of `CertificateArrays`."""
+
+def put_back(
+    network: Network, plan: Routes, start: Routes, seconds: float
+) -> tuple[tuple[Flags, Ints, Ints, Ints], bool]:
+    """The plan with those routes of `start` that cost nothing more, and whether all were tried."""

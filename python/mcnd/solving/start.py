@@ -6,6 +6,7 @@ import contextlib
 import dataclasses
 from typing import Any
 
+from mcnd import _core
 from mcnd.checking.allowed import Allowed
 from mcnd.checking.evaluation import price_matched, units_of
 from mcnd.checking.flows import as_arrays, as_ways
@@ -17,13 +18,12 @@ from mcnd.data.run_state import Run
 from mcnd.data.wording import counted
 from mcnd.errors import InputError
 from mcnd.io.plans.reading import read_plan
-from mcnd.solving.restoring import SAME_COST, put_back
 
-RESERVE = (2e-4, 0.1)
-"""The time held back for putting routes back: seconds per route, and the most as a share."""
+SAME_COST = 1e-14
+"""By this fraction a sum may be off through rounding."""
 
 RESTORING_GRACE = 0.5
-"""Seconds past the time limit, or past Ctrl-C, that may go into it as well."""
+"""Seconds past the time limit, or past Ctrl-C, that may go into putting routes back."""
 
 
 class Start:
@@ -49,15 +49,12 @@ class Start:
         self._violations = priced.violations
         self._warnings = [*proposal.warnings, *matched.warnings]
         self._feasible: Routes | None = None
-        self._time_limit: float | None = None
 
     def begin(self, run: Run) -> Routes:
         """Offer the run the plan if it is feasible, and give the routes from which to construct.
 
         A commodity that is new, or whose route is no longer allowed, has no arcs there.
         """
-        self._time_limit = run.time_limit
-        run.time_limit -= min(RESERVE[0] * len(self._ways), RESERVE[1] * run.time_limit)
         for warning in self._warnings:
             run.warn(warning)
         if self._violations:
@@ -74,7 +71,7 @@ class Start:
 
     def finish(self, run: Run, *, interrupted: bool) -> StartFigures:
         """Undo the changes that gain nothing, and say what became of the start."""
-        run.time_limit, kept = self._time_limit or run.time_limit, 0
+        kept = 0
         if run.routes is not None and run.cost is not None:
             seconds = RESTORING_GRACE + (0 if interrupted else run.remaining())
             with contextlib.suppress(KeyboardInterrupt):
@@ -89,9 +86,9 @@ class Start:
     def _restore(self, run: Run, best: Routes, cost: float, seconds: float) -> None:
         routes = self._feasible
         if routes is None or sum(run.network.evaluate(routes)[2]) > cost * (1 + SAME_COST):
-            ways, units = as_ways(best), run.network.evaluate(best)[1]
-            units, complete = put_back(self._instance, ways, units, self._ways, seconds)
-            routes = as_arrays(ways, self._count, units)
+            start = as_arrays(self._ways, self._count)
+            arrays, complete = _core.engine.put_back(run.network, best, start, seconds)
+            routes = Routes(*arrays)
             if not complete:
                 run.warn("time ran out before every route of the start was tried for putting back")
         run.offer_routes(routes)

@@ -1,10 +1,12 @@
-//! Plans to start from.
+//! Plans to start from, and the return to a start that the user brought.
 
 mod departures;
 mod dive;
 mod insertion;
+mod put_back;
 mod slope_scaling;
 
 pub use dive::{dive, follow_average, follow_flows};
 pub use insertion::make_feasible;
+pub use put_back::put_back;
 pub use slope_scaling::{full_loads, hub_and_spoke};

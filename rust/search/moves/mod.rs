@@ -21,4 +21,5 @@ pub use adopt::adopt;
 pub use best_route::sweep;
 pub use dispatch::{applies, attempt};
 pub use mover::{Bias, Mover};
+pub use promises::assign_on_time;
 pub use statistics::{Statistics, Tally};

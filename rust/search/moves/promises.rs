@@ -20,13 +20,34 @@ pub fn hasten<R: RouteSource>(
 }
 
 /// Holds the arcs of commodity `k` to at least `units`, a count for each.
-pub fn run_departures(state: &mut State<impl RouteSource, impl Model>, k: usize, units: &[i64]) {
+fn run_departures(state: &mut State<impl RouteSource, impl Model>, k: usize, units: &[i64]) {
     for (leg, &units) in units.iter().enumerate() {
         let a = state.arcs_of(k)[leg] as usize;
         if units as f64 > state.lanes[a].min_units && state.has_wait(a) {
             state.hold(a, units as f64, state.lanes[a].max_units);
         }
     }
+}
+
+/// Gives commodities new routes, with the departures that they need, and drops those that nobody
+/// needs any more. `None` if one cannot be on time.
+pub fn assign_on_time<R: RouteSource>(
+    mover: &mut Mover,
+    state: &mut State<R, impl Model>,
+    routes: &[(usize, R::Route)],
+) -> Option<()> {
+    routes.iter().for_each(|&(k, route)| state.assign(k, route));
+    for (k, route) in routes {
+        if state.is_late(*k) {
+            let units =
+                |&a: &u32| state.lanes[a as usize].min_units.max(state.units_for_load(a as usize));
+            let mut units: Vec<i64> = state.arcs_of(*k).iter().map(|a| units(a) as i64).collect();
+            hasten(state, route, &mut units, usize::MAX)?;
+            run_departures(state, *k, &units);
+        }
+    }
+    trim_touched(mover, state, f64::INFINITY);
+    Some(())
 }
 
 /// Puts the riders of arc `a` on time again, each by another route or by more departures on its

@@ -42,12 +42,48 @@ impl RoutePool {
         usage: &[f64],
         budget: Budget,
     ) -> Option<(Self, Vec<u32>)> {
-        let (mut pool, mut routes, mut uses) = (Self::default(), Vec::new(), Vec::new());
         let mut detours = Detours::new(network, sizes, plan, usage);
-        for (k, commodity) in network.commodities.iter().enumerate() {
+        Self::gather(network, plan, |k, add| {
             if (k % 256 == 0 || network.listed(k).is_none()) && budget.is_over() {
                 return None;
             }
+            match network.listed(k) {
+                Some(paths) => {
+                    paths.for_each(|p| add(&network.paths.arcs[p], network.paths.cost[p]))
+                }
+                None => detours.around(k, &plan[k]).iter().for_each(|arcs| add(arcs, 0.0)),
+            }
+            Some(())
+        })
+    }
+
+    /// Like `new`, with just the routes of `plan` and those of `other` that are allowed.
+    pub fn of_plans(network: &Network, plan: &Routes, other: &[Route]) -> Option<(Self, Vec<u32>)> {
+        Self::gather(network, plan, |k, add| {
+            for route in [&plan[k], &other[k]] {
+                if let (Route::Arcs(arcs), Some(cost)) = (route, network.route_cost(k, route)) {
+                    add(arcs, cost);
+                }
+            }
+            Some(())
+        })
+    }
+
+    /// Where the pool has this route of commodity `k`.
+    pub fn find(&self, k: usize, route: &Route) -> Option<u32> {
+        let is_direct = *route == Route::Direct;
+        self.routes(k)
+            .find(|own| self.is_direct(own) == is_direct && self.arcs(own) == route.arcs())
+    }
+
+    /// `list(k, add)` calls `add(arcs, path cost)` for each route of commodity `k`.
+    fn gather(
+        network: &Network,
+        plan: &Routes,
+        mut list: impl FnMut(usize, &mut dyn FnMut(&[u32], f64)) -> Option<()>,
+    ) -> Option<(Self, Vec<u32>)> {
+        let (mut pool, mut routes, mut uses) = (Self::default(), Vec::new(), Vec::new());
+        for (k, commodity) in network.commodities.iter().enumerate() {
             let direct = Entry { cost: commodity.direct_cost, start: 1, end: 0 };
             let mut entries = Vec::from_iter(direct.cost.is_finite().then_some(direct));
             let mut add = |arcs: &[u32], cost: f64| {
@@ -58,16 +94,10 @@ impl RoutePool {
                     entries.push(Entry { cost, start, end: pool.arcs.len() as u32 });
                 }
             };
-            match network.listed(k) {
-                Some(paths) => {
-                    paths.for_each(|p| add(&network.paths.arcs[p], network.paths.cost[p]))
-                }
-                None => detours.around(k, &plan[k]).iter().for_each(|arcs| add(arcs, 0.0)),
-            }
+            list(k, &mut add)?;
             entries.sort_by(|a, b| a.cost.total_cmp(&b.cost));
             pool.entries.push(entries);
-            let own = pool.routes(k).find(|route| pool.is(route, &plan[k]));
-            routes.push(own.or(pool.routes(k).next())?);
+            routes.push(pool.find(k, &plan[k]).or(pool.routes(k).next())?);
             for route in pool.routes(k) {
                 pool.slacks.push(network.slack(commodity, pool.arcs(&route)));
                 if needs_units(network, k) {
@@ -92,10 +122,6 @@ impl RoutePool {
 
     fn is_direct(&self, route: &u32) -> bool {
         self.entry(route).start > self.entry(route).end
-    }
-
-    fn is(&self, route: &u32, other: &Route) -> bool {
-        self.is_direct(route) == (*other == Route::Direct) && self.arcs(route) == other.arcs()
     }
 }
 
