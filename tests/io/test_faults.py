@@ -19,7 +19,7 @@ def read_changed(folder, table, old, new, **others):
         ("arcs", "900", "9_00", 3, "is not a number"),
         ("arcs", "900", "-900", 3, "fixed_cost '-900' is negative"),
         ("arcs", "900", "1e400", 3, "is above the limit"),
-        ("arcs", "900", "", 3, "fixed_cost is empty"),
+        ("arcs", "1250.5", "", 2, "fixed_cost is empty"),
         ("arcs", "8000", "0", 5, "capacity '0' is zero"),
         ("arcs", ",3,", ",2.5,", 3, "max_units '2.5' is not a whole number"),
         ("arcs", "80.5", "80,5", 3, "more cells than the header's 7"),

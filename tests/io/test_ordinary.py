@@ -37,7 +37,7 @@ def test_usual_headings(arcs, commodities, tmp_path):
         ("Commodity", "Steel", "Wood", ("Steel", "Wood")),
         ("Commodity,Shipment ID", "Steel,S1", "Wood,S2", ("S1", "S2")),
         ("Commodity,Order No", "Steel,S1", "Steel,S2", ("S1", "S2")),
-        ("Order No", "S1", "S1", ("1", "2")),
+        ("Reference", "S1", "S1", ("1", "2")),
     ],
 )
 def test_shipments_need_no_id(headings, first, second, ids, tmp_path):

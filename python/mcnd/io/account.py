@@ -11,7 +11,7 @@ from mcnd.data.instance import Instance
 from mcnd.data.proposal import Proposal
 from mcnd.io.problems import Problems, listed, quoted, suggestion
 from mcnd.io.tables.header import named, unseen_unit
-from mcnd.io.tables.schema import Heading, Schema, column_letter, headings_called, simplify
+from mcnd.io.tables.schema import Heading, Schema, column_letter, headings_called
 from mcnd.io.tables.table import Table
 
 
@@ -23,7 +23,8 @@ def tables_read(tables: Mapping[str, Table]) -> dict[str, TableRead]:
     def described(table: Table) -> TableRead:
         in_order = sorted(table.headings.items(), key=lambda entry: entry[1].position)
         columns: dict[str, str | None] = {column: text(heading) for column, heading in in_order}
-        columns |= {column: None for column in table.columns if column not in columns}
+        made = ["id"] if table.place else table.columns
+        columns |= {c: None for c in made if c in table.columns and c not in columns}
         unread = tuple(map(text, _unread(table)))
         file = Path(re.sub(r", sheet ['\"].*", "", table.source))
         return TableRead(file, table.source, len(table), columns, unread)
@@ -92,7 +93,7 @@ def _unread(table: Table) -> list[Heading]:
 
 def _with_hint(heading: Heading, table: Table, schema: Schema) -> str:
     asked = schema.ignored & schema.candidates([heading.text]).keys()
-    if asked or simplify(heading.text) in map(simplify, schema.ignored):
+    if asked or schema.ignores(heading):
         return f"{named(heading)} (ignored)"
     if any(heading.text == other.text for other in table.headings.values()):
         return f"{named(heading)} (column {column_letter(heading.position)})"

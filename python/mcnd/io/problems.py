@@ -81,7 +81,8 @@ class _Capped:
             return
         place = source if row is None else f"{source}, row {row}"
         text = cause if isinstance(cause, str) else cause()
-        shown.append((row or 0, f"{place}: {text}" if place else text))
+        if (entry := (row or 0, f"{place}: {text}" if place else text)) not in shown:
+            shown.append(entry)
 
     def lines(self, rest: str) -> Iterator[str]:
         for group, shown in self._shown.items():

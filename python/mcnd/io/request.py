@@ -69,11 +69,9 @@ def requested_schemas(
             continue
         schema, name = _split(key, known)
         column = _column(schema, name) or name
-        if column in schema.required and simplify(name) == simplify(column):
+        if column in schema.required and _is_name(name, column):
             raise InputError(f"{schema.name}.{column} is required, and cannot be ignored")
-        ignored = (
-            column if column in schema.optional and simplify(name) == simplify(column) else name
-        )
+        ignored = column if column in schema.optional and _is_name(name, column) else name
         change(schema.name, ignored=schemas[schema.name].ignored | {ignored})
     return [schema for name, schema in schemas.items() if name not in left_out]
 
@@ -101,6 +99,11 @@ def _condition(key: str, value: Any) -> Condition:
     elif len(values) == 1 and values[0].startswith(("!=", "<=", ">=")):
         sign, values = values[0][:2], [values[0][2:].strip()]
     return Condition(heading.strip(), sign, tuple(values))
+
+
+def _is_name(text: str, column: str) -> bool:
+    """`Capacity (m3)` is one heading, and not the column."""
+    return simplify(text) == simplify(column) and not set("([") & set(text)
 
 
 def _known_column(schema: Schema, name: str) -> str:
@@ -134,5 +137,7 @@ def _split(key: str, known: Sequence[Schema]) -> tuple[Schema, str]:
 
 def _column(schema: Schema, name: str) -> str | None:
     """The column that has this name or synonym."""
+    if own := [column for column in schema.columns if simplify(column) == simplify(name)]:
+        return own[0]
     found = schema.candidates([name])
-    return next((column for column, (own, *_) in found.items() if own.rank <= SYNONYM), None)
+    return next((column for column, (best, *_) in found.items() if best.rank <= SYNONYM), None)

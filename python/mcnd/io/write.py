@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mcnd.data.arrays import UNLIMITED, Floats, Ints, NetworkData, PathData, Rules
+from mcnd.data.arrays import NO_FLEET, UNLIMITED, Floats, Ints, NetworkData, PathData, Rules
 from mcnd.data.labels import Labels, arc_label, arcs_by_leg
 from mcnd.data.volume import Volume
 from mcnd.errors import InputError
@@ -28,7 +28,7 @@ def to_tables(data: NetworkData, labels: Labels) -> dict[str, Columns]:
     def names(nodes: Ints) -> list[str]:
         return [labels.nodes[node] for node in nodes.tolist()]
 
-    rules = data.rules
+    rules, further = data.rules, [*enumerate(data.rules.measures, 2)]
     tails, heads = names(data.tail), names(data.head)
     implied = map(arc_label, tails, heads)
     ids = [None if own == label else own for own, label in zip(labels.arcs, implied, strict=True)]
@@ -45,6 +45,13 @@ def to_tables(data: NetworkData, labels: Labels) -> dict[str, Columns]:
             **_if_any("transit_time", rules.transit_time.tolist(), 0),
             **_if_any("wait_time", rules.wait_time.tolist(), 0),
             **_if_any("min_units", rules.min_units.tolist(), 0),
+            **{f"capacity_{n}": _limits(own.capacity, own.scale) for n, own in further},
+            **_unless_none("extra_cost", rules.extra_cost),
+            **_if_any(
+                "fleet",
+                [None if f == NO_FLEET else rules.fleet_names[f] for f in rules.fleet.tolist()],
+            ),
+            **_unless_none("empty_cost", rules.empty_cost),
             **_if_any("id", labels.arcs if parallel else ids),
         },
         "commodities": {
@@ -55,6 +62,8 @@ def to_tables(data: NetworkData, labels: Labels) -> dict[str, Columns]:
             **_if_any("direct_cost", _finite(data.direct_cost)),
             **_if_any("lead_time", _finite(rules.lead_time)),
             **_if_any("fixed_route", _fixed_routes(rules, names(data.origin), heads)),
+            **{f"demand_{n}": _volumes(own.demand, own.scale) for n, own in further},
+            **_if_any("demand_sd", rules.demand_sd.tolist(), 0),
         },
         "nodes": {
             "id": list(labels.nodes),
@@ -65,6 +74,9 @@ def to_tables(data: NetworkData, labels: Labels) -> dict[str, Columns]:
             **_if_any("handling_time", rules.handling_time.tolist(), 0),
             **_if_any("max_throughput", _limits(rules.max_throughput, data.volume_scale)),
             **_if_any("opening_cost", rules.opening_cost.tolist(), 0),
+            **_if_any(
+                "one_next_stop", ["yes" if one else "no" for one in rules.one_next_stop], "no"
+            ),
         },
     }
     if data.paths is not None:
@@ -110,6 +122,10 @@ def _limits(scaled: Ints, scale: int) -> list[Any]:
 
 def _if_any(name: str, values: Sequence[Any], default: Any = None) -> Columns:
     return {name: list(values)} if any(value != default for value in values) else {}
+
+
+def _unless_none(name: str, values: Floats | None) -> Columns:
+    return {} if values is None else {name: values.tolist()}
 
 
 def _finite(values: Floats) -> list[float | None]:

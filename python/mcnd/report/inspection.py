@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from mcnd.data.arrays import Floats
+from mcnd.data.arrays import UNLIMITED, Floats
 from mcnd.data.inspection import Inspection, TableRead
 from mcnd.data.instance import Instance
 from mcnd.data.wording import counted
@@ -41,7 +41,15 @@ def _totals(instance: Instance) -> summary.Rows:
     columns: dict[str, Floats] = {
         "capacity": data.capacity / data.volume_scale,
         "demand": data.demand / data.volume_scale,
+        "demand_sd": rules.demand_sd,
+        **{
+            f"{column}_{number}": np.where(values == UNLIMITED, np.inf, values / own.scale)
+            for number, own in enumerate(rules.measures, 2)
+            for column, values in (("capacity", own.capacity), ("demand", own.demand))
+        },
         "fixed_cost": data.fixed_cost,
+        "extra_cost": np.zeros(0) if rules.extra_cost is None else rules.extra_cost,
+        "empty_cost": np.zeros(0) if rules.empty_cost is None else rules.empty_cost,
         "unit_cost": data.unit_cost,
         "direct_cost": data.direct_cost,
         "length": instance._labels.length,
@@ -57,6 +65,8 @@ def _totals(instance: Instance) -> summary.Rows:
         if (given := values[np.isfinite(values)]).any():
             low, high = given.min(), given.max()
             span = f"{low:,.10g}" if low == high else f"{low:,.10g} to {high:,.10g}"
-            total = f", {math.fsum(given):,.10g} in all" * (name in ("demand", "direct_cost"))
+            total = f", {math.fsum(given):,.10g} in all" * (
+                name in ("demand", "demand_2", "demand_3", "direct_cost")
+            )
             rows.append((name, span + total))
     return rows

@@ -10,15 +10,18 @@ import dataclasses
 import re
 from collections.abc import Mapping, Sequence
 
+from mcnd.io.network.counts import multiply_pieces, settle_counts
+from mcnd.io.network.measuring import measure_name
+from mcnd.io.network.prices import set_percentages_apart
 from mcnd.io.network.quantities import Quantity, quantities
 from mcnd.io.network.rates import convert_rates
 from mcnd.io.network.scaled_cells import read_scaled_cells
 from mcnd.io.problems import quoted
 from mcnd.io.tables import numerals
-from mcnd.io.tables.measures import COUNTS, UNIT, WORKING_DAY, Measure, is_volume, ratio, times
+from mcnd.io.tables.measures import COUNTS, WORKING_DAY, Measure, is_volume, ratio, times
 from mcnd.io.tables.table import Table
 from mcnd.io.tables.units import MONEY
-from mcnd.io.tables.vocabulary import SCHEMAS
+from mcnd.io.tables.vocabulary import FURTHER, LANE_TABLES, SCHEMAS
 
 _AMOUNTS = {n for s in SCHEMAS for n, c in s.columns.items() if c.kind not in (None, "count")}
 _PLURAL = re.compile(r"(?!actuals|sales|values|estimates|forecasts)[a-z]{2,}[^\Wsu]s")
@@ -26,23 +29,31 @@ _FIRST = ("demand", "lead_time", "capacity")
 """The columns whose unit the others take, in this order."""
 
 
-def convert_units(tables: Mapping[str, Table], decimal: str | None) -> None:
+def convert_units(tables: Mapping[str, Table], decimal: str | None) -> list[str]:
+    """Gives the names of the measures, such as `cube (m3)`."""
+    for name in tables.keys() & LANE_TABLES:
+        set_percentages_apart(tables[name])
     found = [q for s in SCHEMAS if s.name in tables for q in quantities(tables[s.name], s)]
-    found.sort(key=lambda q: _FIRST.index(q.column) if q.column in _FIRST else len(_FIRST))
     numerals.settle_decimal_marks(tables.values(), decimal, _AMOUNTS)
     for quantity in found:
         if cause := quantity.unit.fault or _misfit(quantity):
             quantity.refuse(cause)
         read_scaled_cells(quantity)
+    found = multiply_pieces(found)
+    found.sort(key=lambda q: _FIRST.index(q.stem) if q.stem in _FIRST else len(_FIRST))
     _check_periods(found)
     for quantity in found:
         _take_remark_as_unit(quantity)
-    volumes = [q for q in found if q.kind == "volume"]
-    _drop_generic_units(volumes)
-    volume, mixed = _align(volumes)
+    names, aligned = [], []
+    for suffix in ("", *(f"_{number}" for number in FURTHER)):
+        volumes = [q for q in found if q.kind == "volume" and q.column == q.stem + suffix]
+        settle_counts(volumes)
+        aligned.append(_align(volumes))
+        names.append(measure_name(tables["commodities"], f"demand{suffix}", aligned[-1][0]))
     length, _ = _align([q for q in found if q.kind == "length"])
     _align([q for q in found if q.kind == "time"])
-    convert_rates([q for q in found if q.kind in MONEY], tables, volume, mixed, length)
+    convert_rates([q for q in found if q.kind in MONEY], tables, *aligned[0], length)
+    return names
 
 
 def _misfit(quantity: Quantity) -> str:
@@ -59,7 +70,7 @@ def _misfit(quantity: Quantity) -> str:
         return "is not a number of trucks"
     for divisor in unit.per:
         by_period = divisor.dimension == "time" and kind in ("volume", "count")
-        per_unit = quantity.column == "capacity" and divisor.dimension != "length"
+        per_unit = quantity.stem == "capacity" and divisor.dimension != "length"
         if not (by_period or per_unit or divisor.dimension in COUNTS):
             return f"is per {divisor.name}, which {quantity.column} cannot be"
     return ""
@@ -93,15 +104,6 @@ def _take_remark_as_unit(quantity: Quantity) -> None:
         quantity.unit = dataclasses.replace(unit, measure=Measure(word, word))
 
 
-def _drop_generic_units(volumes: Sequence[Quantity]) -> None:
-    """`(units)` may be pallets or cases, but is no weight."""
-    measures = [q.unit.measure for q in volumes if q.unit.measure]
-    if not any(measure.dimension in ("weight", "space") for measure in measures):
-        for quantity in volumes:
-            if quantity.unit.measure == UNIT:
-                quantity.unit = dataclasses.replace(quantity.unit, measure=None)
-
-
 def _align(group: Sequence[Quantity]) -> tuple[Measure | None, bool]:
     """The unit that all now have, if any is stated, and whether they had several."""
     stated = [(q, times(q.unit.measure, q.unit.multiple)) for q in group if q.unit.measure]
@@ -130,7 +132,7 @@ def _align(group: Sequence[Quantity]) -> tuple[Measure | None, bool]:
         elif assumed:
             quantity.note("conversions", f"is read as {target.name}{assumed}")
     for quantity in bare:
-        paired = is_volume(target) and quantity.column in _FIRST and not quantity.unit.remark
+        paired = is_volume(target) and quantity.stem in _FIRST and not quantity.unit.remark
         if mixed:
             quantity.refuse(f"states no unit, and the other {quantity.kind}s are in several")
         elif not paired or any(q.column == quantity.column for q, _ in stated):

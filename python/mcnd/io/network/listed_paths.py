@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import chain, pairwise, product, repeat
@@ -13,7 +12,7 @@ import numpy as np
 from mcnd.data.arrays import NetworkData, PathData
 from mcnd.data.labels import Labels, arcs_by_leg
 from mcnd.io.limits import MAX_LEGS, MAX_ROWS
-from mcnd.io.network.names import Names
+from mcnd.io.network.names import ARROW, Names
 from mcnd.io.problems import Message, quoted, suggestion
 from mcnd.io.tables import numerals
 from mcnd.io.tables.screening import says_none
@@ -27,8 +26,6 @@ MAX_NAME_PIECES = 12
 
 DIRECT = "direct"
 """The route of a direct shipment."""
-
-_ARROW = re.compile("-?>|→")
 
 
 class _Fault(Exception):
@@ -182,7 +179,7 @@ def split_names(text: str, known: Names) -> list[str]:
     try:
         return _split(text, known, "node")
     except _Fault:
-        return [piece.strip() for piece in _ARROW.split(text)]
+        return [piece.strip() for piece in ARROW.split(text)]
 
 
 def _split(text: str, known: Names, kind: str) -> list[str]:
@@ -192,7 +189,7 @@ def _split(text: str, known: Names, kind: str) -> list[str]:
         raise _Fault(f"the route is longer than the limit of {MAX_LEGS:,} legs")
     if all(map(known.__contains__, pieces)):
         return pieces
-    trimmed = [known.find(piece.strip()) or piece.strip() for piece in _ARROW.split(text)]
+    trimmed = [known.find(piece.strip()) or piece.strip() for piece in ARROW.split(text)]
     unknown = next((name for name in trimmed if name not in known), None)
     if unknown is None:
         return trimmed

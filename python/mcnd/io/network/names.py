@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
-from itertools import chain
+from functools import cache, cached_property
+from itertools import chain, pairwise
 
 from mcnd.data.arrays import NetworkData
 from mcnd.data.labels import Labels, arc_label
@@ -15,7 +15,11 @@ from mcnd.io.tables.cells import Formatted, as_shown, squeezed
 from mcnd.io.tables.screening import says_none
 from mcnd.io.tables.table import Table
 
-_NODES = ("arcs.from", "arcs.to", "commodities.origin", "commodities.destination", "nodes.id")
+NODE_COLUMNS = {"arcs": ("from", "to"), "commodities": ("origin", "destination"), "nodes": ("id",)}
+ARROW = re.compile("-?>|→")
+
+_NODES = tuple(f"{table}.{column}" for table, own in NODE_COLUMNS.items() for column in own)
+_ROUTES = (("paths", "route"), ("commodities", "fixed_route"))
 _SHIPMENTS = ("commodities.id", "paths.commodity")
 
 _WRAPPED = re.compile("[\\t\\n\\r]")
@@ -47,12 +51,47 @@ def unify_names(tables: Mapping[str, Table]) -> dict[str, dict[str, str]]:
         "commodities": _show_formats(present(_SHIPMENTS), []),
         "arcs": _show_formats(present(["arcs.id"]), present(["paths.arc_ids"])),
     }
-    _join_spellings(present(_NODES))
+    _join_spellings(tables, present(_NODES))
     for table, column in present(["arcs.id"]):
         cells = table.columns[column]
         if blanks := {c for c in set(cells) if c and says_none(c) and cells.count(c) > 1}:
             table.columns[column] = ["" if cell in blanks else cell for cell in cells]
     return stored
+
+
+def node_cells(tables: Mapping[str, Table]) -> Iterator[tuple[str, str, list[str]]]:
+    """Each column that names nodes: its table's name, its own, and its cells."""
+    for name, columns in NODE_COLUMNS.items():
+        for column in columns if name in tables else ():
+            yield name, column, tables[name].cells(column)
+
+
+def names_outside(tables: Mapping[str, Table], table: Table) -> set[str]:
+    """The nodes that the other tables name, as they are shown."""
+    others = (set(cells) for name, _, cells in node_cells(tables) if tables[name] is not table)
+    return set(map(as_shown, set().union(*others)))
+
+
+def rename_nodes(tables: Mapping[str, Table], renamed: Mapping[str, str]) -> None:
+    for name, column, cells in node_cells(tables):
+        tables[name].columns[column] = [renamed.get(as_shown(cell), cell) for cell in cells]
+    for table, column in _routes(tables):
+        table.columns[column] = [
+            ">".join(renamed.get(stop, stop) for stop in stops)
+            if not renamed.keys().isdisjoint(stops := _stops(route))
+            else route
+            for route in table.columns[column]
+        ]
+
+
+def _routes(tables: Mapping[str, Table]) -> _Columns:
+    return [
+        (tables[name], c) for name, c in _ROUTES if name in tables and c in tables[name].columns
+    ]
+
+
+def _stops(route: str) -> list[str]:
+    return [stop.strip() for stop in ARROW.split(route)]
 
 
 def with_stored(labels: Labels, data: NetworkData, stored: dict[str, dict[str, str]]) -> Labels:
@@ -93,16 +132,19 @@ def _show_formats(columns: _Columns, routes: _Columns) -> dict[str, str]:
     return stored
 
 
-def _join_spellings(columns: _Columns) -> None:
+def _join_spellings(tables: Mapping[str, Table], columns: _Columns) -> None:
     """Names that differ only in white space take the spelling with most words, singly spaced."""
     spellings: dict[str, list[str]] = {}
     for name in dict.fromkeys(chain.from_iterable(table.columns[c] for table, c in columns)):
         spellings.setdefault(squeezed(name), []).append(name)
     joined: dict[str, str] = {}
-    for names in spellings.values():
-        if len(names) > 1 or _WRAPPED.search(names[0]):
-            own = " ".join(max(names, key=lambda name: len(name.split())).split())
-            joined |= {name: own for name in names if name != own}
+    groups = [names for names in spellings.values() if len(names) > 1 or _WRAPPED.search(names[0])]
+    apart = _told_apart(tables, groups) if groups else set()
+    for names in groups:
+        for name in (name for name in names if name not in apart):
+            alike = [_spaced(name)] if apart.intersection(names) else names
+            if (own := _spaced(max(alike, key=lambda name: len(name.split())))) != name:
+                joined[name] = own
     for table, column in columns if joined else ():
         cells = table.columns[column]
         table.columns[column] = [joined.get(cell, cell) for cell in cells]
@@ -110,3 +152,59 @@ def _join_spellings(columns: _Columns) -> None:
         for name, index in first_rows.items():
             cause = f"{quoted(name)} is read as {quoted(joined[name])}; only white space differs"
             table.warn("names that differ in white space", index, cause)
+
+
+def _spaced(name: str) -> str:
+    return " ".join(name.split())
+
+
+def _told_apart(tables: Mapping[str, Table], groups: list[list[str]]) -> set[str]:
+    """`DC 1` and `DC1` are two nodes if the nodes table lists both.
+
+    If it lists neither, they are two where the arcs have both, and nothing needs them to be one.
+    """
+    listed = set(tables["nodes"].cells("id")) if "nodes" in tables else set()
+    apart = {
+        name
+        for names in groups
+        if len(listed.intersection(names)) > 1
+        for name in names
+        if name in listed
+    }
+    if "arcs" not in tables:
+        return apart
+    legs = set(zip(*(map(_spaced, tables["arcs"].cells(c)) for c in ("from", "to")), strict=True))
+    on_arcs = set(chain.from_iterable(legs))
+    spaced = ({*map(_spaced, names)} for names in groups if listed.isdisjoint(names))
+    twins = set().union(*(names for names in spaced if len(names) > 1 and names <= on_arcs))
+    return apart | twins if twins and not _need_joining(tables, legs, twins) else apart
+
+
+def _need_joining(tables: Mapping[str, Table], legs: set[tuple[str, str]], twins: set[str]) -> bool:
+    """Whether some route, or some shipment, gets through only if the twins are one node."""
+    for table, column in _routes(tables):
+        for route in set(table.columns[column]):
+            used = pairwise(map(_spaced, _stops(route)))
+            if any(leg not in legs and not twins.isdisjoint(leg) for leg in used):
+                return True
+    ends = (map(_spaced, tables["commodities"].cells(c)) for c in ("origin", "destination"))
+    trips = set(zip(*ends, strict=True))
+    joined = [{(squeezed(start), squeezed(end)) for start, end in own} for own in (legs, trips)]
+    stranded = {(squeezed(start), squeezed(end)) for start, end in _stranded(legs, trips)}
+    return bool(stranded - _stranded(*joined))
+
+
+def _stranded(legs: set[tuple[str, str]], trips: set[tuple[str, str]]) -> set[tuple[str, str]]:
+    heads: dict[str, set[str]] = {}
+    for tail, head in legs:
+        heads.setdefault(tail, set()).add(head)
+
+    @cache
+    def reach(origin: str) -> set[str]:
+        seen, queue = {origin}, [origin]
+        for node in queue:
+            queue += (new := heads.get(node, set()) - seen)
+            seen |= new
+        return seen
+
+    return {(origin, end) for origin, end in trips if end not in reach(origin)}

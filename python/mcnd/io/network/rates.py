@@ -12,9 +12,9 @@ from mcnd.io.tables.cells import Computed, squeezed
 from mcnd.io.tables.header import option
 from mcnd.io.tables.measures import HUNDREDWEIGHT, TRUCK, UNIT, Measure, is_volume, ratio
 from mcnd.io.tables.table import Table
-from mcnd.io.tables.vocabulary import ARCS
+from mcnd.io.tables.vocabulary import ARCS, SURCHARGES
 
-_PER_TRUCK = ("fixed_cost", "length_cost")
+_PER_TRUCK = ("fixed_cost", "length_cost", "extra_cost", "empty_cost", "min_charge", *SURCHARGES)
 _PER_SHIPMENT = ("direct_cost", "cost")
 
 
@@ -38,7 +38,8 @@ def convert_rates(
             rates.convert(quantity, quantity.unit.multiple if in_several_sizes else Fraction(1))
         except _Refusal as refusal:
             quantity.refuse(str(refusal))
-    _add_length_costs(tables["arcs"])
+    for quantity in rates.by_volume:
+        _move_to_unit_cost(quantity)
 
 
 def _check_currencies(costs: Sequence[Quantity]) -> None:
@@ -65,6 +66,7 @@ class _Rates:
         self._arcs, self._commodities = tables["arcs"], tables["commodities"]
         self._volume, self._mixed, self._length = volume, mixed, length
         self._assumed_by: Quantity | None = None
+        self.by_volume: list[Quantity] = []
 
     def convert(self, cost: Quantity, factor: Fraction) -> None:
         steps = [f"is multiplied by {float(factor):,.15g}"] * (factor != 1)
@@ -78,6 +80,9 @@ class _Rates:
             if cost.column in _PER_SHIPMENT:
                 by = self._demands(cost.table)
                 steps.append("is multiplied by each shipment's demand")
+            elif cost.column == "fixed_cost":
+                self.by_volume.append(cost)
+                steps.append("is read as the unit_cost")
         if per_length or cost.column == "length_cost":
             by = self._lengths(cost)
             assumed = ""
@@ -99,7 +104,7 @@ class _Rates:
         counts = [measure for measure in per if measure not in (*lengths, *volumes, UNIT)]
         if column in _PER_TRUCK:
             volumes = [measure for measure in volumes if not self._is_vehicle(measure)]
-            if volumes:
+            if volumes and not (column == "fixed_cost" and cost.own_text):
                 way = option(ARCS, "unit_cost", cost.table.headings[column].text)
                 raise _Refusal(f"is a price per volume, not per truck; read it with {way}")
         elif column == "opening_cost" and (volumes or counts):
@@ -152,7 +157,10 @@ class _Rates:
         demands = [number(cell, commodities) for cell in commodities.cells("demand")]
         if table is commodities:
             return demands
-        by_id = dict(zip(map(squeezed, commodities.cells("id")), demands, strict=True))
+        # The rows of one order share their id.
+        by_id: dict[str, Decimal] = {}
+        for name, demand in zip(map(squeezed, commodities.cells("id")), demands, strict=True):
+            by_id[name] = EXACT.add(by_id.get(name, 0), demand or 0)
         return [by_id.get(squeezed(name)) for name in table.cells("commodity")]
 
     def _lengths(self, cost: Quantity) -> list[Decimal | None]:
@@ -167,10 +175,12 @@ class _Rates:
         return [number(cell, arcs) for cell in lengths]
 
 
-def _add_length_costs(arcs: Table) -> None:
-    """They are no column of an instance, but part of `fixed_cost`."""
-    for index, cell in enumerate(arcs.columns.get("length_cost", ())):
-        fixed_costs = arcs.columns["fixed_cost"]
-        fixed, own = number(fixed_costs[index] or "0", arcs), number(cell, arcs)
-        if fixed is not None and own is not None:
-            fixed_costs[index] = Computed(f"{EXACT.add(fixed, own):f}")
+def _move_to_unit_cost(cost: Quantity) -> None:
+    """A row whose own rate is by volume pays nothing for its trucks."""
+    arcs = cost.table
+    prices = arcs.columns["fixed_cost"]
+    rates = arcs.columns["unit_cost"] = arcs.cells("unit_cost")
+    for index in cost.indices:
+        own, other = number(prices[index], arcs), number(rates[index] or "0", arcs)
+        if own is not None and other is not None:
+            prices[index], rates[index] = "0", Computed(f"{EXACT.add(own, other):f}")

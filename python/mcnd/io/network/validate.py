@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -19,14 +19,15 @@ from mcnd.io.network.volumes import read_volumes
 from mcnd.io.problems import Problems, quoted, suggestion
 from mcnd.io.tables import numerals
 from mcnd.io.tables.asides import drop_unused_asides
+from mcnd.io.tables.flags import flag
 from mcnd.io.tables.table import Table
 
 _CONTROL = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
-_YES = ("yes", "y", "true", "t", "1", "ja", "oui", "wahr", "vrai")
-_NO = ("no", "n", "false", "f", "0", "nein", "non", "falsch", "faux")
 
 
-def validate(tables: Mapping[str, Table], problems: Problems) -> tuple[NetworkData, Labels]:
+def validate(
+    tables: Mapping[str, Table], measure_names: Sequence[str], problems: Problems
+) -> tuple[NetworkData, Labels]:
     """InputError lists all that is wrong."""
     arcs, commodities = tables["arcs"], tables["commodities"]
     _drop_loops(arcs)
@@ -56,10 +57,9 @@ def validate(tables: Mapping[str, Table], problems: Problems) -> tuple[NetworkDa
         direct_cost=numerals.amounts(commodities, "direct_cost", math.inf),
         paths=None,
         volume_scale=volumes.scale,
+        volume_name=measure_names[0],
         rules=Rules.none(len(nodes), len(arcs), len(commodities)),
     )
-    # By now they are part of `fixed_cost`, but for any that is faulty.
-    numerals.amounts(arcs, "length_cost", 0.0)
     labels = Labels(
         nodes=tuple(node_index),
         arcs=_arc_ids(arcs),
@@ -72,7 +72,9 @@ def validate(tables: Mapping[str, Table], problems: Problems) -> tuple[NetworkDa
     if "paths" in tables:
         paths, barred = read_paths(tables["paths"], data, labels)
         data = dataclasses.replace(data, paths=paths)
-    rules = read_rules(arcs, commodities, nodes, data, labels, volumes.max_throughput)
+    rules = read_rules(
+        arcs, commodities, nodes, data, labels, volumes.max_throughput, measure_names
+    )
     data = dataclasses.replace(data, rules=rules)
     problems.raise_any()
     for k in without_route(data):
@@ -164,12 +166,6 @@ def _index_nodes(arcs: Table, commodities: Table, nodes: Table) -> dict[str, int
                 cause = partial(unknown, column, name, "is on no arc, so it ships direct", declared)
                 commodities.warn("nodes on no arc", index, cause)
     return {name: position for position, name in enumerate(known | listed)}
-
-
-def flag(cell: str, _: str | None) -> bool:
-    if cell.casefold() not in _YES + _NO:
-        raise ValueError("is neither yes nor no")
-    return cell.casefold() in _YES
 
 
 def _in_order(nodes: Table, node_index: Mapping[str, int]) -> Table:

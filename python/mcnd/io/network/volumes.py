@@ -54,22 +54,36 @@ class _Column:
 
 
 def read_volumes(arcs: Table, commodities: Table, nodes: Table) -> Volumes:
-    zero, unlimited = Decimal(0), Decimal(UNLIMITED)
-    columns = capacity, demand, throughput = [
-        _Column(table, name, numerals.parse_column(table, name, parse, empty, required=not empty))
-        for table, name, parse, empty in (
-            (arcs, "capacity", _capacity, zero),
-            (commodities, "demand", numerals.volume, zero),
-            (nodes, "max_throughput", numerals.volume, unlimited),
-        )
-    ]
+    return _scaled(
+        _column(arcs, "capacity", required=True),
+        _column(commodities, "demand", required=True),
+        _column(nodes, "max_throughput", Decimal(UNLIMITED)),
+    )
+
+
+def read_further_volumes(arcs: Table, commodities: Table, number: int) -> Volumes:
+    """Each measure has a scale of its own. An empty capacity is no limit."""
+    capacity, demand = _column(arcs, f"capacity_{number}"), _column(commodities, f"demand_{number}")
+    volumes = _scaled(capacity, demand, _Column(arcs, "", []))
+    return volumes._replace(capacity=np.where(volumes.capacity, volumes.capacity, UNLIMITED))
+
+
+def _column(
+    table: Table, name: str, empty: Decimal = Decimal(0), *, required: bool = False
+) -> _Column:
+    parse = _capacity if name.startswith("capacity") else numerals.volume
+    return _Column(table, name, numerals.parse_column(table, name, parse, empty, required=required))
+
+
+def _scaled(capacity: _Column, demand: _Column, throughput: _Column) -> Volumes:
+    columns, commodities = (capacity, demand, throughput), demand.table
     places = max(column.places for column in columns)
     capacities, demands = capacity.scaled(10**places), demand.scaled(10**places)
     largest = max(sum(demands), max(capacities, default=0))
     if largest > MAX_VOLUME * 10**places:
         cause = f"the demands add up to more than the limit of {MAX_VOLUME:.1e}"
         commodities.problems.error(commodities.source, None, cause)
-        capacities, demands = [0] * len(arcs), [0] * len(commodities)
+        capacities, demands = [0] * len(capacities), [0] * len(demands)
     elif largest > MAX_VOLUME or places > MAX_DECIMALS:
         fitting = (
             p for p in range(MAX_DECIMALS, 0, -1) if largest * 10**p <= MAX_VOLUME * 10**places
@@ -95,7 +109,7 @@ def read_volumes(arcs: Table, commodities: Table, nodes: Table) -> Volumes:
 def _round(column: _Column, places: int, fine_enough: bool) -> None:
     """Bring the column within `places`. A typed number that has more is an error."""
     table, cells = column.table, column.table.cells(column.name)
-    direction = ROUND_FLOOR if column.name == "demand" else ROUND_CEILING
+    direction = ROUND_FLOOR if column.name.startswith("demand") else ROUND_CEILING
     several = sum(_digits(v) >= _LONG and _places(v) > 2 for v in set(column.values)) > 1
     changed = []
     for index, value in enumerate(column.values):

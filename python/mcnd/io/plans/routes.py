@@ -12,11 +12,11 @@ from mcnd.data.labels import arc_label
 from mcnd.data.plan import Route
 from mcnd.errors import InputError
 from mcnd.io.network.listed_paths import DIRECT
-from mcnd.io.network.validate import flag
 from mcnd.io.plans.spelling import Spelling
 from mcnd.io.plans.vocabulary import BY_STOPS, ROUTES
 from mcnd.io.problems import listed, quoted
 from mcnd.io.tables import numerals, units
+from mcnd.io.tables.flags import flag
 from mcnd.io.tables.header import named, option
 from mcnd.io.tables.schema import GIVEN, Heading, simplify
 from mcnd.io.tables.screening import says_none

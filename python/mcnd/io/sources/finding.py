@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from mcnd.errors import InputError
 from mcnd.io.problems import Problems, listed, quoted
 from mcnd.io.tables import units
 from mcnd.io.tables.cells import squeezed
+from mcnd.io.tables.matrix import list_or_matrix
 from mcnd.io.tables.schema import Schema
 from mcnd.io.tables.table import Table
 
@@ -63,7 +65,7 @@ def find_tables(
     for schema in schemas:
         if schema.name in chosen:
             with problems.collecting():
-                tables[schema.name] = chosen[schema.name].load(schema, problems)
+                tables[schema.name] = _load(chosen[schema.name], schema, problems)
     return tables
 
 
@@ -101,10 +103,10 @@ def _by_header(
 ) -> Source:
     """The one source that has the table's columns and a name that suggests it."""
     shown = [source for source in free if not source.second_best]
-    likely = [source for source in shown if _suggests(source, schema) and _fits(source, schema)]
+    likely = _fitting([source for source in shown if _suggests(source, schema)], schema)
     if len(likely) == 1:
         return likely[0]
-    fitting = likely or [source for source in free if _fits(source, schema)]
+    fitting = likely or _fitting(free, schema)
     text = f"no sheet '{schema.name}'" if kind == "sheet" else f"there is no {schema.name}.csv"
     if sources:
         text += f" among {listed(quoted(source.name) for source in sources)}"
@@ -118,12 +120,20 @@ def _suggests(source: Source, schema: Schema) -> bool:
     return not schema.titles or not set(units.words(source.title)).isdisjoint(schema.titles.split())
 
 
-def _fits(source: Source, schema: Schema) -> bool:
-    try:
-        source.load(schema, Problems())
-    except InputError:
-        return False
-    return True
+def _load(source: Source, schema: Schema, problems: Problems) -> Table:
+    return list_or_matrix(lambda own: source.load(own, problems), schema)
+
+
+def _fitting(sources: Sequence[Source], schema: Schema) -> list[Source]:
+    """Those that list all the required columns; else those that can be read at all."""
+    whole, readable = [], []
+    for source in sources:
+        with suppress(InputError):
+            table = _load(source, schema, Problems())
+            readable.append(source)
+            if not table.otherwise and table.columns.keys() >= set(schema.needed):
+                whole.append(source)
+    return whole or readable
 
 
 def _option(schema: Schema, name: str = "NAME") -> str:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence, Sized
+from functools import partial
 from typing import Any
 
 from mcnd.errors import InputError
 from mcnd.io.problems import Problems, quoted
 from mcnd.io.tables import header
 from mcnd.io.tables.cells import cell_text
+from mcnd.io.tables.matrix import list_or_matrix
 from mcnd.io.tables.schema import Schema
 from mcnd.io.tables.table import Table, check_size
 
@@ -21,12 +23,14 @@ def read_frames(
     for schema in schemas:
         if schema.name in frames:
             with problems.collecting():
-                tables[schema.name] = _table(frames[schema.name], schema, problems)
+                load = partial(_table, _eager(frames[schema.name], schema.name), problems)
+                tables[schema.name] = list_or_matrix(load, schema)
     return tables
 
 
-def _table(given: Any, schema: Schema, problems: Problems) -> Table:
-    frame = _eager(given, schema.name)
+def _table(frame: Any, problems: Problems, schema: Schema) -> Table:
+    if schema.as_matrix and _has_row_labels(frame):
+        frame = frame.reset_index()
     keys = list(frame if isinstance(frame, Mapping) else frame.columns)
     table = Table(schema.name, {}, [], problems, place=schema.name)
     lengths: dict[str, int] = {}
@@ -84,6 +88,10 @@ def _eager(frame: Any, name: str) -> Any:
     if any(getattr(getattr(frame, "index", None), "names", ())):
         return frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
     return frame
+
+
+def _has_row_labels(frame: Any) -> bool:
+    return hasattr(type(frame), "reset_index") and type(frame.index).__name__ != "RangeIndex"
 
 
 def _is_column(values: Any) -> bool:

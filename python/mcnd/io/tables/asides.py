@@ -26,11 +26,12 @@ _PROSE = re.compile(r"\S\s+\S+\s+\S|:|^[*(]")
 
 
 def drop_asides(table: Table, schema: Schema) -> None:
-    required = [table.columns[column] for column in schema.needed]
+    needed = [column for column in schema.needed if column in table.columns]
+    required = [table.columns[column] for column in needed]
     if all(map(all, required)):
         return
     whole = list(map(all, zip(*required, strict=True)))
-    judge = _Judge(table, schema, whole)
+    judge = _Judge(table, schema, needed, whole)
     table.drop([index for index in range(len(table)) if not whole[index] and judge.drops(index)])
 
 
@@ -47,11 +48,11 @@ def drop_unused_asides(table: Table, column: str, used: Collection[str]) -> None
 
 
 class _Judge:
-    def __init__(self, table: Table, schema: Schema, whole: list[bool]) -> None:
+    def __init__(self, table: Table, schema: Schema, needed: list[str], whole: list[bool]) -> None:
         self._table, self._whole = table, whole
         self._numeric = [column for column in table.columns if schema.columns[column].kind]
-        self._required = schema.needed
-        named = [table.columns[c] for c in schema.needed if c not in self._numeric]
+        self._required = needed
+        named = [table.columns[c] for c in needed if c not in self._numeric]
         self._names = {c for cells in named for c, ok in zip(cells, whole, strict=True) if ok}
         self._last_entry = max((index for index, ok in enumerate(whole) if ok), default=-1)
         after = range(max(self._last_entry, 0) + 1, len(table))

@@ -7,10 +7,13 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 
 from mcnd.errors import InputError
 from mcnd.io.problems import listed, quoted
-from mcnd.io.tables import stated_units, units
+from mcnd.io.tables import matrix, numerals, stated_units, units
 from mcnd.io.tables.asides import drop_asides
 from mcnd.io.tables.schema import GIVEN, OWN_NAME, SYNONYM, Heading, Schema, column_letter
 from mcnd.io.tables.table import Table
+
+_SAMPLE = 20
+"""Cells that show whether a column holds numbers."""
 
 
 def fill(
@@ -22,12 +25,14 @@ def fill(
     spare_at: Callable[[int], list[str]] | None = None,
 ) -> Table:
     """Give an empty table its columns. Unread ones are asked for later, by `spare_at` if given."""
-    found = _locate(schema, header, table.place, hidden)
+    if schema.as_matrix:
+        return matrix.unfold(table, schema, header, cells_at)
+    table.fetch = spare_at or cells_at
+    found = _locate(table, schema, header, hidden)
     table.headings = {column: headings[0] for column, headings in found.items()}
     table.columns = {column: cells_at(own.position) for column, own in table.headings.items()}
     table.rivals = {column: found[column] for column in schema.contested if column in found}
     read = {heading.position for heading in table.headings.values()}
-    table.fetch = spare_at or cells_at
     for position, text in enumerate(header):
         if position not in read and (text or any(table.fetch(position))):
             table.unread.append(Heading(text, position))
@@ -52,6 +57,35 @@ def option(schema: Schema, column: str, heading: str = "HEADING") -> str:
     return f'--column "{schema.name}.{column}={text}"'
 
 
+def key(schema: Schema, heading: Heading) -> str:
+    """A heading as `--ignore` and `--where` take it."""
+    name = " ".join(heading.text.split())
+    if not name or "=" in name:
+        name = f"column {column_letter(heading.position)}"
+    return f"{schema.name}.{name}"
+
+
+def missing(table: Table, schema: Schema, column: str, spare: Iterable[Heading]) -> str:
+    """Why a required column cannot be read, and what may be it."""
+    numeric = schema.columns[column].kind
+
+    def may_be(heading: Heading) -> bool:
+        if not schema.meant_by(heading.text, [column]):
+            return False
+        cells = [cell for cell in table.under(heading)[:_SAMPLE] if cell] if numeric else []
+        return not cells or any(numerals.figure(cell) is not None for cell in cells)
+
+    close = [heading.text for heading in spare if may_be(heading)][:3]
+    fault = f"the column '{column}' is missing"
+    fault += f"; is {' or '.join(map(quoted, close))} meant to be it?" if close else "."
+    if schema.takes_options:
+        ways = " or ".join(option(schema, column, text) for text in close or ["HEADING"])
+        fault += f" Name its heading with {ways}"
+        if numeric:
+            fault += f", or give every row one value with --set {schema.name}.{column}=VALUE"
+    return fault.removesuffix(".")
+
+
 def ambiguity(schema: Schema, column: str, headings: Sequence[Heading]) -> str:
     names = " and ".join(map(named, headings[:3]))
     first = headings[0]
@@ -74,12 +108,12 @@ def no_header(schema: Schema, source: str, rows: Iterable[Sequence[str]]) -> Inp
 
 
 def _locate(
-    schema: Schema, header: Sequence[str], place: str, hidden: Collection[int]
+    table: Table, schema: Schema, header: Sequence[str], hidden: Collection[int]
 ) -> dict[str, list[Heading]]:
     """Per column its candidates, of which the first is read."""
     found = {c: own for c, own in schema.candidates(header).items() if c not in schema.ignored}
     faults = []
-    for column, headings in found.items():
+    for column, headings in list(found.items()):
         shown = [heading for heading in headings if heading.position not in hidden]
         if shown and shown[0].rank <= max(headings[0].rank, SYNONYM):
             found[column] = headings = shown
@@ -94,24 +128,23 @@ def _locate(
         if column in schema.values:
             continue
         if len(best) > 1 and (best[0].rank == GIVEN or not (restated or open_to_contest)):
-            faults.append(ambiguity(schema, column, best))
+            if schema.columns[column].lenient and best[0].rank > OWN_NAME:
+                table.note("ties", f"neither is read: {ambiguity(schema, column, best)}")
+                del found[column]
+            else:
+                faults.append(ambiguity(schema, column, best))
     taken = {heading.position for headings in found.values() for heading in headings}
-    spare = [text for position, text in enumerate(header) if text and position not in taken]
-    absent = [c for c in (*schema.needed, *schema.given) if c not in found]
-    for column in dict.fromkeys(absent):
+    spare = [Heading(text, at) for at, text in enumerate(header) if text and at not in taken]
+    absent = [c for c in dict.fromkeys((*schema.needed, *schema.given)) if c not in found]
+    if set(absent) <= set(schema.may_lack) - set(schema.given):
+        absent = []
+    for column in absent:
         if column in schema.given:
             faults.append(f"there is no heading {quoted(schema.given[column])} for '{column}'")
-            continue
-        close = next((text for text in spare if schema.meant_by(text, [column])), None)
-        fault = f"the column '{column}' is missing"
-        fault += f"; is {quoted(close)} meant to be it?" if close else "."
-        if schema.takes_options:
-            fault += f" Name its heading with {option(schema, column, close or 'HEADING')}"
-            if schema.columns[column].kind:
-                fault += f", or give every row one value with --set {schema.name}.{column}=VALUE"
-        faults.append(fault.removesuffix("."))
+        else:
+            faults.append(missing(table, schema, column, spare))
     if absent:
         faults.append(f"the headings are {listed(quoted(text) for text in header if text)}")
     if faults:
-        raise InputError("\n".join(f"{place}: {fault}" for fault in faults))
+        raise InputError("\n".join(f"{table.place}: {fault}" for fault in faults))
     return found

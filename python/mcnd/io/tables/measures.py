@@ -36,24 +36,27 @@ COUNTS = ("trucks", "shipments", "transfers", "units")
 """The dimensions that count something other than freight."""
 
 _SPELLINGS = {
-    Measure("g", "weight", Fraction(1, 1000)): "g gram grams",
-    Measure("kg", "weight"): "kg kgs kilo kilos kilogram kilograms",
-    Measure("t", "weight", Fraction(1000)): "t mt tonne tonnes tonnen metricton metrictons",
+    Measure("g", "weight", Fraction(1, 1000)): "g grm gram grams",
+    Measure("kg", "weight"): "kg kgs kgm kilo kilos kilogram kilograms",
+    Measure("t", "weight", Fraction(1000)): "t mt tne tonne tonnes tonnen metricton metrictons",
     Measure("kt", "weight", Fraction(10**6)): "kt kilotonnes",
     Measure("oz", "weight", _POUND / 16): "oz ounce ounces",
-    POUND: "lb lbs pound pounds",
+    POUND: "lb lbs lbr pound pounds",
     HUNDREDWEIGHT: "cwt hundredweight",
     TON: "ton tons",
-    SHORT_TON: "shortton shorttons uston ustons",
-    Measure("long tons", "weight", 2240 * _POUND): "longton longtons",
-    Measure("m3", "space"): "m3 cbm cum cubicm cubicmeter cubicmeters cubicmetre cubicmetres",
+    SHORT_TON: "shortton shorttons shorttonnes uston ustons",
+    Measure("long tons", "weight", 2240 * _POUND): "longton longtons ukton uktons impton imptons",
+    Measure("long cwt", "weight", 112 * _POUND): "longcwt ukcwt impcwt",
+    Measure("m3", "space"): ("m3 cbm mtq cum cubicm cubicmeter cubicmeters cubicmetre cubicmetres"),
     Measure("litres", "space", Fraction(1, 1000)): "l ltr liter liters litre litres dm3",
     Measure("hl", "space", Fraction(1, 10)): "hl hectoliters hectolitres",
     Measure("cm3", "space", Fraction(1, 10**6)): "cm3 ml",
-    Measure("ft3", "space", _FOOT**3): "ft3 cuft cft cbf cf cubicft cubicfoot cubicfeet",
+    Measure("ft3", "space", _FOOT**3): "ft3 ftq cuft cft cbf cf cubicft cubicfoot cubicfeet",
     Measure("in3", "space", (_FOOT / 12) ** 3): "in3 cuin cubicinches",
     Measure("yd3", "space", (3 * _FOOT) ** 3): "yd3 cuyd cubicyard cubicyards",
     Measure("US gallons", "space", 231 * (_FOOT / 12) ** 3): "gal gallon gallons usgal usgallons",
+    Measure("imperial gallons", "space", Fraction("0.00454609")): "impgal ukgal",
+    Measure("US fluid ounces", "space", 231 * (_FOOT / 12) ** 3 / 128): "floz",
     Measure("pallets", "pallets"): (
         "pallet pallets plt plts pal skid skids palette paletten palettes epal europallets "
         "palletspaces palletpositions"
@@ -85,13 +88,21 @@ _SPELLINGS = {
     Measure("years", "time", Fraction(8760)): "yr yrs year years annum",
     TRUCK: (
         "truck trucks truckload truckloads ftl tl vehicle vehicles trailer trailers trip trips "
-        "load loads run departure departures dispatch sailing wagon van"
+        "ftls trailerload trailerloads load loads run departure departures dispatch sailing "
+        "wagon van"
     ),
     SHIPMENT: "shipment shipments order orders consignment delivery",
     TRANSFER: "transfer transfers",
     UNIT: "unit units volume demand",
 }
 MEASURES = {word: measure for measure, words in _SPELLINGS.items() for word in words.split()}
+
+CODES = {
+    **{"to": "t", "stn": "short tons", "ltn": "long tons", "onz": "oz"},
+    **{"gll": "gal", "gli": "imperial gallons", "hlt": "hl", "cmq": "cm3", "inq": "in3"},
+    **{"cwa": "cwt", "cwi": "long cwt", "dtn": "100 kg", "kmt": "km", "smi": "miles", "hur": "h"},
+}
+"""UN/ECE and SAP codes that are units only in a column of units."""
 
 PERIODS = {
     "daily": MEASURES["day"],

@@ -27,7 +27,11 @@ T = TypeVar("T")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[$€£¥]$")
 _ASCII = {0x2212: "-"} | {ord(narrow) + 0xFEE0: narrow for narrow in "0123456789.,-"}
 """The minus sign, and the full-width forms that East Asian keyboards type."""
-_NIL = re.compile(r"[$€£¥]\s*-|-\s*[$€£¥]")
+_FIGURE = re.compile(
+    r"(?:[A-Z]{3} |(?:US)?[$€£¥₹])?\s*([0-9][0-9.,' ]*)(?:[%$€£¥₹/]|[^\W\d_])\D{0,20}3?"
+    r"|(?:[A-Z]{3} )([0-9][0-9.,' ]*)"
+)
+_NIL = re.compile(r"[$€£¥]\s*[-\u2013\u2014]|[-\u2013\u2014]\s*[$€£¥]")
 """Zero in a spreadsheet's accounting format."""
 _NOISE = Decimal("1e-12")
 """What floating-point arithmetic may add to a count."""
@@ -119,6 +123,17 @@ def values(cell: str, marks: str = ".,") -> list[Decimal]:
         return [Decimal(plain(cell, mark)) for mark in marks]
     except ValueError:
         return []
+
+
+def figure(cell: str) -> float | None:
+    """A cell's number without its unit, for judging a column. An open mark is taken for a point."""
+    match = _FIGURE.fullmatch(cell)
+    found = values((match[1] or match[2]).strip() if match else cell, ".")
+    return float(found[0]) if found else None
+
+
+def is_dash(cell: str) -> bool:
+    return bool(_NIL.fullmatch(cell))
 
 
 def count(cell: str, decimal: str | None) -> int:

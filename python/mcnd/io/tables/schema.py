@@ -22,6 +22,11 @@ MAX_WORDS = 8
 """Words of a heading among which a name and a unit are looked for."""
 
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
+_LABELS = frozenset(
+    ("center", "centre", "code", "id", "type", "class", "group", "name", "date", "basis")
+)
+"""After `Cost` or `Rate`, these make a heading one of labels."""
+_LOADS = re.compile(r"loads|trucks|trailers|trips|ftls")
 _LETTER = re.compile(r"column ([A-Z]{1,3})(?: *\(.*\))?")
 
 
@@ -75,6 +80,9 @@ class Column:
 
     The `usual` names are groups, each tried only if those before it found nothing. `hints` are
     never read unasked, but are pointed out. `none` has more words for an empty cell.
+
+    A column that is `by_meaning` is matched to no heading: the user names it, or an unread column
+    turns out to be it. A `lenient` one was once a spare column, and may still hold free text.
     """
 
     synonyms: str = ""
@@ -82,6 +90,8 @@ class Column:
     usual: tuple[str, ...] = ()
     hints: str = ""
     none: str = ""
+    by_meaning: bool = False
+    lenient: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,9 +99,12 @@ class Schema:
     """A column may be given by its synonyms alone.
 
     `titles` are words that suggest this table in the name of a file or sheet. Which heading is a
-    `contested` column depends on the cells, or on another table. The rest is what the user asked
-    for: the file or sheet, the headings of columns, what to ignore, `values` for every row, and the
-    `conditions` under which a row counts.
+    `contested` column depends on the cells, or on another table, and so does whether the table can
+    do without one that it `may_lack`. `matrix` names its columns for rows, columns and cells if it
+    may be laid out so, and `as_matrix` reads it that way.
+
+    The rest is what the user asked for: the file or sheet, the headings of columns, what to ignore,
+    `values` for every row, and the `conditions` under which a row counts.
     """
 
     name: str
@@ -100,6 +113,9 @@ class Schema:
     other_name: str | None = None
     titles: str = ""
     contested: tuple[str, ...] = ()
+    may_lack: tuple[str, ...] = ()
+    matrix: tuple[str, str, str] | None = None
+    as_matrix: bool = False
     takes_options: bool = False
     source: str | None = None
     given: Mapping[str, str] = field(default_factory=dict)
@@ -114,15 +130,28 @@ class Schema:
 
     @property
     def needed(self) -> list[str]:
-        """The required columns that the table itself must hold."""
+        """The required columns that no option fills."""
         return [column for column in self.required if column not in self.values]
+
+    def ignores(self, heading: Heading) -> bool:
+        """Whether the user has set this heading aside. With a unit, a name means that one alone."""
+        return any(
+            headings_called(name, [heading]) and _bracketed(name) in ("", _bracketed(heading.text))
+            for name in self.ignored
+        )
+
+    def as_column(self, column: str, heading: Heading) -> Heading:
+        """An unread heading with the unit that it states if it is this column."""
+        return heading._replace(
+            unit=_unit_text(heading.text, self.columns[column].kind), rank=GIVEN
+        )
 
     def candidates(self, header: Sequence[str]) -> dict[str, list[Heading]]:
         """Per column, the headings that may be it, the best first."""
         found = {column: self._asked_for(column, header) for column in self.given}
         taken = {heading.position for headings in found.values() for heading in headings}
         for position, text in enumerate(header):
-            if text and position not in taken and simplify(text) not in self._ignored_headings:
+            if text and position not in taken and not self.ignores(Heading(text, position)):
                 for column, (rank, unit) in self._matches(text).items():
                     if column not in self.given:
                         found.setdefault(column, []).append(Heading(text, position, unit, rank))
@@ -134,6 +163,11 @@ class Schema:
 
     def score(self, header: Sequence[str]) -> tuple[int, int]:
         """How many of the required columns the row names, and how many of all."""
+        if self.as_matrix:
+            reach = max(
+                (position for position, text in enumerate(header) if text.strip()), default=0
+            )
+            return (1, reach) if reach > 1 else (0, 0)
         found = self.candidates(header)
         # A column's letter fits any row.
         letters = {c for c, text in self.given.items() if _LETTER.fullmatch(text)}
@@ -143,12 +177,18 @@ class Schema:
     def meant_by(self, heading: str, absent: Sequence[str]) -> str | None:
         """The absent column that a heading may be meant as."""
         simple, own = simplify(heading), units.words(heading.replace("/", " per "))
+        if simple in map(simplify, self.columns.keys() - absent):
+            return None
+        if not _LABELS.isdisjoint(own[1:]):
+            absent = [column for column in absent if not self.columns[column].kind]
         own += map("".join, pairwise(list(own)))
         for column in absent:
             for hint in self.columns[column].hints.split():
                 if hint in own or simple.startswith(hint):
                     return column
-        names = {simplify(column): column for column in absent}
+        names = {
+            simplify(column): column for column in absent if not self.columns[column].by_meaning
+        }
         close = difflib.get_close_matches(simple, names, n=1, cutoff=0.8)
         return names[close[0]] if close else None
 
@@ -164,14 +204,12 @@ class Schema:
         ]
 
     @functools.cached_property
-    def _ignored_headings(self) -> set[str]:
-        return {simplify(name) for name in self.ignored - self.columns.keys()}
-
-    @functools.cached_property
     def _names(self) -> dict[str, list[tuple[str, int]]]:
         """Per name, the columns that have it, with its rank."""
         names: dict[str, list[tuple[str, int]]] = {}
         for name, column in self.columns.items():
+            if column.by_meaning:
+                continue
             groups = {OWN_NAME: simplify(name), SYNONYM: column.synonyms}
             groups |= dict(enumerate(column.usual, USUAL))
             best = {word: rank for rank in sorted(groups)[::-1] for word in groups[rank].split()}
@@ -257,6 +295,8 @@ def _fits(text: str, column: str, kind: units.Kind, *, named: bool, usual: bool 
         return not (usual and column == "fixed_cost" and any(map(is_volume, unit.per)))
     if unit.currency or (unit.measure is None and not (named and kind in ("volume", "count"))):
         return False
+    if column == "demand" and unit.measure == TRUCK:
+        return bool(_LOADS.search(text))
     if kind == "volume" and not named:
         return bool(unit.measure and is_volume(unit.measure)) and (
             (TRUCK in unit.per) == (column == "capacity")

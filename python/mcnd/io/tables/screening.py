@@ -38,14 +38,14 @@ def _screen(table: Table, schema: Schema) -> None:
                 table.error(
                     index, f"{cause} (cell {column_letter(heading.position)}{table.rows[index]})"
                 )
-        is_id = column in ("id", "arc_ids")
+        is_id = column in ("id", "arc_ids", "order", "carrier")
         if column in schema.optional and not is_id and not text.replace(".", "").isdigit():
-            words = _NONE | set(schema.columns[column].none.split())
-            if none := {cell for cell in set(cells) if squeezed(cell).casefold() in words}:
+            words = schema.columns[column].none
+            if none := {cell for cell in set(cells) if says_none(cell, words)}:
                 table.columns[column] = ["" if cell in none else cell for cell in cells]
                 cause = f"in {column}, {listed(map(quoted, sorted(none)))} is read as an empty cell"
                 table.note("columns with words for none", cause)
 
 
-def says_none(cell: str) -> bool:
-    return squeezed(cell).casefold() in _NONE
+def says_none(cell: str, more_words: str = "") -> bool:
+    return (word := squeezed(cell).casefold()) in _NONE or word in more_words.split()

@@ -55,8 +55,7 @@ def take_columns_of_units(table: Table, schema: Schema) -> None:
     kinds = {heading: kind for column, heading in pairs if (kind := schema.columns[column].kind)}
     for holder in list(table.unread):
         match = _UNIT_HEADING.fullmatch(simplify(holder.text))
-        ignored = simplify(holder.text) in map(simplify, schema.ignored)
-        if not match or ignored or not (texts := set(table.under(holder)) - {""}):
+        if not match or schema.ignores(holder) or not (texts := set(table.under(holder)) - {""}):
             continue
         owners = [
             heading
@@ -71,11 +70,18 @@ def take_columns_of_units(table: Table, schema: Schema) -> None:
             )
             del owners[1:]
         for heading in owners:
-            earlier = table.row_units.get(heading.position, [""] * len(table))
-            both = zip(earlier, table.under(holder), strict=True)
-            table.row_units[heading.position] = [", ".join(filter(None, pair)) for pair in both]
+            spell = units.as_basis if kinds[heading] in units.MONEY else units.spelled_out
+            spelled = {"": ""} | {text: spell(text) for text in texts}
+            attach(table, heading, holder, [spelled[cell] for cell in table.under(holder)])
         if owners:
             table.settle(holder)
+
+
+def attach(table: Table, heading: Heading, holder: Heading, cells: list[str]) -> None:
+    """Give each row under the heading a unit, besides any that it has."""
+    if earlier := table.row_units.get(heading.position):
+        cells = [", ".join(filter(None, pair)) for pair in zip(earlier, cells, strict=True)]
+    table.row_units[heading.position], table.unit_holders[heading.position] = cells, holder
 
 
 def _suits(text: str, heading: Heading, kind: units.Kind, currency: bool) -> bool:

@@ -24,7 +24,9 @@ class Table:
     A table that had a header also knows its `place`, the `headings` that became columns and those
     left `unread`, and the `rivals` for each contested column. A heading that is `settled` has
     served in another way. By position, `fetch` gives the cells of any heading, `spare` keeps those
-    that were fetched, and `row_units` has a unit for each row.
+    that were fetched, and `row_units` has a unit for each row, from one of the `unit_holders`.
+    If the table was taken for a matrix,
+    `otherwise` is the error that holds if it is none.
     """
 
     source: str
@@ -41,7 +43,9 @@ class Table:
     rivals: dict[str, list[Heading]] = field(default_factory=dict)
     spare: dict[int, list[str]] = field(default_factory=dict)
     row_units: dict[int, list[str]] = field(default_factory=dict)
+    unit_holders: dict[int, Heading] = field(default_factory=dict)
     file: Path | None = None
+    otherwise: str = ""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -61,12 +65,16 @@ class Table:
 
     def choose(self, column: str, heading: Heading | None) -> None:
         """Read the column from under this heading instead, or from none."""
-        if former := self.headings.pop(column, None):
+        self.unread = [
+            own for own in self.unread if not heading or own.position != heading.position
+        ]
+        cells = self.under(heading) if heading else []
+        former = self.headings.pop(column, None)
+        if former and not (heading and heading.position == former.position):
             self.spare[former.position] = self.columns.pop(column)
             self.unread.append(former)
         if heading:
-            self.columns[column], self.headings[column] = self.under(heading), heading
-            self.unread = [other for other in self.unread if other.position != heading.position]
+            self.columns[column], self.headings[column] = cells, heading
 
     def settle(self, heading: Heading) -> None:
         """An unread heading has served its purpose."""

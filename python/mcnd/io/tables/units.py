@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from mcnd.io.tables.measures import CURRENCIES, MEASURES, PERIODS, SHIPMENT, Measure, times
+from mcnd.io.tables.measures import CODES, CURRENCIES, MEASURES, PERIODS, SHIPMENT, Measure, times
 
 Kind = Literal["volume", "length", "time", "count", "cost", "price"]
 """What a column of numbers holds. A price is a cost per unit of volume."""
@@ -25,11 +25,27 @@ _REWRITES = (
     (re.compile(r"\^3"), "3"),
     (re.compile(r"\bus ?\$"), "usd "),
     (re.compile(r"\b(?:k|t)(eur|usd|gbp|chf)\b"), r"k \1"),
+    (
+        re.compile(
+            r"\b(?:british )?pounds? sterling\b|\bsterling(?: pounds?)?\b|\bbritish pounds?\b"
+        ),
+        "gbp",
+    ),
+    (re.compile(r"\bu\.([sk])\b\.?"), r"u\1 "),
+    (re.compile(r"\b(imp|imperial|british|uk)\b\W*gal\w*"), "imp gal"),
+    (re.compile(r"\b(?:imperial|british)\W+(?=tons?\b|cwt)"), "imp "),
+    (re.compile(r"\bfl(?:uid)?\W*(?:oz|ounces?)"), "floz"),
     (re.compile(r"\btkm\b"), "t km"),
     (re.compile(r"\b[cr]pm\b"), "per mile"),
     (re.compile(r"^p ?/"), "pence /"),
     (re.compile(r"\bx ?(?=100)"), ""),
 )
+_QUALIFIED = re.compile(
+    r"\b(tons?|tonnes?|gal|gallons?|miles?|cwt|pounds?|oz|ounces?)[\s,;(]+"
+    r"(short|long|metric|imp|imperial|british|u\.?[sk]|nautical|sterling|fluid)\b[.)]?",
+    re.IGNORECASE,
+)
+"""`tons, short` are short tons."""
 _ONE = Fraction(1)
 _PER = ("/", "per", "pro", "je", "par", "por")
 _MULTIPLES = {
@@ -77,7 +93,7 @@ def words(text: str) -> list[str]:
 def parse(text: str, kind: Kind) -> Unit:
     """Commas and semicolons separate parts, each a unit or a remark."""
     unit = Unit()
-    for part in re.split(r";|,(?!000)", text):
+    for part in re.split(r";|,(?!000)", _QUALIFIED.sub(r"\2 \1", text)):
         own = _part(part.strip(), kind)
         clash = unit.measure and own.measure and unit.measure != own.measure
         if clash or (unit.currency and own.currency and not unit.currency & own.currency):
@@ -97,6 +113,25 @@ def is_known(text: str, kind: Kind) -> bool:
     """Whether the text is a unit and nothing else."""
     unit = parse(text, kind)
     return unit.stated and not unit.remark
+
+
+def spelled_out(cell: str) -> str:
+    """A cell of a column of units, with a code such as `STN` in words."""
+    return CODES.get(cell.casefold(), cell)
+
+
+def as_basis(cell: str) -> str:
+    """What a cell of a column such as `Rate type` says that a cost is per: `Mile` is `per mile`."""
+    text = re.sub(
+        r"^(?:by|rate|cost|price) (?=\w)| (?:rate|based|basis|fee)$", "", " ".join(words(cell))
+    )
+    if re.fullmatch(r"fixed|lump ?sum|all in|each|flat", text):
+        return "flat"
+    if (is_known(cell, "cost") and not text.startswith("100")) or not is_known(
+        f"per {text}", "cost"
+    ):
+        return cell
+    return f"per {text}"
 
 
 def _part(text: str, kind: Kind) -> Unit:

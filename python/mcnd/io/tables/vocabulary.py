@@ -35,7 +35,13 @@ _TO = _end(
     "nach destino pod",
     "consignee customer receiver store",
 )
+SURCHARGES = ("surcharge", "surcharge_2", "surcharge_3")
+FURTHER = (2, 3)
+"""The numbers of the measures after the first."""
+
 _VEHICLES = ("truck", "vehicle", "trailer", "equipment", "container")
+
+_PART_OF_PRICE = Column(kind="cost", none="nan incl incl. included inclusive", by_meaning=True)
 
 ARCS = Schema(
     "arcs",
@@ -62,6 +68,8 @@ ARCS = Schema(
                 )
                 + " linehaul flatrate fixedrate fixedcosts fixkosten",
                 "rate cost price lanerate lanecost freightrate freightcost transportcost +",
+                "allin allinrate allinprice allincost allinclusiverate allinclusiveprice",
+                "baserate baseprice basecost basefreight totalrate",
             ),
             hints="cost rate price charge tariff",
         ),
@@ -78,6 +86,7 @@ ARCS = Schema(
             "cost",
             hints="permile permi perkm",
             none="nan",
+            lenient=True,
         ),
         "max_units": Column(
             "maxtrucks",
@@ -85,7 +94,9 @@ ARCS = Schema(
             hints="maxveh maxload maxtrip maxtrail maximum trucksavail available",
             none=f"{_NO_LIMIT} nan",
         ),
-        "min_units": Column("mintrucks", "count", hints="min minimum committed contracted"),
+        "min_units": Column(
+            "mintrucks", "count", hints="min minimum committed contracted", lenient=True
+        ),
         "length": Column(
             "distance miles km",
             "length",
@@ -96,13 +107,29 @@ ARCS = Schema(
             "traveltime drivetime drivingtime transit+ travel+ drive+ driving+",
             "time",
             hints="transit leadtime duration time hours days",
+            lenient=True,
         ),
-        "wait_time": Column("waitingtime wait+ waiting+", "time", hints="wait headway"),
+        "wait_time": Column(
+            "waitingtime wait+ waiting+", "time", hints="wait headway", lenient=True
+        ),
         "id": Column("arcid laneid", hints="lanename lanecode laneno lanenumber"),
+        **{
+            f"capacity_{n}": Column("", "volume", none=f"{_NO_LIMIT} nan", lenient=True)
+            for n in FURTHER
+        },
+        "extra_cost": Column("", "cost", hints="spot hire adhoc", none="nan", lenient=True),
+        "fleet": Column(none="no nan", lenient=True),
+        "empty_cost": Column(
+            "", "cost", hints="empty deadhead reposition", none="nan", lenient=True
+        ),
+        **dict.fromkeys((*SURCHARGES, "min_charge"), _PART_OF_PRICE),
+        "two_way": Column(by_meaning=True),
+        "carrier": Column(by_meaning=True),
     },
     other_name="lanes",
     titles="arc arcs lane lanes link links leg legs edges rate rates tariff tariffs network sheet",
     contested=("capacity",),
+    may_lack=("capacity",),
     takes_options=True,
 )
 COMMODITIES = Schema(
@@ -148,12 +175,23 @@ COMMODITIES = Schema(
             "time",
             hints="lead deadline due promise sla transit service maxdays maxhours maxtime",
             none=_NO_LIMIT,
+            lenient=True,
         ),
-        "fixed_route": Column("", hints="route routing path via", none="free any no nan"),
+        "fixed_route": Column(
+            "", hints="route routing path via", none="free any no nan", lenient=True
+        ),
+        **{f"demand_{n}": Column("", "volume", none="nan", lenient=True) for n in FURTHER},
+        "demand_sd": Column(
+            "", "volume", hints="sd std stdev deviation sigma", none="nan", lenient=True
+        ),
+        "demand_each": Column(kind="volume", by_meaning=True),
+        "order": Column(by_meaning=True),
+        "date": Column(by_meaning=True),
     },
     other_name="shipments",
     titles="commodity commodities shipment shipments order orders demand demands flow flows sheet",
     contested=("id", "demand"),
+    matrix=("origin", "destination", "demand"),
     takes_options=True,
 )
 PATHS = Schema(
@@ -190,16 +228,21 @@ NODES = Schema(
         "latitude": Column("lat", none="nan"),
         "longitude": Column("lon lng long", none="nan"),
         "transfer": Column("cantransfer", hints="crossdock ishub transship", none="nan"),
-        "handling_time": Column("handling+", "time", hints="dwell transfertime processingtime"),
-        "handling_cost": Column("", "price", hints="handling transfercost"),
-        "max_throughput": Column(
-            "throughputlimit", "volume", hints="throughput capacity", none=_NO_LIMIT
+        "handling_time": Column(
+            "handling+", "time", hints="dwell transfertime processingtime", lenient=True
         ),
-        "opening_cost": Column("", "cost", hints="open fixed rent setup"),
+        "handling_cost": Column("", "price", hints="handling transfercost", lenient=True),
+        "max_throughput": Column(
+            "throughputlimit", "volume", hints="throughput capacity", none=_NO_LIMIT, lenient=True
+        ),
+        "opening_cost": Column("", "cost", hints="open fixed rent setup", lenient=True),
+        "one_next_stop": Column(hints="nextstop", none="nan", lenient=True),
     },
     other_name="locations",
     titles="node nodes location locations site sites hub hubs facilities terminals depots dcs",
     takes_options=True,
 )
 SCHEMAS = (ARCS, COMMODITIES, PATHS, NODES)
+SCHEMA_OF = {schema.name: schema for schema in SCHEMAS}
+LANE_TABLES = ("arcs",)
 REQUIRED_TABLES = ("arcs", "commodities")
