@@ -32,6 +32,8 @@ pub fn certificate_fields(py: Python<'_>, certificate: Certificate) -> PyResult<
     fields.set_item("set_arcs", arcs)?;
     fields.set_item("set_capacities", certificate.set_capacities.into_pyarray(py))?;
     fields.set_item("truck_prices", certificate.truck_prices.into_pyarray(py))?;
+    fields.set_item("set_measures", certificate.set_measures.into_pyarray(py))?;
+    fields.set_item("fleet_prices", certificate.fleet_prices.into_pyarray(py))?;
     fields.set_item("gains", certificate.gains.into_pyarray(py))?;
     fields.set_item("capacity_duals", certificate.capacity_duals.into_pyarray(py))?;
     let (arcs, units): (Vec<_>, Vec<_>) = certificate.levels.into_iter().unzip();
@@ -49,6 +51,8 @@ fn read_certificate(arrays: &Bound<'_, PyAny>) -> PyResult<Certificate> {
         set_arcs: lists_field(arrays, "set_start", "set_arcs")?,
         set_capacities: field(arrays, "set_capacities")?,
         truck_prices: field(arrays, "truck_prices")?,
+        set_measures: field(arrays, "set_measures")?,
+        fleet_prices: field(arrays, "fleet_prices")?,
         levels: index_field(arrays, "level_arcs")?.into_iter().zip(level_units).collect(),
         prices: read_rows(&arrays.getattr("prices")?)?,
         capacity_duals: field(arrays, "capacity_duals")?,
@@ -82,6 +86,8 @@ fn read_instance(data: &Bound<'_, PyAny>) -> PyResult<Instance> {
         max_units: field(data, "max_units")?,
         transit_time: field(rules, "transit_time")?,
         wait_time: field(rules, "wait_time")?,
+        fleet: field(rules, "fleet")?,
+        empty_cost: field(data, "empty_cost")?,
         origin: index_field(data, "origin")?,
         destination: index_field(data, "destination")?,
         demand_sd: field(rules, "demand_sd")?,

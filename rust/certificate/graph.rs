@@ -23,6 +23,27 @@ pub struct Arc {
     pub wait_time: f64,
 }
 
+impl Arc {
+    pub fn is_unlimited(&self) -> bool {
+        self.max_units == UNLIMITED
+    }
+}
+
+/// A lane of a fleet, with the places of its two ends among the fleets' prices.
+pub struct FleetLane {
+    pub arc: usize,
+    pub leaves: usize,
+    pub enters: usize,
+    pub empty_cost: f64,
+}
+
+pub struct Variation {
+    /// Per commodity, its deviation as a share of its demand in any measure.
+    pub spread: Vec<f64>,
+    /// Per lane.
+    pub extra_cost: Vec<f64>,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Commodity {
     pub id: usize,
@@ -46,7 +67,10 @@ pub struct Graph {
     pub commodities: Vec<Commodity>,
     /// The first is repeated in `Arc::capacity` and `Commodity::demand`.
     pub measures: Vec<Measure>,
-    pub varies: bool,
+    pub variation: Option<Variation>,
+    pub fleet_lanes: Vec<FleetLane>,
+    /// The fleets times the user's nodes.
+    pub fleet_places: usize,
     pub paths: PathList,
     pub limits: Option<RouteLimits>,
 }
@@ -80,7 +104,10 @@ impl Graph {
             entering: by_node(|arc| arc.head),
             commodities: commodities.map(|k| commodity(instance, k, &arrivals)).collect(),
             measures,
-            varies: instance.demand_sd.iter().any(|&sd| sd > 0.0),
+            variation: variation(instance),
+            fleet_lanes: (0..lane_count).filter_map(|a| fleet_lane(instance, a)).collect(),
+            fleet_places: nodes
+                * instance.fleet.iter().fold(0, |count, &f| count.max(f + 1)) as usize,
             paths: paths(instance, &hub_arc),
             limits: instance.limits.clone(),
             arcs,
@@ -106,6 +133,17 @@ impl Graph {
         };
         commodity.demand <= capacity.saturating_mul(max_units)
             && self.measures[1..].iter().all(fits)
+            && (max_units > 0 || !self.hires(a))
+    }
+
+    /// Whether arc `a` hires units on the day. It then plans one for any shipment, however light.
+    pub fn hires(&self, a: usize) -> bool {
+        self.variation.is_some() && a < self.lane_count
+    }
+
+    pub fn variance(&self, measure: usize, k: usize) -> f64 {
+        let spread = self.variation.as_ref().map_or(0.0, |variation| variation.spread[k]);
+        (spread * self.measures[measure].demand[k] as f64).powi(2)
     }
 
     pub fn has_promises(&self) -> bool {
@@ -116,8 +154,9 @@ impl Graph {
     pub fn has_whole_costs(&self) -> bool {
         let arcs = self.arcs.iter().flat_map(|arc| [arc.fixed_cost, arc.unit_cost]);
         let direct = self.commodities.iter().map(|commodity| commodity.direct_cost);
-        let mut costs = arcs.chain(direct).chain(self.paths.cost.iter().copied());
-        !self.varies && costs.all(|cost| cost == cost.floor())
+        let empties = self.fleet_lanes.iter().map(|lane| lane.empty_cost);
+        let mut costs = arcs.chain(direct).chain(empties).chain(self.paths.cost.iter().copied());
+        self.variation.is_none() && costs.all(|cost| cost == cost.floor())
     }
 }
 
@@ -155,6 +194,20 @@ fn lane(instance: &Instance, a: usize, arrivals: &[u32]) -> Arc {
         transit_time: instance.transit_time[a],
         wait_time: instance.wait_time[a],
     }
+}
+
+fn variation(instance: &Instance) -> Option<Variation> {
+    let spread = |(&sd, &demand): (&f64, &i64)| sd * instance.volume_scale / demand.max(1) as f64;
+    instance.demand_sd.iter().any(|&sd| sd > 0.0).then(|| Variation {
+        spread: instance.demand_sd.iter().zip(&instance.measures[0].demand).map(spread).collect(),
+        extra_cost: instance.extra_cost.clone(),
+    })
+}
+
+fn fleet_lane(instance: &Instance, a: usize) -> Option<FleetLane> {
+    let first = usize::try_from(instance.fleet[a]).ok()? * instance.transfer.len();
+    let [leaves, enters] = [instance.tail[a], instance.head[a]].map(|node| first + node as usize);
+    Some(FleetLane { arc: a, leaves, enters, empty_cost: instance.empty_cost[a] })
 }
 
 fn commodity(instance: &Instance, k: usize, arrivals: &[u32]) -> Commodity {

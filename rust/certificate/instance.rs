@@ -32,6 +32,9 @@ pub struct Instance {
     pub max_units: Vec<i64>,
     pub transit_time: Vec<f64>,
     pub wait_time: Vec<f64>,
+    /// Numbered from zero; negative for none.
+    pub fleet: Vec<i64>,
+    pub empty_cost: Vec<f64>,
 
     pub origin: Vec<u32>,
     pub destination: Vec<u32>,

@@ -1,19 +1,15 @@
 //! The checker's knapsack, in whole numbers.
 
-use super::quantum::FINER;
+use std::cmp::Ordering;
+
+use super::quantum::times;
 
 /// A knapsack that needs more states than this settles for its fractional bound.
 const MOST_STATES: usize = 20_000_000;
 /// Likewise a block that needs more counts of units tried.
 const MOST_COUNTS: usize = 100_000;
 /// Bills and gains are cut to this size, which keeps their sums within 128 bits.
-const VAST: i128 = 1 << 120;
-
-/// `count` times a unit's price, rounded down to the quantum of profits.
-fn times(price: i128, count: i128) -> i128 {
-    let (whole, rest) = (price >> FINER, price & ((1 << FINER) - 1));
-    whole.saturating_mul(count).saturating_add((rest * count) >> FINER)
-}
+pub const VAST: i128 = 1 << 120;
 
 /// `(profit, weight)`.
 pub type Item = (i128, i128);
@@ -37,7 +33,7 @@ pub fn best_gain(
 ) -> i128 {
     items.retain(|&(profit, weight)| profit > 0 && weight <= purchase.capacity * purchase.most);
     let mut earned: i128 = items.extract_if(.., |item| item.1 == 0).map(|item| item.0).sum();
-    items.sort_by(|a, b| (b.0 * a.1).cmp(&(a.0 * b.1)));
+    items.sort_by(by_falling_rate);
     let mut best = claim.clamp(-VAST, VAST);
     for &(units, bonus) in [(0, 0)].iter().chain(bonuses).filter(|bonus| bonus.0 <= purchase.most) {
         earned += bonus;
@@ -45,6 +41,15 @@ pub fn best_gain(
         best = best_load(&items, purchase, best - earned) + earned;
     }
     best
+}
+
+pub fn by_falling_rate(a: &Item, b: &Item) -> Ordering {
+    (b.0 * a.1).cmp(&(a.0 * b.1))
+}
+
+/// At least `floor`, and at least the profit of every load of the sorted items within `room`.
+pub fn profit_within(items: &[Item], room: i128, floor: i128) -> i128 {
+    best_profit(items, room, floor, MOST_STATES).unwrap_or(floor)
 }
 
 /// At least `best`, and at least the gain of every load of the sorted items.
@@ -129,6 +134,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::certificate::quantum::FINER;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(2000))]

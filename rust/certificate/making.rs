@@ -36,6 +36,8 @@ impl Certificate {
                 true => duals.clone(),
                 false => Vec::new(),
             },
+            set_measures: Vec::new(),
+            fleet_prices: Vec::new(),
             potentials: None,
             gains: proof.gains.ceilings.clone(),
         }

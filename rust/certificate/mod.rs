@@ -3,6 +3,8 @@
 //! The checker starts from the instance as it was read. It shares no transformation and no
 //! algorithm with the solver, so that a fault in one cannot pass both.
 
+mod extras;
+mod fleets;
 mod graph;
 mod instance;
 mod knapsack;
@@ -15,6 +17,7 @@ mod routes;
 mod tolls;
 mod units;
 mod validation;
+mod varying;
 
 pub use instance::{Instance, Measure, PathList, RouteLimits};
 pub use multipliers::{Certificate, SparseRows};

@@ -24,12 +24,16 @@ pub struct Certificate {
     pub set_arcs: Lists<u32>,
     pub set_capacities: Vec<i64>,
     pub truck_prices: Vec<f32>,
+    /// Per arc set, the measure of its capacity and its loads; empty if all have the first.
+    pub set_measures: Vec<u8>,
     /// `(arc, units)` of the frequency levels that have a price, in rising order.
     pub levels: Vec<(u32, i64)>,
     /// Per block, then per frequency level.
     pub prices: SparseRows,
-    /// Per arc, `ρ`; empty if all are zero.
+    /// Per arc and then per measure, `ρ`; empty if all are zero.
     pub capacity_duals: Vec<f64>,
+    /// Per fleet and then per node of the user's; empty if all are zero.
+    pub fleet_prices: Vec<f64>,
     /// Per node, `π`. Only format 1 has them, and only where any route is allowed.
     pub potentials: Option<SparseRows>,
     /// Per block, the most that it is said to gain. A false one only weakens or slows the proof.
@@ -37,7 +41,11 @@ pub struct Certificate {
 }
 
 impl Certificate {
-    pub(super) fn capacity_dual(&self, a: usize) -> f64 {
-        self.capacity_duals.get(a).copied().unwrap_or(0.0)
+    pub(super) fn capacity_dual(&self, a: usize, measure: usize, measures: usize) -> f64 {
+        self.capacity_duals.get(a * measures + measure).copied().unwrap_or(0.0)
+    }
+
+    pub(super) fn set_measure(&self, set: usize) -> usize {
+        self.set_measures.get(set).map_or(0, |&measure| measure.into())
     }
 }

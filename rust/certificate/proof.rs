@@ -4,11 +4,12 @@ use rayon::prelude::*;
 
 use super::graph::{Commodity, Graph};
 use super::instance::Instance;
-use super::knapsack::{Item, Purchase, best_gain};
+use super::knapsack::Item;
 use super::multipliers::Certificate;
 use super::tolls::Tolls;
+use super::units::Terms;
 use super::validation::{Rejection, validate};
-use super::{potentials, routes, units};
+use super::{fleets, knapsack, potentials, routes, units, varying};
 
 /// The quanta by which a block's search for its best count can err, as it rounds to them.
 const SLIP: i128 = 2;
@@ -33,12 +34,15 @@ pub fn prove(instance: Instance, certificate: &Certificate) -> Result<f64, Rejec
     let paid: Option<i128> = payments.into_iter().zip(&graph.commodities).map(pay).sum();
     let paid = paid.ok_or(Rejection::Unroutable)?;
 
-    let most_units = units::most_units(graph, &volumes);
-    let purchases = units::purchases(graph, certificate, tolls.quantum, &most_units)?;
-    let blocks = items.into_par_iter().zip(purchases).enumerate();
-    let gains =
-        blocks.map(|(b, (items, purchase))| gain(graph, certificate, tolls, b, items, purchase));
-    let bound = tolls.quantum.worth(net(paid, gains.collect()));
+    let surcharges = fleets::surcharges(graph, certificate, tolls.quantum);
+    let mut gains = fleets::gains(graph, tolls.quantum, &surcharges)?;
+    let fillable = units::fillable(graph, &volumes);
+    let terms = units::terms(graph, certificate, tolls.quantum, &fillable, &surcharges)?;
+    let blocks = items.into_par_iter().zip(terms).enumerate().with_max_len(64);
+    gains.par_extend(
+        blocks.map(|(b, (items, terms))| gain(graph, certificate, tolls, b, items, terms)),
+    );
+    let bound = tolls.quantum.worth(net(paid, gains));
     Ok(if graph.has_whole_costs() { bound.ceil() } else { bound })
 }
 
@@ -58,7 +62,7 @@ fn gain(
     tolls: &Tolls,
     b: usize,
     mut items: Vec<Item>,
-    purchase: Purchase,
+    Terms { measure, purchase, hire }: Terms,
 ) -> i128 {
     let quantum = tolls.quantum;
     let row = |row: usize| {
@@ -67,8 +71,15 @@ fn gain(
     let levels = if b < graph.arcs.len() { &tolls.levels[b] } else { &[] };
     let bonus = |&(units, at): &(i64, u32)| (units.into(), row(at as usize).map(|own| own.1).sum());
     let bonuses: Vec<(i128, i128)> = levels.iter().map(bonus).collect();
-    items.extend(row(b).map(|(k, price)| (price, graph.commodities[k].demand.into())));
-    best_gain(items, purchase, &bonuses, (certificate.gains[b] * quantum.per_cost) as i128) + SLIP
+    let claim = (certificate.gains[b] * quantum.per_cost) as i128;
+    let item = |k: usize, price: i128| (price, graph.measures[measure].demand[k].into());
+    SLIP + if let Some(hire) = hire {
+        let items = row(b).map(|(k, price)| (item(k, price), graph.variance(measure, k)));
+        varying::best_gain(items.collect(), purchase, hire, &bonuses, claim)
+    } else {
+        items.extend(row(b).map(|(k, price)| item(k, price)));
+        knapsack::best_gain(items, purchase, &bonuses, claim)
+    }
 }
 
 /// What is `paid` less the `gains`, and at least zero. A sum saturates on the safe side.

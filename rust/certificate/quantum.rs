@@ -34,7 +34,7 @@ impl Quantum {
     }
 
     pub fn per_unit(self, value: f64) -> i128 {
-        (value * self.per_cost * FINE).min(DEAREST) as i128
+        (value * self.per_cost * FINE).clamp(-DEAREST, DEAREST) as i128
     }
 
     /// At most the money that `quanta` are worth.
@@ -42,4 +42,10 @@ impl Quantum {
         let rounded = quanta as f64;
         (if rounded as i128 > quanta { rounded.next_down() } else { rounded }) / self.per_cost
     }
+}
+
+/// `count` times a unit's price, rounded down to the quantum of profits.
+pub fn times(price: i128, count: i128) -> i128 {
+    let (whole, rest) = (price >> FINER, price & ((1 << FINER) - 1));
+    whole.saturating_mul(count).saturating_add((rest * count) >> FINER)
 }

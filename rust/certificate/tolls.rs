@@ -1,6 +1,6 @@
 //! What a commodity pays on an arc, at a certificate's multipliers.
 
-use super::graph::{Arc, Commodity, Graph};
+use super::graph::{Commodity, Graph};
 use super::multipliers::{Certificate, SparseRows};
 use super::quantum::{DOWN, FINE, LARGEST, Quantum};
 use crate::network::Lists;
@@ -14,6 +14,8 @@ pub struct Tolls {
     sets: Lists<u32>,
     /// Per arc, at most what a volume of one pays in flow cost and capacity dual, in quanta.
     rates: Vec<f64>,
+    /// The same for each further measure, with the commodities' demands in it.
+    further: Vec<(Vec<f64>, Vec<i64>)>,
     /// Per commodity, `(row, price)`.
     prices: Lists<(u32, i64)>,
 }
@@ -25,10 +27,13 @@ impl Tolls {
         let (arcs, blocks) = (graph.arcs.len(), certificate.gains.len() as u32);
         let sets = certificate.set_arcs.iter().zip(arcs as u32..);
         let levels = certificate.levels.iter().zip(blocks..);
-        let rate = |(a, arc): (usize, &Arc)| {
-            let dual = quantum.per_unit(certificate.capacity_dual(a));
-            (arc.unit_cost * quantum.per_cost + dual as f64 / FINE / arc.capacity as f64) * DOWN
+        let measures = graph.measures.len();
+        let rate = |m: usize, a: usize| {
+            let dual = quantum.per_unit(certificate.capacity_dual(a, m, measures)) as f64 / FINE;
+            let flow = if m == 0 { graph.arcs[a].unit_cost * quantum.per_cost } else { 0.0 };
+            (flow + dual / graph.measures[m].capacity[a] as f64) * DOWN
         };
+        let rates = |m: usize| (0..arcs).map(|a| rate(m, a)).collect();
         Self {
             quantum,
             row_count: certificate.prices.commodities.len().max(arcs),
@@ -40,7 +45,8 @@ impl Tolls {
                 arcs,
                 sets.flat_map(|(own, row)| own.iter().map(move |&a| (a as usize, row))),
             ),
-            rates: graph.arcs.iter().enumerate().map(rate).collect(),
+            rates: rates(0),
+            further: (1..measures).map(|m| (rates(m), graph.measures[m].demand.clone())).collect(),
             prices: by_commodity(&certificate.prices, graph.commodities.len(), quantum),
         }
     }
@@ -66,7 +72,10 @@ impl Tolls {
     /// At most what the commodity pays on arc `a`, frequency levels aside.
     #[inline]
     pub fn on(&self, a: usize, commodity: &Commodity, prices: &[i64]) -> i64 {
-        let by_volume = (self.rates[a] * commodity.demand as f64).min(LARGEST) as i64;
+        let pay = |rate: f64, demand: i64| (rate * demand as f64).min(LARGEST) as i64;
+        let further =
+            self.further.iter().map(|(rates, demand)| pay(rates[a], demand[commodity.id]));
+        let by_volume = pay(self.rates[a], commodity.demand) + further.sum::<i64>();
         let rows = self.sets[a].iter().map(|&row| prices[row as usize]);
         rows.fold(by_volume + prices[a], i64::saturating_add)
     }

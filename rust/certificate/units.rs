@@ -1,11 +1,13 @@
 //! How many units each block may buy, and at what net price.
 
+use super::extras::NEVER;
 use super::graph::{Arc, Graph};
 use super::instance::UNLIMITED;
 use super::knapsack::Purchase;
 use super::multipliers::Certificate;
 use super::quantum::{DEAREST, DOWN, Quantum};
 use super::validation::Rejection;
+use super::varying::Hire;
 
 /// Per arc, at least the sum of `demand` over the commodities that simple routes can bring it.
 pub fn volumes(graph: &Graph, demand: &[i64]) -> Vec<i64> {
@@ -35,51 +37,80 @@ pub fn volumes(graph: &Graph, demand: &[i64]) -> Vec<i64> {
     volumes
 }
 
-/// Per arc, a count that some best plan does not pass, given the `volumes` in each measure. It buys
-/// no unit that it could never fill, unless a contract calls for it or it could shorten a wait.
-pub fn most_units(graph: &Graph, volumes: &[Vec<i64>]) -> Vec<i64> {
-    let has_promises = graph.has_promises();
-    let most = |(a, arc): (usize, &Arc)| {
-        let limited =
-            graph.measures.iter().zip(volumes).filter(|(m, _)| m.capacity[a] != UNLIMITED);
-        let filled = limited.map(|(m, own)| (own[a] as u64).div_ceil(m.capacity[a] as u64) as i64);
-        let waits = has_promises && arc.wait_time > 0.0;
-        let useful = if waits { UNLIMITED } else { filled.fold(0, i64::max) };
-        useful.clamp(arc.min_units, arc.max_units)
-    };
-    graph.arcs.iter().enumerate().map(most).collect()
+/// What a block's units hold and cost, and how many it may have.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    pub measure: usize,
+    pub purchase: Purchase,
+    /// Where its load varies.
+    pub hire: Option<Hire>,
 }
 
-/// Per block. An arc's price is what its capacity dual and its sets' truck prices leave of its cost.
-pub fn purchases(
+/// Per arc, the units that all the freight that can reach it would fill in its fullest measure and,
+/// under variation, in its busiest conceivable period. `volumes` are by measure.
+pub fn fillable(graph: &Graph, volumes: &[Vec<i64>]) -> Vec<i64> {
+    let mut units = vec![0; graph.arcs.len()];
+    for (m, (measure, volumes)) in graph.measures.iter().zip(volumes).enumerate() {
+        let variance: f64 = (0..graph.commodities.len()).map(|k| graph.variance(m, k)).sum();
+        for (a, &capacity) in measure.capacity.iter().enumerate().filter(|own| *own.1 != UNLIMITED)
+        {
+            let mean = (volumes[a] as u64).div_ceil(capacity as u64) as i64;
+            let surge = (NEVER * variance.sqrt() / capacity as f64 + 1.0).ceil() as i64;
+            units[a] = units[a].max(if graph.hires(a) { mean.saturating_add(surge) } else { mean });
+        }
+    }
+    units
+}
+
+/// Per block. An arc's price is what its capacity duals and its sets' truck prices leave of its cost.
+///
+/// Some best plan has no unit beyond the `fillable`, unless a contract calls for it, it shortens a
+/// wait, or it repositions a fleet, which is counted apart.
+pub fn terms(
     graph: &Graph,
     certificate: &Certificate,
     quantum: Quantum,
-    most_units: &[i64],
-) -> Result<Vec<Purchase>, Rejection> {
-    let purchase = |(a, arc): (usize, &Arc)| Purchase {
-        capacity: arc.capacity.into(),
-        price: quantum.per_unit(arc.fixed_cost * DOWN)
-            - quantum.per_unit(certificate.capacity_dual(a)),
-        fewest: arc.min_units.into(),
-        most: most_units[a].into(),
+    fillable: &[i64],
+    surcharges: &[i128],
+) -> Result<Vec<Terms>, Rejection> {
+    let (has_promises, measures) = (graph.has_promises(), graph.measures.len());
+    let most = |a: usize| {
+        let arc = &graph.arcs[a];
+        let useful = if has_promises && arc.wait_time > 0.0 { UNLIMITED } else { fillable[a] };
+        i128::from(useful.clamp(arc.min_units, arc.max_units))
     };
-    let mut purchases: Vec<Purchase> = graph.arcs.iter().enumerate().map(purchase).collect();
+    let duals = |a: usize| -> i128 {
+        (0..measures).map(|m| quantum.per_unit(certificate.capacity_dual(a, m, measures))).sum()
+    };
+    let mut earnings: Vec<i128> = (0..graph.arcs.len()).map(duals).collect();
+    let mut sets = Vec::new();
     for (set, arcs) in certificate.set_arcs.iter().enumerate() {
-        let capacity = i128::from(certificate.set_capacities[set]);
+        let (measure, capacity) = (certificate.set_measure(set), certificate.set_capacities[set]);
         let price = quantum.per_unit(certificate.truck_prices[set].into());
-        let mut most = 0i128;
-        for &a in arcs {
-            let own = &mut purchases[a as usize];
-            let count = (own.capacity + capacity - 1) / capacity;
-            own.price = own.price.saturating_sub(price.saturating_mul(count));
-            most = most.saturating_add(own.most * count);
-            if own.price < -4 * DEAREST as i128 {
+        let mut units = 0i128;
+        for a in arcs.iter().map(|&a| a as usize) {
+            let count =
+                (graph.measures[measure].capacity[a] as u64).div_ceil(capacity as u64).into();
+            earnings[a] = earnings[a].saturating_add(price.saturating_mul(count));
+            units = units.saturating_add(most(a) * count);
+            if earnings[a] > 8 * DEAREST as i128 {
                 return Err(Rejection::Number);
             }
         }
         // At a price of zero or more, a set gains nothing by more room than all the demand.
-        purchases.push(Purchase { capacity, price, fewest: 0, most: most.min(1 << 53) });
+        let most = units.min(1 << 53);
+        let purchase = Purchase { capacity: capacity.into(), price, fewest: 0, most };
+        let hire = graph.hires(arcs[0] as usize).then_some(Hire { price, most });
+        sets.push(Terms { measure, purchase, hire });
     }
-    Ok(purchases)
+    let own = |(a, arc): (usize, &Arc)| {
+        let net = |cost: f64| quantum.per_unit(cost * DOWN) - earnings[a];
+        let (capacity, fewest) = (arc.capacity.into(), arc.min_units.into());
+        let price = net(arc.fixed_cost) + surcharges[a];
+        let variation = graph.variation.as_ref().filter(|_| graph.hires(a));
+        let hire =
+            variation.map(|own| Hire { price: net(own.extra_cost[a]), most: fillable[a].into() });
+        Terms { measure: 0, purchase: Purchase { capacity, price, fewest, most: most(a) }, hire }
+    };
+    Ok(graph.arcs.iter().enumerate().map(own).chain(sets).collect())
 }

@@ -12,6 +12,8 @@ pub enum Rejection {
     Number,
     #[error("arc set {0} is not one that the bound may use")]
     Set(usize),
+    #[error("its fleet prices pay for any number of empty runs on arc {0}")]
+    Fleet(usize),
     #[error("its form does not cover {0}")]
     Rule(&'static str),
     #[error("a commodity of the instance has no route")]
@@ -26,8 +28,8 @@ pub fn validate(graph: &Graph, certificate: &Certificate) -> Result<(), Rejectio
     } else if let Some(rule) = uncovered_rule(graph, certificate) {
         return Err(Rejection::Rule(rule));
     }
-    let mut sets = certificate.set_arcs.iter().zip(&certificate.set_capacities);
-    let invalid = sets.position(|(arcs, &capacity)| !is_valid_set(graph, arcs, capacity));
+    let invalid =
+        (0..certificate.set_arcs.len()).find(|&set| !is_valid_set(graph, certificate, set));
     invalid.map_or(Ok(()), |set| Err(Rejection::Set(set)))
 }
 
@@ -44,7 +46,9 @@ fn is_shaped(graph: &Graph, certificate: &Certificate) -> bool {
     };
     fits(prices, arcs + sets + levels.len())
         && [set_capacities.len(), truck_prices.len(), gains.len().wrapping_sub(arcs)] == [sets; 3]
-        && [0, arcs].contains(&certificate.capacity_duals.len())
+        && [0, sets].contains(&certificate.set_measures.len())
+        && [0, arcs * graph.measures.len()].contains(&certificate.capacity_duals.len())
+        && [0, graph.fleet_places].contains(&certificate.fleet_prices.len())
         && levels.is_sorted_by(|a, b| a < b)
         && levels.iter().all(|&(a, units)| (a as usize) < arcs && units > 0)
         && certificate.potentials.as_ref().is_none_or(|potentials| {
@@ -59,27 +63,33 @@ fn has_sound_numbers(certificate: &Certificate) -> bool {
     let singles = prices.values.iter().chain(truck_prices).map(|&price| f64::from(price));
     singles.chain(capacity_duals.iter().copied()).all(|price| (0.0..1e200).contains(&price))
         && potentials.iter().flat_map(|rows| &rows.values).all(|potential| potential.is_finite())
-        && gains.iter().chain([&certificate.bound]).all(|value| value.abs() < 1e200)
+        && gains
+            .iter()
+            .chain([&certificate.bound])
+            .chain(&certificate.fleet_prices)
+            .all(|value| value.abs() < 1e200)
 }
 
+/// Node potentials, the form of format 1, know loads of one firm measure and no times.
 fn uncovered_rule(graph: &Graph, certificate: &Certificate) -> Option<&'static str> {
-    let has_waits = || graph.has_promises() && graph.arcs.iter().any(|arc| arc.wait_time > 0.0);
-    if graph.varies {
-        Some("demands that vary")
-    } else if certificate.potentials.is_none() {
-        None
-    } else if graph.measures.len() > 1 {
-        Some("further measures")
-    } else {
-        has_waits().then_some("waits under lead times")
-    }
+    certificate.potentials.as_ref()?;
+    let has_waits = graph.has_promises() && graph.arcs.iter().any(|arc| arc.wait_time > 0.0);
+    let rules = [
+        (graph.variation.is_some(), "demands that vary"),
+        (graph.measures.len() > 1, "further measures"),
+        (has_waits, "waits under lead times"),
+    ];
+    rules.into_iter().find_map(|(holds, rule)| holds.then_some(rule))
 }
 
 /// Tolls are added up arc by arc, so a route must not be able to meet the set twice.
-fn is_valid_set(graph: &Graph, members: &[u32], capacity: i64) -> bool {
+fn is_valid_set(graph: &Graph, certificate: &Certificate, set: usize) -> bool {
+    let (members, capacity) = (&certificate.set_arcs[set], certificate.set_capacities[set]);
+    let Some(measure) = graph.measures.get(certificate.set_measure(set)) else { return false };
     let arcs = || members.iter().map(|&a| &graph.arcs[a as usize]);
     members.is_sorted_by(|a, b| a < b)
         && members.last().is_some_and(|&a| (a as usize) < graph.arcs.len())
+        && members.iter().all(|&a| measure.capacity[a as usize] <= MAX_VOLUME)
         && (1..=MAX_VOLUME).contains(&capacity)
         && (arcs().zip(arcs().skip(1)).all(|(a, b)| a.tail == b.tail)
             || arcs().zip(arcs().skip(1)).all(|(a, b)| a.head == b.head))

@@ -118,7 +118,7 @@ def test_thousands_of_units_on_an_arc():
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
-        (("format",), 3, "format is 3"),
+        (("format",), 4, "format is 4"),
         (("gains",), [], "do not match"),
         (("gains",), "many", "wrong type"),
         (("arc_sets", "truck_prices", 0), -1.0, "negative"),

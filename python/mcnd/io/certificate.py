@@ -20,7 +20,7 @@ from mcnd.data.arrays import Floats, Ints
 if TYPE_CHECKING:
     from mcnd.data.instance import Instance
 
-FORMAT = 2
+FORMAT = 3
 
 MOST_LISTED = 200_000
 """More prices than this are packed, which is five times smaller and far quicker to write."""
@@ -45,6 +45,8 @@ class CertificateArrays:
     set_arcs: Ints
     set_capacities: Ints
     truck_prices: Singles
+    set_measures: NDArray[np.uint8]
+    fleet_prices: Floats
     gains: Floats
     capacity_duals: Floats
     level_arcs: Ints
@@ -54,16 +56,19 @@ class CertificateArrays:
 
 
 def to_json(arrays: CertificateArrays) -> dict[str, Any]:
+    measures = arrays.set_measures.tolist() or [0] * len(arrays.set_capacities)
     return {
         "format": FORMAT,
         "bound": arrays.bound,
         "arc_sets": {
             "arcs": _split(arrays.set_start, arrays.set_arcs),
             "capacities": arrays.set_capacities.tolist(),
+            "measures": measures,
             "truck_prices": _short(arrays.truck_prices).tolist(),
         },
         "rungs": {"arcs": arrays.level_arcs.tolist(), "units": arrays.level_units.tolist()},
         "room_prices": arrays.capacity_duals.tolist(),
+        "fleet_prices": arrays.fleet_prices.tolist(),
         "prices": _table(*arrays.prices),
         "gains": arrays.gains.tolist(),
     }
@@ -77,6 +82,10 @@ def prove(instance: Instance, certificate: dict[str, Any]) -> float:
         raise ValueError(f"it has no {missing}") from None
     except (TypeError, OverflowError):
         raise ValueError("a part of it has the wrong type") from None
+    rules = instance._data.rules
+    if certificate["format"] < 3 and (rules.load_columns() or rules.has_fleets):
+        columns = ", ".join([*rules.load_columns(), *["fleet"] * rules.has_fleets])
+        raise ValueError(f"its format is {certificate['format']}, which does not cover {columns}")
     if certificate["format"] == 1:
         instance = instance._listed("a certificate of format 1")
         if instance._data.paths is not None:
@@ -85,18 +94,23 @@ def prove(instance: Instance, certificate: dict[str, Any]) -> float:
 
 
 def _from_json(certificate: dict[str, Any]) -> CertificateArrays:
-    if (number := certificate["format"]) not in (1, FORMAT):
-        raise ValueError(f"its format is {number!r}; this version reads 1 and {FORMAT}")
+    if (number := certificate["format"]) not in range(1, FORMAT + 1):
+        raise ValueError(f"its format is {number!r}; this version reads 1 to {FORMAT}")
     sets = certificate["arc_sets"]
     levels = {"arcs": [], "units": []} if number == 1 else certificate["rungs"]
     if len(levels["arcs"]) != len(levels["units"]):
         raise ValueError("the arcs and units of its frequency levels differ in number")
+    measures = _numbers(sets["measures"] if number >= 3 else [], np.int64)
+    if not np.isin(measures, (0, 1, 2)).all():
+        raise ValueError("an arc set has an unknown measure")
     return CertificateArrays(
         bound=float(_numbers([certificate["bound"]], np.float64)[0]),
         set_start=_offsets(sets["arcs"]),
         set_arcs=_numbers(_joined(sets["arcs"]), np.int64),
         set_capacities=_numbers(sets["capacities"], np.int64),
         truck_prices=_numbers(sets["truck_prices"], np.float32),
+        set_measures=measures.astype(np.uint8),
+        fleet_prices=_numbers(certificate["fleet_prices"] if number >= 3 else [], np.float64),
         gains=_numbers(certificate["gains"], np.float64),
         capacity_duals=_numbers([] if number == 1 else certificate["room_prices"], np.float64),
         level_arcs=_numbers(levels["arcs"], np.int64),
