@@ -46,3 +46,16 @@ def instance_of(tables):
         empty_cost=filled(arcs, "empty_cost", data.fixed_cost),
     )
     return replace(instance, _data=replace(data, rules=rules))
+
+
+def plan_table(tables, routes):
+    """A plan for `evaluate`, from routes as `small_rules` gives them."""
+    heads = dict(zip(tables["arcs"]["id"], tables["arcs"]["to"], strict=True))
+    return {
+        "commodity": tables["commodities"]["id"],
+        "route": [
+            "direct" if route is None else ">".join([origin, *map(heads.get, route)])
+            for origin, route in zip(tables["commodities"]["origin"], routes, strict=True)
+        ],
+        "arc_ids": ["|".join(route or ()) for route in routes],
+    }

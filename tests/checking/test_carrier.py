@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import replace
+from itertools import islice
 
 import mcnd
 import pytest
 from mcnd.checking.infeasibility import confirmed_infeasibility, evident_infeasibility
 from mcnd.data.plan import Lane
-from mixed import instance_of
-from small_rules import mixed_tables, optimum
+from mixed import instance_of, plan_table
+from small_rules import mixed_tables, optimum, plans
 
 SPLIT = {"commodity": ["a", "b"], "route": ["A>B>D", "A>C>D"]}
 TOGETHER = SPLIT | {"route": ["A>B>D"] * 2}
@@ -53,6 +54,24 @@ def test_stated_empties_are_priced_saved_and_compared(tmp_path):
     changes = mcnd.compare(mcnd.evaluate(diamond(), TOGETHER), result)
     assert [(x.id, x.change, x.empty_units_b) for x in changes.lanes] == [("D>A", "empties", 2)]
     assert ("empties", 120) in [(x.kind, x.difference) for x in changes.costs]
+
+
+def test_a_plan_without_empties_gets_the_cheapest():
+    assert mcnd.evaluate(diamond(**FLEET), TOGETHER).cost == 520
+    assert mcnd.evaluate(diamond(**FLEET), mcnd.evaluate(diamond(), SPLIT)).cost == 520
+    short = mcnd.evaluate(diamond(**FLEET, arcs__max_units=[2, 2, 2, 2, 1]), TOGETHER)
+    assert {violation.split(":")[0] for violation in short.violations} == {"unbalanced fleet"}
+
+
+def test_the_cheapest_units_are_those_of_exhaustive_search():
+    compared = 0
+    for seed in range(100):
+        tables = mixed_tables(seed, rules=["hubs", "contracts"])
+        for cost, routes, _ in islice(plans(tables), 2):
+            result = mcnd.evaluate(instance_of(tables), plan_table(tables, routes))
+            assert (result.violations, result.cost) == ((), pytest.approx(cost)), seed
+            compared += 1
+    assert compared > 80
 
 
 def test_a_fleet_out_of_balance_or_over_a_limit_is_named():

@@ -98,7 +98,7 @@ def test_it_agrees_with_the_native_core_and_shares_add_up():
             bought = costs = None
         assert result.feasible == (costs is not None and (bought == units).all())
         if result.feasible:
-            assert [*result.plan.cost_by_kind.values()][: len(costs)] == pytest.approx(costs)
+            assert list(result.plan.cost_by_kind.values()) == pytest.approx(costs)
         assert sum(route.cost for route in result.plan.routes) == pytest.approx(result.cost)
         outcomes[result.feasible] += 1
     assert min(outcomes[True], outcomes[False]) > 30

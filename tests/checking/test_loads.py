@@ -15,7 +15,7 @@ from mcnd import Result
 from mcnd.checking.variation import WIDE, NormalLoad
 from mcnd.data.plan import Lane
 from mcnd.io.sources import delimited
-from mixed import instance_of
+from mixed import instance_of, plan_table
 from small_rules import mixed_tables, options
 
 BOTH = {"commodity": ["dense", "light"], "route": ["A>B", "A>B"]}
@@ -147,16 +147,7 @@ def test_it_agrees_with_the_outside_checker_under_all_rules(benchmark_data, tmp_
         )
         for name, table in tables.items():
             (tmp_path / f"{name}.csv").write_text(delimited.render(table))
-        arcs = dict(zip(tables["arcs"]["id"], tables["arcs"]["to"], strict=True))
-        routes = [rng.choice(own)[0] for own in options(tables)]
-        plan = {
-            "commodity": tables["commodities"]["id"],
-            "arc_ids": ["|".join(r or ()) for r in routes],
-        }
-        plan["route"] = [
-            "direct" if route is None else ">".join([origin, *map(arcs.get, route)])
-            for origin, route in zip(tables["commodities"]["origin"], routes, strict=True)
-        ]
+        plan = plan_table(tables, [rng.choice(own)[0] for own in options(tables)])
         result = mcnd.evaluate(instance_of(tables), plan)
         result.save(tmp_path / "r.json")
         try:

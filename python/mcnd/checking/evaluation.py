@@ -37,7 +37,8 @@ def evaluate(
 
     `plan` is a `Result` or `Plan`; a dict of columns or a data frame with `commodity` and `route`;
     or the path of such a table, a result file, or what `write_csv` or `write_workbook` wrote.
-    Where it gives no units, enough are bought for the loads and, if possible, the lead times.
+    Where it gives no units, the cheapest are bought for the loads and, if possible, the lead times.
+    Where it gives no empty runs, the cheapest are added.
     The options are `read`'s, for the tables `routes` and `loads`.
     """
     if not isinstance(instance, Instance):
@@ -70,6 +71,9 @@ def evaluate(
 
 def price_matched(instance: Instance, matched: Matched, units: Ints) -> Priced:
     """With the stated empty runs, or else the cheapest."""
+    if not any(matched.empties.values()) and instance._data.rules.has_fleets:
+        cheapest = dict(enumerate(instance._network.empty_units(units).tolist()))
+        matched = dataclasses.replace(matched, empties=cheapest)
     return price_as_stated(instance, matched, units)
 
 
@@ -97,12 +101,18 @@ def equip(instance: Instance, ways: Ways, stated: Mapping[int, int]) -> Ints:
     given, is_given = stated_only(instance, stated), np.zeros(len(data.tail), np.bool_)
     is_given[list(stated)] = True
     units = np.maximum(Flows(instance, ways).least_units, rules.min_units)
-    if rules.varies or (rules.wait_time.any() and np.isfinite(rules.lead_time).any()):
-        # Stated units are pinned, so that the lead times are met on the other arcs.
+    has_waits = rules.wait_time.any() and np.isfinite(rules.lead_time).any()
+    if has_waits or rules.varies or rules.has_fleets:
+        # Stated units are pinned, so that the lead times are met on the other arcs. That leaves
+        # no room for empty runs, which come afterwards.
         pinned = dataclasses.replace(
             data,
             max_units=np.where(is_given, given, data.max_units),
-            rules=dataclasses.replace(rules, min_units=np.where(is_given, given, rules.min_units)),
+            rules=dataclasses.replace(
+                rules,
+                min_units=np.where(is_given, given, rules.min_units),
+                fleet=np.full_like(rules.fleet, NO_FLEET),
+            ),
         )
         network = _core.Network(pinned) if stated else instance._network
         units = np.maximum(units, network.equip(as_arrays(ways, len(data.demand))))

@@ -77,7 +77,7 @@ def _thinned(history: Sequence[Progress]) -> tuple[Progress, ...]:
 def _named(instance: Instance, routes: Routes) -> Priced:
     """The plan's costs stay the core's, whose sum is the result's cost to the last digit."""
     _, units, native = instance._network.evaluate(routes)
-    priced = price(instance, as_ways(routes), units)
-    kinds = dict.fromkeys(COST_KINDS, 0.0) | dict(zip(COST_KINDS, native, strict=False))
+    priced = price(instance, as_ways(routes), units, instance._network.empty_units(units))
+    kinds = dict(zip(COST_KINDS, native, strict=True))
     plan = replace(priced.plan, costs=Costs._of_kinds(kinds), cost_by_kind=kinds)
     return replace(priced, plan=plan)
