@@ -2,7 +2,7 @@
 
 import random
 
-from mcnd import Instance
+from mcnd import Instance, evaluate
 from small import random_tables, rows, simple_routes
 
 TODAY = {"commodity": ["a", "b", "c"], "route": ["A>H>D", "B>H>D", "direct"]}
@@ -41,6 +41,43 @@ def depot(**changes):
         table, column = key.split("__")
         tables[table][column] = cells
     return Instance.from_tables(**tables, name="depot")
+
+
+def carrier(folder):
+    """Two measures, variation, next stops and a fleet; and the result of a plan with its units.
+
+    Weight fills A>H and cube H>D. There 10 ± 2 go in a truck of 10, so half of the time a second
+    is hired. One truck comes back empty from D, over 300 of the fleet's 600 miles.
+    """
+    tables = {
+        "arcs": {
+            "from": ["A", "H", "D"],
+            "to": ["H", "D", "A"],
+            "capacity": [10, 20, 10],
+            "capacity_2": [40, 10, 10],
+            "fixed_cost": [100, 200, 150],
+            "length": [100, 200, 300],
+            "fleet": ["own"] * 3,
+        },
+        "commodities": {
+            "id": ["a", "h"],
+            "origin": ["A", "A"],
+            "destination": ["D", "H"],
+            "demand": [5, 1],
+            "demand_2": [10, 1],
+            "demand_sd": [1, 0],
+        },
+        "nodes": {
+            "id": ["A", "H", "D"],
+            "latitude": [42, 40, 36],
+            "longitude": [-88, -83, -76],
+            "one_next_stop": ["yes"] * 3,
+        },
+    }
+    (folder / "routes.csv").write_text("commodity,route\na,A>H>D\nh,A>H\n")
+    (folder / "loads.csv").write_text("from,to,units,empty_units\nA,H,1,\nH,D,1,\nD,A,0,1\n")
+    instance = Instance.from_tables(**tables)
+    return instance, evaluate(instance, folder)
 
 
 def ruled_tables(seed):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import mcnd
 import numpy as np
 import pytest
@@ -101,3 +103,22 @@ def test_a_saved_copy_reads_back_equal(size, promises, tmp_path):
 def test_bad_settings(settings):
     with pytest.raises(mcnd.InputError):
         mcnd.generate(**settings)
+
+
+@pytest.mark.parametrize("size", [{"terminals": 6}, {"vendors": 3, "fcs": 2, "destinations": 3}])
+def test_further_rules_add_columns_and_change_nothing_else(size):
+    rules = {"measures": 3, "variation": 0.1, "extra_price": 1.5, "next_stops": True, "fleet": True}
+    plain, ruled = (mcnd.generate(**size, seed=2**40, **own) for own in ({}, rules))
+    assert replace(ruled, _data=replace(ruled._data, rules=plain._data.rules)) == plain
+    assert ruled == mcnd.generate(**size, seed=2**40, **rules)
+    assert len(ruled._data.rules.in_force()) == 9
+    trucks = [own.demand.sum() / own.capacity[0] for own in ruled._data.all_measures]
+    assert trucks == pytest.approx([trucks[0]] * 3, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "bad", [{"measures": 4}, {"variation": -1}, {"extra_price": 2}, {"fleet": 2}]
+)
+def test_bad_further_rules(bad):
+    with pytest.raises(mcnd.InputError, match=next(iter(bad))):
+        mcnd.generate(terminals=3, **bad)

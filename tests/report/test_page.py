@@ -2,7 +2,7 @@ import shutil
 
 import mcnd
 import pytest
-from planning import TODAY, depot
+from planning import TODAY, carrier, depot
 from samples import COST, ROUTES, line, result_of, write_folder
 
 BROWSER = next(
@@ -93,6 +93,49 @@ def test_violations_times_and_hubs(show):
     assert "takes 6.5 and is allowed 5" in page.inner_text("#violations-table")
     assert page.locator("#routes-table td").all_inner_texts()[4:6] == ["6.50", "-1.50"]
     assert page.locator("#hubs-table td").all_inner_texts() == ["H", "9", "18.00", "30.00"]
+
+
+def test_measures_variation_and_empty_runs(show, tmp_path):
+    instance, result = carrier(tmp_path)
+    page = show(instance, result)
+    headings = page.locator("#lanes-table th").all_inner_texts()
+    row = dict(zip(headings, page.locator("#lanes-table td").all_inner_texts(), strict=False))
+    wanted = {"Lane": "H>D", "Planned trucks": "1", "Expected extras": "0.50"}
+    assert row.items() >= (wanted | {"Chance of overflow": "50%", "Filled by": "demand_2"}).items()
+    assert "100.00 against the same routes" in page.inner_text(".cards")
+    assert "Run empty\n50.0%" in page.inner_text(".cards")
+    assert page.locator("#empties title").all_text_contents() == ["D → A\nEmpty trucks: 1"]
+    assert "Filled by demand_2" in page.locator("#map text").all_text_contents()
+    assert page.locator("#stops-table tbody tr").count() == 3
+
+    (tmp_path / "loads.csv").write_text("from,to,units,empty_units\nA,H,2,\nH,D,2,\nD,A,0,2\n")
+    page = show(mcnd.compare(result, mcnd.evaluate(instance, tmp_path)))
+    headings = page.locator("#lanes-table th").all_inner_texts()
+    page.fill("#lanes-table input", "h>d")
+    row = dict(zip(headings, page.locator("#lanes-table td").all_inner_texts(), strict=True))
+    assert [row[key] for key in ("Overflow A", "Overflow B", "Filled by B")] == [
+        "50%",
+        "0%",
+        "demand_2",
+    ]
+    assert "Variation in B" in page.inner_text(".details")
+
+
+def test_a_destinations_tree_is_picked_out(show, tmp_path):
+    page = show(*carrier(tmp_path))
+
+    def shown():
+        tips = page.locator("#map path:not(.dim) > title").all_text_contents()
+        return sorted(tip.partition("\n")[0] for tip in tips)
+
+    for destination, lanes in [("H", ["A → H"]), ("D", ["A → H", "H → D"])]:
+        page.select_option("#destination", label=destination)
+        assert (shown(), page.locator("#root").count()) == (lanes, 1)
+    assert page.inner_text("#tree") == "1 shipment for D, on 2 lanes. Each node has one next stop."
+    page.fill("#lanes-table input", "d>a")
+    assert (shown(), page.inner_text("#tree")) == (["D → A"], "")
+    page.select_option("#destination", label="any destination")
+    assert (len(shown()), page.locator("#root").count()) == (3, 0)
 
 
 def test_the_changes_on_the_map(show):

@@ -4,8 +4,10 @@ import mcnd
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from mcnd.report import land
 from mcnd.report.layout import node_positions
 from mcnd.report.summary import plain_words
+from planning import carrier
 from samples import COST, ROUTES, line, result_of, write_folder
 
 
@@ -20,6 +22,18 @@ def test_plots_show_the_results_numbers(tmp_path):
     assert mcnd.plot_costs(instance, result, ax) is ax.figure
     *parts, total, _ = (bar.get_width() for bar in ax.patches)
     assert (sum(parts), total) == pytest.approx((COST, COST))
+
+
+def test_the_land_lies_under_the_nodes_that_are_on_it(tmp_path):
+    if not land.is_available():
+        pytest.skip("the extra maps is not installed")
+    instance, result = carrier(tmp_path)
+    ax = mcnd.plot_network(instance, result).axes[0]
+    (shape,) = (patch.get_path() for patch in ax.patches if patch.get_gid() == "land")
+    points, projection = node_positions(instance)
+    at_sea = projection.place(np.array([35.0]), np.array([-70.0]))
+    assert shape.contains_points([*points[:2], *at_sea]).tolist() == [True, True, False]
+    assert np.ptp(ax.get_ylim()) < 12
 
 
 def test_the_wrong_instance_is_refused():
@@ -41,7 +55,7 @@ def test_without_coordinates_the_layout_recovers_the_geography():
     true, on_map = node_positions(instance)
     guessed, also_on_map = node_positions(mcnd.Instance.from_tables(**tables))
     spans = [np.linalg.norm(p[:, None] - p, axis=2).ravel() for p in (true, guessed)]
-    assert (on_map, also_on_map) == (True, False)
+    assert (bool(on_map), bool(also_on_map)) == (True, False)
     assert np.corrcoef(*spans)[0, 1] > 0.8
 
 

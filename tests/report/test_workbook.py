@@ -4,7 +4,7 @@ import mcnd
 import openpyxl
 import pytest
 from mcnd.data.plan import Hub
-from planning import TODAY, TODAY_COST, depot
+from planning import TODAY, TODAY_COST, carrier, depot
 from samples import line, result_of
 
 
@@ -50,6 +50,28 @@ def test_volumes_in_the_summary_have_the_same_decimals():
     hubs = tuple(map(Hub, "ABC", [1404.68, 351.8, 112]))
     shown = dataclasses.replace(result, plan=dataclasses.replace(result.plan, hubs=hubs))
     assert "A (1,404.68), B (351.80) and C (112.00)" in str(shown)
+
+
+def test_loads_and_the_load_plan_are_written_and_read_back(tmp_path):
+    instance, result = carrier(tmp_path)
+    result.save(tmp_path / "r.json")
+    loaded = mcnd.Result.load(tmp_path / "r.json")
+    assert "the same routes would cost 450.00 if every period were the mean" in str(loaded)
+    assert "demand_2 fills 1 lane" in str(loaded)
+    book = book_of(loaded, tmp_path)
+    lanes = {column[0]: column[1:] for column in book["Lanes"].iter_cols(values_only=True)}
+    assert (lanes["filled_by"], lanes["empty_units"]) == (("demand", "demand_2", None), (0, 0, 1))
+    assert lanes["overflow_chance"] == pytest.approx((0, 0.5, 0), abs=1e-4)
+    stops = [("node", "destination", "next"), ("A", "D", "H"), ("A", "H", "H"), ("H", "D", "D")]
+    assert list(book["next_stops"].values) == stops
+    loaded.plan.write_csv(tmp_path / "out")
+    for name in ("plan.xlsx", "out"):
+        assert mcnd.evaluate(instance, tmp_path / name).cost == result.cost
+    for name, options in [("out/next_stops.csv", None), ("plan.xlsx", {"plan": "next_stops"})]:
+        assert (
+            mcnd.evaluate(instance, tmp_path / name, tables=options).plan.routes
+            == result.plan.routes
+        )
 
 
 def test_violations_get_a_sheet(tmp_path):

@@ -90,7 +90,9 @@ def _costs(a: Plan, b: Plan) -> Iterator[CostChange]:
         for kind in COST_KINDS:
             before, after = a.cost_by_kind.get(kind, 0.0), b.cost_by_kind.get(kind, 0.0)
             if before or after:
-                yield CostChange(kind, before, after, after - before)
+                # The core and the checker sum in different orders.
+                is_same = math.isclose(before, after, rel_tol=1e-12)
+                yield CostChange(kind, before, after, 0.0 if is_same else after - before)
 
 
 def _lanes(a: Plan, b: Plan, key: Callable[[str, str, str], LaneKey]) -> Iterator[LaneChange]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mcnd import _core
+from mcnd.checking.figures import plan_figures
 from mcnd.checking.flows import Flows, Ways, as_arrays
 from mcnd.checking.matching import Matched, match
 from mcnd.checking.pricing import Priced, price
@@ -55,6 +56,7 @@ def evaluate(
         warnings.append(
             f"the cost leaves out {counted(unpriced, 'shipment')} without a known route"
         )
+    routes = as_arrays(matched.ways, len(instance.commodity_ids), units)
     result = Result(
         status="evaluated",
         cost=priced.cost,
@@ -63,6 +65,7 @@ def evaluate(
         seconds=None,
         plan=priced.plan,
         violations=priced.violations,
+        statistics=plan_figures(instance, routes, priced.plan),
         warnings=(*warnings, *_idle_units(instance, matched.ways, units)),
         **about(instance),
     )

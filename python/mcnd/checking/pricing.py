@@ -37,7 +37,8 @@ def price(instance: Instance, ways: Ways, units: Ints, empties: Ints | None = No
     kinds, measures = pricing.cost_by_kind(), instance._data.all_measures
     names = tuple(measure.name for measure in measures) if len(measures) > 1 else ()
     costs = Costs._of_kinds(kinds)
-    plan = Plan(pricing.routes(), pricing.lanes(), costs, pricing.hubs(), kinds, names)
+    parts = pricing.routes(), pricing.lanes(), costs, pricing.hubs(), kinds, names
+    plan = Plan(*parts, _rules=instance._data.rules.in_force())
     return Priced(plan, math.fsum(kinds.values()), tuple(pricing.violations()))
 
 

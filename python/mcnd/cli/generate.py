@@ -22,6 +22,15 @@ from mcnd.report import summary
 @click.option("--destinations", type=int, metavar="N")
 @click.option("--terminals", type=int, metavar="N", help="Make a carrier's network instead.")
 @click.option("--promises", is_flag=True, help="Add transit, waiting and lead times.")
+@click.option("--measures", type=int, default=1, metavar="1|2|3", help="Weight, cube and floor.")
+@click.option(
+    "--variation", type=float, default=0, metavar="F", help="Of a truckload, such as 0.1."
+)
+@click.option(
+    "--extra-price", type=float, default=1, metavar="F", help="Of a hired truck, such as 1.5."
+)
+@click.option("--next-stops", is_flag=True, help="Hubs send each destination one way.")
+@click.option("--fleet", is_flag=True, help="Trucks between hubs must come back.")
 @options.seed
 @options.threads
 @click.option("--force", is_flag=True, help="Replace the tables that are in the folder.")

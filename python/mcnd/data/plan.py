@@ -157,6 +157,7 @@ class Plan:
     hubs: tuple[Hub, ...] = field(default=(), compare=False)
     cost_by_kind: dict[str, float] | None = field(default=None, compare=False)
     measures: tuple[str, ...] = field(default=(), compare=False)
+    _rules: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
     _inputs: Inputs = field(default=(), compare=False, kw_only=True)
 
     def routes_frame(self, library: str = "pandas") -> Any:
@@ -172,12 +173,27 @@ class Plan:
         return services.table_frame(self, "hubs", library)
 
     def write_csv(self, folder: services.PathLike) -> None:
-        """Write `routes.csv` and `loads.csv`; with times or hub rules, `hubs.csv` too."""
+        """Write `routes.csv` and `loads.csv`; with times or hub rules, `hubs.csv` too.
+
+        Under the rule of one next stop there is also `next_stops.csv`.
+        """
         services.write_csv(self, folder)
 
     @property
     def _timed(self) -> bool:
         return any(route.time or route.lead_time is not None for route in self.routes)
+
+    @property
+    def _varies(self) -> bool:
+        return "demand_sd" in self._rules
+
+    @property
+    def _has_next_stops(self) -> bool:
+        return "one_next_stop" in self._rules
+
+    @property
+    def _has_fleets(self) -> bool:
+        return "fleet" in self._rules
 
     def __repr__(self) -> str:
         units = sum(lane.units for lane in self.lanes)

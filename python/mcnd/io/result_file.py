@@ -257,7 +257,8 @@ def _plan(fields: _Fields) -> Plan:
     elif costs and fields.values["format"] == 1:
         by_kind = dict(zip(_KINDS_OF_FORMAT_2, (*costs, 0.0, 0.0), strict=True))
     hubs = _hubs_on(routes) if fields.values.get("hubs") is None else fields.each("hubs", _hub)
-    return Plan(routes, fields.each("arcs", _lane), costs, hubs, by_kind, fields.texts("measures"))
+    parts = routes, fields.each("arcs", _lane), costs, hubs, by_kind, fields.texts("measures")
+    return Plan(*parts, _rules=fields.texts("rules"))
 
 
 def _hubs_on(routes: tuple[Route, ...]) -> tuple[Hub, ...]:

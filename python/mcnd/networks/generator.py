@@ -14,6 +14,7 @@ from mcnd.data.arrays import NetworkData, PathData, Rules
 from mcnd.data.instance import Instance, RouteSet
 from mcnd.data.labels import Labels, arc_label
 from mcnd.errors import InputError
+from mcnd.networks.further_rules import FurtherRules
 
 MAX_SITES = 100_000
 MAX_FCS = 500
@@ -32,6 +33,11 @@ def generate(
     destinations: int | None = None,
     terminals: int | None = None,
     promises: bool = False,
+    measures: int = 1,
+    variation: float = 0,
+    extra_price: float = 1,
+    next_stops: bool = False,
+    fleet: bool = False,
     seed: int = 0,
     threads: int | None = None,
 ) -> Instance:
@@ -39,11 +45,15 @@ def generate(
 
     It is an e-commerce network of the paper's `group` 1, 2 or 3, or with the given `vendors`, `fcs`
     and `destinations`; or a carrier's, in which any route among the `terminals` is allowed.
-    `promises` adds transit, waiting and lead times to the same network.
+    `promises` adds transit, waiting and lead times to the same network. It can also have up to
+    three `measures`; a `variation`, as a fraction of a truckload, with extras hired at
+    `extra_price` times the cost; the rule of `next_stops`; and a `fleet` that must come back.
     """
     seed, threads = whole_number("seed", seed, 0, 2**64 - 1), native_threads(threads)
-    if not isinstance(promises, bool | np.bool_):
-        raise InputError(f"promises must be True or False, not {promises!r}")
+    for switch, value in (("promises", promises), ("next_stops", next_stops), ("fleet", fleet)):
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{switch} must be True or False, not {value!r}")
+    further = FurtherRules(measures, variation, extra_price, bool(next_stops), bool(fleet))
     if terminals is None:
         size = _size(group, vendors, fcs, destinations)
         try:
@@ -60,7 +70,9 @@ def generate(
         made = native.carrier(terminals, bool(promises), seed)
         name, sites = f"carrier-{terminals}", {"T": terminals}
     names = [f"{prefix}{n + 1}" for prefix, count in sites.items() for n in range(count)]
-    return _instance(made, names, f"{name}{'-promises' if promises else ''}-seed{seed}")
+    name = "-".join([name, *["promises"] * bool(promises), *further.tags, f"seed{seed}"])
+    instance = _instance(made, names, name)
+    return replace(instance, _data=further.added_to(instance._data, seed))
 
 
 def _instance(made: dict[str, Any], names: list[str], name: str) -> Instance:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from mcnd.data.comparison import Comparison
 from mcnd.data.result import Result
 from mcnd.data.wording import amounts, counted, money, percent
-from mcnd.report import summary
+from mcnd.report import loads, summary
 
 ROWS_SHOWN = 15
 """Of each list of changes, in text."""
@@ -71,7 +71,7 @@ def _proved(comparison: Comparison) -> str | None:
         return None
     same = a.instance_fingerprint and a.instance_fingerprint == b.instance_fingerprint
     if same and a.route_set == b.route_set and not any(given):
-        bound = max(a.lower_bound or 0, b.lower_bound or 0)
+        bound = max((r.bounds.get("lagrangian") if r.model else r.lower_bound) or 0 for r in (a, b))
         return f"Both are for the same instance, where no plan costs less than {money(bound)}."
     first, second = (
         f"plan {name}" if is_given else f"the best possible plan for {name}"
@@ -99,6 +99,8 @@ def rows(comparison: Comparison) -> summary.Rows:
     if moved := [cost for cost in comparison.costs if cost.difference]:
         kinds = [f"{summary.COST_LABELS[c.kind].lower()} {signed(c.difference)}" for c in moved]
         found.append(("By kind", ", ".join(kinds)))
+    for name, result in (("A", a), ("B", b)):
+        found += [(f"{label} in {name}", text) for label, text in loads.rows(result)]
     if a.plan and b.plan:
         found += [
             ("Lanes", tally(lane.change for lane in comparison.lanes)),
@@ -109,10 +111,10 @@ def rows(comparison: Comparison) -> summary.Rows:
 
 
 def as_text(comparison: Comparison) -> str:
-    loads = _from_to([(lane.load_a, lane.load_b) for lane in comparison.lanes])
+    volumes = _from_to([(lane.load_a, lane.load_b) for lane in comparison.lanes])
     lanes = [
         (lane.id, lane.change, f"{lane.units_a:,} -> {lane.units_b:,}", load)
-        for lane, load in zip(comparison.lanes, loads, strict=True)
+        for lane, load in zip(comparison.lanes, volumes, strict=True)
     ]
     volumes = _from_to([(hub.volume_a, hub.volume_b) for hub in comparison.hubs])
     hubs = [(hub.id, hub.change, own) for hub, own in zip(comparison.hubs, volumes, strict=True)]

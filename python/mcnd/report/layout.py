@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +20,18 @@ PIVOTS = (8, 200)
 ROUNDS = 80
 
 
-def node_positions(instance: Instance) -> tuple[Floats, bool]:
-    """An `(x, y)` row per node, and whether they are places on a map."""
+class Projection(NamedTuple):
+    """Longitudes count from `middle`, and shrink by `scale` as at the network's latitude."""
+
+    middle: float
+    scale: float
+
+    def place(self, latitude: Floats, longitude: Floats) -> Floats:
+        return np.column_stack([(longitude - self.middle) * self.scale, latitude])
+
+
+def node_positions(instance: Instance) -> tuple[Floats, Projection | None]:
+    """An `(x, y)` row per node, and their projection if they are places on a map."""
     data, labels = instance._data, instance._labels
     length = less_flat_part(data.fixed_cost) if np.isnan(labels.length).any() else labels.length
     return positions(labels.latitude, labels.longitude, data.tail, data.head, length)
@@ -33,21 +44,21 @@ def less_flat_part(price: Floats) -> Floats:
 
 def positions(
     latitude: Floats, longitude: Floats, tail: Ints, head: Ints, length: Floats
-) -> tuple[Floats, bool]:
+) -> tuple[Floats, Projection | None]:
     placed = ~np.isnan(latitude)
     if 2 * placed.sum() <= len(placed) or np.ptp(latitude[placed]) + np.ptp(longitude[placed]) == 0:
-        return _by_distance(len(placed), tail, head, length), False
+        return _by_distance(len(placed), tail, head, length), None
     # Longitudes count from their circular mean, so that a network may span the date line.
     middle = np.angle(np.exp(1j * np.radians(longitude[placed])).sum(), deg=True)
-    east = (longitude - middle + 180) % 360 - 180
-    points = np.column_stack([east * math.cos(math.radians(latitude[placed].mean())), latitude])
+    projection = Projection(float(middle), math.cos(math.radians(latitude[placed].mean())))
+    points = projection.place(latitude, (longitude - middle + 180) % 360 - 180 + middle)
     # A node without coordinates goes amid its neighbours, drawn a little toward the centre.
     sums, weights = np.tile(points[placed].mean(axis=0), (len(points), 1)), np.ones(len(points))
     for node, other in ((tail, head), (head, tail)):
         known = placed[other]
         np.add.at(sums, node[known], 3 * points[other[known]])
         np.add.at(weights, node[known], 3)
-    return np.where(placed[:, None], points, sums / weights[:, None]), True
+    return np.where(placed[:, None], points, sums / weights[:, None]), projection
 
 
 def _by_distance(count: int, tail: Ints, head: Ints, length: Floats) -> Floats:

@@ -15,7 +15,9 @@ from mcnd.data.instance import Instance
 from mcnd.data.plan import Lane, Plan
 from mcnd.data.result import Result
 from mcnd.data.wording import counted
-from mcnd.report.layout import less_flat_part, node_positions, positions
+from mcnd.report.land import draw_land
+from mcnd.report.layout import Projection, less_flat_part, node_positions, positions
+from mcnd.report.loads import fullest
 from mcnd.report.plots import BLUE, GREY, INK, ORANGE, canvas, require_same_instance
 
 if TYPE_CHECKING:
@@ -24,6 +26,10 @@ if TYPE_CHECKING:
 
 INCHES = (11, 7.2)
 RED, PURPLE, GREEN = "#c8321e", "#8e24aa", "#4c9a62"
+BROWN, PALE_ORANGE = "#6d4c2f", "#f7d3a6"
+
+MEASURE_DASHES = ("solid", (0, (4, 2.5)), (0, (6, 2, 0.1, 2)))
+EMPTY_DASHES = (0, (0.1, 2))
 
 MAX_DRAWN_LANES = 4_000
 """A larger plan is drawn with its busiest lanes only."""
@@ -32,6 +38,9 @@ MAX_LABELS = 40
 """Up to this many nodes all get their name; past it, only the busiest hubs do."""
 
 HUB_LABELS = 20
+
+LEGEND_LETTERS = 135
+"""What fits in one row, where a key's line and spacing count as 8."""
 
 LARGEST_HUB = 380
 """The area, in square points, of the node that transfers most."""
@@ -42,30 +51,51 @@ BEND = 0.07
 
 def plot_network(instance: Instance, result: Result, ax: Axes | None = None) -> Figure:
     """The lanes in use, wider with more trucks and coloured by their fill, and the nodes, each
-    sized by the volume that it transfers."""
+    sized by the volume that it transfers.
+
+    Dashes tell which measure fills a lane, and empty runs are dotted. Under variation the colour
+    is the chance of overflow, and a pale rim is as wide as the expected extras.
+    """
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import LinearSegmentedColormap, Normalize
 
     require_same_instance(instance, result)
     chart = _Map(ax, instance.node_ids, *node_positions(instance))
-    lanes = drawn_lanes(result.plan)
+    plan, lanes = result.plan, drawn_lanes(result.plan)
+    varies, measures = bool(plan and plan._varies), plan.measures if plan else ()
     units = np.array([lane.units for lane in lanes], float)
     most, thinnest = int(units.max(initial=1)), _thinnest(len(lanes))
 
     def width(trucks: Any) -> Any:
         return thinnest + np.maximum(trucks - 1, 0) * min(thinnest, 6 / most)
 
-    colours = LinearSegmentedColormap.from_list("fill", [RED, "#f0a030", "#7fb6c9", BLUE])
-    fills = [100 * (lane.fill or 0) if lane.units else 200 for lane in lanes]
+    worst_first = [RED, "#f0a030", "#7fb6c9", BLUE]
+    colours = LinearSegmentedColormap.from_list("fill", worst_first[:: -1 if varies else 1])
+    shares = (lane.overflow_chance if varies else fullest(lane) or 0 for lane in lanes)
+    fills = [100 * share if lane.units else 200 for lane, share in zip(lanes, shares, strict=True)]
     lines = chart.draw_lanes(
         lanes,
         linewidths=width(units),
+        linestyles=[MEASURE_DASHES[(lane.filled_by or 1) - 1] for lane in lanes] or "solid",
         array=fills,
         cmap=colours.with_extremes(over=PURPLE),
         norm=Normalize(0, 100 + 1e-9),
         # Many faint lanes show where they bunch, and leave the trunks visible.
         alpha=np.clip(np.sqrt(120 * units.clip(1) / (len(lanes) or 1)), 0.25, 0.8) if lanes else 1,
     )
+    if varies:
+        rims = width(units) + 4 * thinnest * np.array([lane.extra_units for lane in lanes]).clip(
+            0, 2
+        )
+        chart.draw_lanes(lanes, "extras", colors=PALE_ORANGE, linewidths=rims, zorder=1, alpha=0.6)
+    if empties := drawn_empties(plan):
+        widths = 0.6 + width(np.array([lane.empty_units for lane in empties], float))
+        style: dict[str, Any] = {
+            "colors": BROWN,
+            "linestyles": [EMPTY_DASHES],
+            "linewidths": widths,
+        }
+        chart.draw_lanes(empties, "empties", bend=2 * BEND, **style)
     data, nodes = instance._data, np.arange(len(instance.node_ids))
     volume = chart.per_node({hub.id: hub.volume for hub in result.plan.hubs} if result.plan else {})
     hub = data.transfer & np.isin(nodes, data.head) & np.isin(nodes, data.tail) | (volume > 0)
@@ -75,13 +105,23 @@ def plot_network(instance: Instance, result: Result, ax: Axes | None = None) -> 
     chart.draw_nodes("Unused hub" if result.plan else "Hub", hub & (volume == 0), "s", "white")
     chart.draw_nodes("Hub, by volume", volume > 0, "s", INK, volume)
     if lanes:
-        bar: dict[str, Any] = {"shrink": 0.45, "pad": 0.01, "format": "%d%%", "label": "Truck fill"}
+        bar: dict[str, Any] = {"shrink": 0.45, "pad": 0.01, "format": "%d%%"}
         scale = ScalarMappable(lines.norm, lines.cmap)
-        chart.figure.colorbar(scale, ax=chart.ax, **bar)
+        chart.figure.colorbar(
+            scale, ax=chart.ax, label="Chance of overflow" if varies else "Truck fill", **bar
+        )
         for count in sorted({1, (most + 1) // 2, most}):
-            chart.add_key(counted(count, "truck"), GREY, width(count))
+            chart.add_key(
+                counted(count, "planned truck" if varies else "truck"), GREY, width(count)
+            )
+        for name, dashes in zip(measures, MEASURE_DASHES, strict=False):
+            chart.add_key(f"Filled by {name[:20]}", GREY, 1.5, dashes)
+        if varies:
+            chart.add_key("Expected extras", PALE_ORANGE, 5)
         if max(fills) > 100 + 1e-9:
             chart.add_key("Overloaded", PURPLE, 2)
+    if empties:
+        chart.add_key("Empty run", BROWN, 2, EMPTY_DASHES)
     return chart.finish(volume)
 
 
@@ -107,7 +147,8 @@ def plot_changes(comparison: Comparison) -> Figure:
         chart.draw_lanes(same, "unchanged", colors="#c5ccd4", linewidths=_thinnest(len(same)) * 0.7)
         chart.add_key("Unchanged", "#c5ccd4", 1)
     styles = {"opened": (BLUE, "solid"), "closed": (RED, "dashed"), "resized": (ORANGE, "solid")}
-    steps = np.array([abs(lane.units_b - lane.units_a) for lane in changed], float)
+    styles["empties"] = BROWN, "dotted"
+    steps = np.array([abs(lane.units_b - lane.units_a) or 1 for lane in changed], float)
     thinnest = 1.2 * _thinnest(len(changed))
     chart.draw_lanes(
         changed,
@@ -131,8 +172,13 @@ def plot_changes(comparison: Comparison) -> Figure:
 
 def drawn_lanes(plan: Plan | None) -> list[Lane]:
     """In the order of drawing: the busiest last, on top."""
-    lanes = plan.lanes if plan else ()
+    lanes = [lane for lane in plan.lanes if lane.units or any(lane.loads)] if plan else []
     return sorted(lanes, key=lambda lane: (lane.units, lane.load))[-MAX_DRAWN_LANES:]
+
+
+def drawn_empties(plan: Plan | None) -> list[Lane]:
+    lanes = [lane for lane in plan.lanes if lane.empty_units] if plan else []
+    return sorted(lanes, key=lambda lane: lane.empty_units)[-MAX_DRAWN_LANES:]
 
 
 def drawn_changes(comparison: Comparison) -> list[LaneChange]:
@@ -145,10 +191,12 @@ def _thinnest(lanes: int) -> float:
 
 class _Map:
     def __init__(
-        self, ax: Axes | None, names: Sequence[str], points: Floats, geographic: bool
+        self, ax: Axes | None, names: Sequence[str], points: Floats, projection: Projection | None
     ) -> None:
         self.figure, self.ax = canvas(ax, INCHES)
-        self._names, self._points, self._geographic = names, points, geographic
+        self._names, self._points, self._geographic = names, points, bool(projection)
+        if projection:
+            draw_land(self.ax, points, projection)
         self._index = {name: node for node, name in enumerate(names)}
         self._least_area = float(np.clip(1500 / (len(names) or 1), 8, 40))
         self._areas = np.full(len(names), self._least_area)
@@ -158,7 +206,11 @@ class _Map:
         return np.array([values.get(name, 0.0) for name in self._names], np.float64)
 
     def draw_lanes(
-        self, lanes: Sequence[Lane | LaneChange], gid: str = "lanes", **style: Any
+        self,
+        lanes: Sequence[Lane | LaneChange],
+        gid: str = "lanes",
+        bend: float = BEND,
+        **style: Any,
     ) -> Any:
         """Bowing keeps apart the two directions of a lane, and parallel lanes."""
         from matplotlib.collections import LineCollection
@@ -168,7 +220,7 @@ class _Map:
         bends = []
         for leg in legs:
             seen[leg] = seen.get(leg, 0) + 1
-            bends.append(BEND * seen[leg])
+            bends.append(bend + BEND * (seen[leg] - 1))
         starts, ends = self._points[np.array(legs, np.int64).reshape(-1, 2).T][:, :, None, :]
         along, span = np.linspace(0, 1, 13)[None, :, None], ends - starts
         right = span[:, :, ::-1] * [1, -1] * np.array(bends)[:, None, None]
@@ -202,13 +254,22 @@ class _Map:
     def add_key(self, label: str, colour: str, width: float, dashes: Any = "solid") -> None:
         from matplotlib.lines import Line2D
 
-        self._keys.append(Line2D([], [], color=colour, linewidth=width, ls=dashes, label=label))
+        key = Line2D([], [], color=colour, linewidth=width, ls=dashes, label=label)
+        key.set_dash_capstyle("round")
+        self._keys.append(key)
 
     def finish(self, volume: Floats) -> Figure:
         ax = self.ax
         if self._keys:
             place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
-            ax.legend(handles=self._keys, ncols=len(self._keys), frameon=False, fontsize=9, **place)
+            # A legend that is wider than the map would squeeze it.
+            letters = sum(len(key.get_label()) + 8 for key in self._keys)
+            columns = math.ceil(len(self._keys) / math.ceil(letters / LEGEND_LETTERS))
+            legend = ax.legend(
+                handles=self._keys, ncols=columns, frameon=False, fontsize=9, **place
+            )
+            for text in legend.get_texts():
+                text.set_parse_math(False)
         if not self._geographic:
             title = "No coordinates: nodes are placed by the lanes' lengths or costs"
             ax.set_title(title, size=9, c=GREY)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from mcnd.data.arrays import UNLIMITED, Measure
 from mcnd.data.instance import Instance
 from mcnd.data.labels import arcs_by_leg
 from mcnd.data.plan import Plan
@@ -25,10 +26,12 @@ def shipping_direct(instance: Instance, plan: Plan) -> Baseline:
     arc_index = {name: a for a, name in enumerate(instance.arc_ids)}
     routes = {route.commodity: route for route in plan.routes}
 
-    def alone(demand: int, arcs: list[int]) -> float:
+    measures = data.all_measures
+
+    def alone(k: int, arcs: list[int]) -> float:
         return math.fsum(
-            -(-demand // data.capacity[a]) * data.fixed_cost[a]
-            + demand / data.volume_scale * data.unit_cost[a]
+            max(_units(measure, k, a) for measure in measures) * data.fixed_cost[a]
+            + data.demand[k] / data.volume_scale * data.unit_cost[a]
             for a in arcs
         )
 
@@ -40,5 +43,10 @@ def shipping_direct(instance: Instance, plan: Plan) -> Baseline:
         route = routes[name]
         ways = [[a] for a in legs.get((route.nodes[0], route.nodes[-1]), [])]
         ways.append([arc_index[arc] for arc in route.arc_ids])
-        prices[k] = min(alone(int(data.demand[k]), arcs) for arcs in ways)
+        prices[k] = min(alone(k, arcs) for arcs in ways)
     return Baseline(math.fsum(prices), priced, len(prices) - priced)
+
+
+def _units(measure: Measure, k: int, arc: int) -> int:
+    demand, capacity = int(measure.demand[k]), int(measure.capacity[arc])
+    return 0 if capacity == UNLIMITED else -(-demand // capacity)

@@ -15,6 +15,7 @@ from mcnd.data.instance import Instance
 from mcnd.data.plan import Plan
 from mcnd.data.result import Result
 from mcnd.data.wording import NAMES_SHOWN, amounts, counted, duration, listed, money, percent
+from mcnd.report import loads
 
 Rows = list[tuple[str, str]]
 
@@ -46,6 +47,10 @@ _RULES = {
     "opening_cost": "opening costs",
     "lead_time": "lead times",
     "fixed_route": "fixed routes",
+    **dict.fromkeys(("demand_2", "capacity_2", "demand_3", "capacity_3"), "several measures"),
+    **dict.fromkeys(("demand_sd", "extra_cost"), "varying volumes"),
+    "one_next_stop": "one next stop",
+    **dict.fromkeys(("fleet", "empty_cost"), "fleets that return"),
 }
 _SOURCE = {
     "lagrangian": "the Lagrangian decomposition",
@@ -78,7 +83,8 @@ def instance_rows(instance: Instance) -> Rows:
 
 
 def _rule_rows(columns: Sequence[str] | None) -> Rows:
-    return [("Rules", ", ".join(_RULES.get(name, name) for name in columns))] if columns else []
+    names = dict.fromkeys(_RULES.get(name, name) for name in columns or ())
+    return [("Rules", ", ".join(names))] if names else []
 
 
 def result_rows(result: Result) -> Rows:
@@ -92,6 +98,10 @@ def result_rows(result: Result) -> Rows:
         rows.append(("Feasible", f"no ({counts})" if kinds else "yes"))
     if result.infeasibility:
         rows.append(("Reason", result.infeasibility))
+    if (model := result.model) and not model.objective_is_cost:
+        rows.append(
+            ("Objective", f"{money(model.objective)} (at least {money(model.objective_bound)})")
+        )
     if result.cost is not None:
         rows.append(("Cost", money(result.cost)))
     if result.plan and (by_kind := _by_kind(result.plan)):
@@ -102,16 +112,13 @@ def result_rows(result: Result) -> Rows:
         rows.append(("Gap", percent(result.gap)))
     rows += _start_rows(result)
     if result.route_set is not None:
-        rows.append(("Covers", str(result.route_set)))
+        rows.append(("Covers", _covered(result)))
     rows += _rule_rows(result.rules)
     if plan := result.plan:
-        units = sum(lane.units for lane in plan.lanes)
         direct = sum(route.direct for route in plan.routes)
-        text = f"{counted(units, 'truck')} on {counted(len(plan.lanes), 'lane')}"
-        if (fill := mean_fill(result)) is not None:
-            text += f", {fill:.0%} full"
+        text = loads.trucks(plan)
         rows.append(("Plan", f"{text}; {direct:,} of {len(plan.routes):,} commodities go direct"))
-        rows += _service_rows(plan) + _hub_rows(plan)
+        rows += loads.rows(result) + _service_rows(plan) + _hub_rows(plan)
     if result.seconds is not None:
         rows.append(("Time", f"{result.seconds:.1f} s"))
     return rows
@@ -170,13 +177,6 @@ def _hub_rows(plan: Plan) -> Rows:
     return [("Hubs", volumes + f"; they cost {money(cost)}" * bool(cost))]
 
 
-def mean_fill(result: Result) -> float | None:
-    """The share of all trucks' room that is used."""
-    lanes = result.plan.lanes if result.plan else ()
-    room = math.fsum(lane.units * (lane.capacity or 0) for lane in lanes)
-    return math.fsum(lane.load for lane in lanes) / room if room else None
-
-
 def _bound_origin(result: Result) -> str:
     if (source := result.bound_source) is None:
         return ""
@@ -187,8 +187,16 @@ def _bound_origin(result: Result) -> str:
     return f" (from {_SOURCE.get(source, source)}{rest})"
 
 
+def _covered(result: Result) -> str:
+    """The plans of which the bound, or the claim that there is none, speaks."""
+    routes = str(result.route_set or "the allowed routes")
+    if (model := result.model) and (result.bound_source == "mip" or result.status == "infeasible"):
+        return routes + f" under {counted(model.added_rows, 'added row')}" * bool(model.added_rows)
+    return routes
+
+
 def plain_words(result: Result) -> str:
-    cost, bound, routes = result.cost, result.lower_bound, result.route_set or "the allowed routes"
+    cost, bound, routes = result.cost, result.lower_bound, _covered(result)
     if result.status == "infeasible":
         return f"No plan using {routes} can carry every shipment."
     found = "This run has no plan." if cost is None else f"This plan costs {money(cost)}."
@@ -198,6 +206,8 @@ def plain_words(result: Result) -> str:
         return f"{found} It is {state}."
     if saved := saving(result):
         found += f" That is {money(abs(saved))} {'less' if saved > 0 else 'more'} than the start."
+    if (model := result.model) and not model.objective_is_cost and cost is not None:
+        found += f" It was chosen for another objective, of {money(model.objective)}."
     if bound is None:
         return f"{found} No lower bound was proved."
     if cost is not None and money(cost) == money(bound) and (result.gap or 0) <= DEFAULT_GAP:

@@ -27,16 +27,17 @@ MONEY, SHARE, TIME = "#,##0.00", "0.00%", "0.00"
 
 _FORMATS = {
     **dict.fromkeys(("cost", "handling_cost", "opening_cost"), MONEY),
-    **dict.fromkeys(("time", "lead_time", "slack"), TIME),
+    **dict.fromkeys(("time", "lead_time", "slack", "extra_units"), TIME),
     # What is typed into these cells stays text: 007 does not become 7.
     **dict.fromkeys(("commodity", "route", "arc_ids", "id", "from", "to"), "@"),
-    "fill": "0%",
+    **dict.fromkeys(("node", "destination", "next"), "@"),
+    **dict.fromkeys(("fill", "fill_2", "fill_3", "overflow_chance"), "0%"),
 }
 _HEADING = {"bold": True, "bg_color": "#DDE2E8"}
 
 
 def write_workbook(result: Result, path: atomic.PathLike) -> None:
-    """Write the sheets Summary, Routes, Lanes and Hubs, and Violations if there are any."""
+    """Write the sheets Summary, Routes, Lanes and Hubs, and any next_stops and Violations."""
     import xlsxwriter
 
     if not isinstance(result, Result):
@@ -81,7 +82,8 @@ def _tables(plan: Plan) -> dict[str, Columns]:
         del routes["arc_ids"]
     if not plan._timed:
         del routes["time"], routes["lead_time"], routes["slack"], lanes["frequency_units"]
-    return {"Routes": routes, "Lanes": lanes, "Hubs": columns(plan, "hubs")}
+    tables = {"Routes": routes, "Lanes": lanes, "Hubs": columns(plan, "hubs")}
+    return tables | ({"next_stops": columns(plan, "next_stops")} if plan._has_next_stops else {})
 
 
 def _write_summary(book: Any, result: Result) -> None:
@@ -95,6 +97,8 @@ def _write_summary(book: Any, result: Result) -> None:
         figures["Saving"] = summary.saving(result), MONEY
     for kind, cost in ((result.plan and result.plan.cost_by_kind) or {}).items():
         figures[summary.COST_LABELS[kind]] = cost or None, MONEY
+    figures["Cost of variation"] = result.statistics.get("variation_cost"), MONEY
+    figures["Share run empty"] = result.statistics.get("empty_share"), SHARE
     texts = [
         ("Instance", result.instance_name or ""),
         ("In short", summary.plain_words(result)),

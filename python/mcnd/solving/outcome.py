@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from mcnd.checking.figures import plan_figures
 from mcnd.checking.flows import as_ways
 from mcnd.checking.pricing import Priced, price
 from mcnd.data.arrays import Routes
@@ -27,6 +28,7 @@ def build_result(instance: Instance, run: Run, status: str) -> Result:
     bounded = status != "infeasible"
     lower_bound = float(run.lower_bound) if bounded and run.lower_bound is not None else None
     priced = None if run.routes is None else _named(instance, run.routes)
+    figures = plan_figures(instance, run.routes, priced.plan) if run.routes and priced else {}
     settings = {
         "time_limit": run.time_limit,
         "gap": run.target_gap,
@@ -47,7 +49,7 @@ def build_result(instance: Instance, run: Run, status: str) -> Result:
         infeasibility=run.infeasibility,
         warnings=(*instance.warnings, *run.warnings),
         settings=_as_json(settings),
-        statistics=_as_json(run.statistics),
+        statistics=_as_json(run.statistics | figures),
         history=_thinned(run.history),
         certificate=run.certificate if bounded else None,
         **about(instance),

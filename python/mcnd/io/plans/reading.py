@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -195,6 +196,11 @@ def _units(table: Table, spelling: Spelling) -> list[StatedUnits]:
         cause = "there is no column 'units', so enough are bought"
         table.problems.warn("tables without units", table.source, None, cause)
     units = numerals.parse_column(table, "units", numerals.count, -1)
+    empties = numerals.parse_column(table, "empty_units", numerals.count, 0)
     ends = (spelling.nodes.spelled(table.cells(column)) for column in ("from", "to"))
-    rows = zip(spelling.arcs.spelled(table.cells("id")), *ends, units, strict=True)
-    return [StatedUnits(*row) for row in rows if row[-1] >= 0]
+    rows = zip(spelling.arcs.spelled(table.cells("id")), *ends, units, empties, strict=True)
+    stated = [own for own in starmap(StatedUnits, rows) if own.units >= 0]
+    if len(stated) < len(table):
+        # The empty runs were for the units that have been cleared.
+        return [own._replace(empty_units=0) for own in stated]
+    return stated

@@ -73,7 +73,7 @@ ROUTES = _routes({}, {name: c for layout in LAYOUTS for name, c in layout.column
 LOADS = Schema(
     "loads",
     {"from": ARCS.required["from"], "to": ARCS.required["to"]},
-    {"units": "trucks", "id": "arcid laneid"},
+    {"units": "trucks", "empty_units": "emptytrucks", "id": "arcid laneid"},
     other_name="lanes",
     takes_options=True,
 )

@@ -1,10 +1,12 @@
 "use strict";
 // Names reach the page through textContent only, so markup in them stays text.
 const PAGE = 200;
-const { tables, tips } = JSON.parse(document.getElementById("data").textContent);
+const { tables, tips, trees } = JSON.parse(document.getElementById("data").textContent);
 const map = document.getElementById("map");
 const svg = map.querySelector("svg");
-const drawn = [...map.querySelectorAll("#lanes > path")];
+const drawn = [...map.querySelectorAll("#lanes > path, #empties > path")];
+const picker = document.getElementById("destination");
+const byName = new Intl.Collator("en", { numeric: true }).compare;
 const numbers = (options) => new Intl.NumberFormat("en", options).format;
 const formats = {
   text: String,
@@ -19,6 +21,27 @@ const formats = {
 function pickOut(rows) {
   const chosen = rows && new Set(rows.flatMap((row) => row.at(-1)));
   drawn.forEach((path, place) => path.classList.toggle("dim", !!chosen && !chosen.has(place)));
+  map.classList.toggle("picking", !!chosen);
+}
+
+// A tree's first lane ends at its destination, which gets a ring.
+function showTree() {
+  const tree = trees[picker.value];
+  pickOut(tree && [tree]);
+  document.getElementById("tree").textContent = tree?.[1] ?? "";
+  document.getElementById("root")?.remove();
+  const last = drawn[tree?.[2][0]];
+  if (!last) return;
+  const { x, y } = last.getPointAtLength(last.getTotalLength());
+  const ring = document.createElementNS(svg.namespaceURI, "circle");
+  for (const [name, value] of Object.entries({ id: "root", cx: x, cy: y, r: 13 })) ring.setAttribute(name, value);
+  svg.append(ring);
+}
+
+function setUpTrees() {
+  trees.sort((a, b) => byName(a[0], b[0]));
+  trees.forEach(([name], index) => picker.add(new Option(name, index)));
+  picker.onchange = showTree;
 }
 
 function setUpTable(section, rows) {
@@ -51,14 +74,18 @@ function setUpTable(section, rows) {
     const counts = [Math.min(limit, found.length), found.length].map(formats.number);
     section.querySelector("[role=status]").textContent = `Showing ${counts[0]} of ${counts[1]}.`;
     more.hidden = found.length <= limit;
-    pickOut(words.length && rows.some((row) => row.at(-1).length) ? found : null);
+    const picks = words.length && rows.some((row) => row.at(-1).length);
+    if (picker) {
+      if (picks) picker.value = "";
+      showTree();
+    }
+    if (picks || !picker) pickOut(picks ? found : null);
   }
 
-  const byName = new Intl.Collator("en", { numeric: true }).compare;
   headings.forEach((heading, column) => {
     heading.onclick = () => {
       const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-      const compare = kinds[column] === "text" ? byName : (a, b) => (a ?? sign * 1e308) - (b ?? sign * 1e308);
+      const compare = kinds[column] === "text" ? (a, b) => byName(a ?? "", b ?? "") : (a, b) => (a ?? sign * 1e308) - (b ?? sign * 1e308);
       rows.sort((a, b) => sign * compare(a[column], b[column]));
       headings.forEach((other) => other.removeAttribute("aria-sort"));
       heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
@@ -107,6 +134,7 @@ function setUpZoom() {
 
 setUpZoom();
 describeLanes();
+if (picker) setUpTrees();
 for (const [name, rows] of Object.entries(tables)) {
   setUpTable(document.getElementById(`${name}-table`), rows);
 }
