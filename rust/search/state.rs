@@ -388,7 +388,6 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
     }
 
     /// What the units of arc `a` truly cost in the state `lane`, and whether it is over its limit.
-    #[inline]
     fn true_cost(&self, a: usize, lane: &Lane<L>) -> (f64, bool) {
         let cost = lane.load.units_cost(self.network, a, lane.min_units as i64);
         (cost, !lane.load.fits(self.network, a))

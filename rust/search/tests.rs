@@ -1,8 +1,8 @@
 //! The search as a whole, on small networks with every mix of the rules.
 
 use super::testing::{MIXES, random_network};
-use super::{Population, first_plan};
-use crate::network::{Arc, Commodity, Network, Node, Plan, Route, Statement};
+use super::{Population, first_plan, put_back};
+use crate::network::{Arc, Commodity, Measure, Network, Node, Plan, Route, Statement};
 use crate::progress::{Budget, Progress};
 
 fn first(network: &Network, start: Option<Plan>) -> Plan {
@@ -53,6 +53,43 @@ fn late_and_disallowed_routes_of_a_start_are_mended() {
         let network = random_network(seed | 1);
         assert!(network.evaluate(&start).is_err());
         network.evaluate(&first(&network, Some(start))).unwrap();
+    }
+}
+
+#[test]
+fn routes_go_back_until_each_change_has_a_reason() {
+    let (progress, mut returned) = (Progress::new(0.0), 0);
+    for network in (0..MIXES).step_by(22).map(random_network) {
+        let (plan, start) = (first(&network, None), searched(&network, 1).routes);
+        let budget = Budget::new(&progress, f64::INFINITY, None);
+        let (restored, is_complete) = put_back(&network, plan.clone(), &start, budget);
+        let least = cost(&network, &restored);
+        assert!(is_complete && least <= cost(&network, &plan) * (1.0 + 1e-12));
+        for (k, route) in start.iter().enumerate() {
+            let mut routes = restored.routes.clone();
+            let is_back = std::mem::replace(&mut routes[k], route.clone()) == *route;
+            assert!(is_back || network.cost(&network.equip(routes)) > least, "commodity {k}");
+            returned += usize::from(is_back && plan.routes[k] != *route);
+        }
+    }
+    assert!(returned > 50);
+}
+
+#[test]
+fn dense_and_light_freight_share_their_trucks() {
+    // Each origin's freight fills a truck in one measure, and all of it one truck in both.
+    let lane = |tail, head, price| Arc::new(tail, head, 10, price);
+    let arcs = vec![lane(0, 2, 100.0), lane(1, 2, 100.0), lane(0, 1, 10.0)];
+    let commodities = vec![Commodity::new(0, 2, 9), Commodity::new(1, 2, 1)];
+    let network = |demand: [i64; 2]| {
+        let measures = vec![Measure { demand: demand.into(), capacity: vec![10; 3] }];
+        let (arcs, commodities) = (arcs.clone(), commodities.clone());
+        let nodes = vec![Node::plain(true); 3];
+        Network::stated(Statement { nodes, arcs, commodities, measures, ..Statement::default() })
+    };
+    for (demand, least) in [([1, 9], 110.0), ([2, 9], 200.0)] {
+        let network = network(demand).unwrap();
+        assert_eq!(cost(&network, &searched(&network, 4)), least);
     }
 }
 

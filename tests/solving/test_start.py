@@ -4,8 +4,9 @@ import mcnd
 import pytest
 from mcnd import Instance, _core
 from mcnd.checking.evaluation import equip
+from mcnd.checking.flows import as_arrays, as_ways
 from mcnd.checking.matching import match
-from mcnd.checking.pricing import as_arrays, as_ways, price
+from mcnd.checking.pricing import price
 from mcnd.data.arrays import Routes
 from mcnd.data.result import StartFigures
 from mcnd.io.plans.reading import read_plan

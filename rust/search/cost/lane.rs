@@ -8,6 +8,8 @@ use crate::search::params::PARAMS;
 
 /// Using a closed arc costs this many times its penalty weight and its price.
 const FORBIDDEN: f64 = 1e4;
+/// The slope of an expected cost is taken over this fraction of the load.
+const STEP: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lane<L: Model> {
@@ -98,9 +100,8 @@ impl<L: Model> Lane<L> {
         if self.exactness(self.load, penalty) == 0.0 {
             return slope;
         }
-        let more = self.load.map(|part| part * (1.0 + 1e-4));
-        let rise = (self.cost_at(more, penalty) - self.cost) / (1e-4 * self.size_of(self.load));
-        larger(rise, 0.0)
+        let more = self.load.map(|part| part * (1.0 + STEP));
+        larger((self.cost_at(more, penalty) - self.cost) / (STEP * self.size_of(self.load)), 0.0)
     }
 
     /// Whether using the arc would mean paying for its first unit.
@@ -125,22 +126,34 @@ impl<L: Model> Lane<L> {
 
     #[inline(always)]
     pub fn cost_at(&self, load: L, penalty: &Penalty) -> f64 {
+        if L::VARIES { self.varying_cost(load, penalty) } else { self.firm_cost(load, penalty) }
+    }
+
+    #[inline(always)]
+    fn firm_cost(&self, load: L, penalty: &Penalty) -> f64 {
         let (fill, units) = self.fill_and_units(load, self.min_units);
         let units = smaller(units, self.max_units);
         if units == 0.0 {
             let usage = fill + load.first_unit(&self.capacity);
             return FORBIDDEN * (self.penalty_weight + self.fixed_cost) * usage;
         }
-        let firm =
-            self.fixed_cost * units - self.rebate + self.penalty_weight * penalty.at(fill - units);
+        self.fixed_cost * units - self.rebate + self.penalty_weight * penalty.at(fill - units)
+    }
+
+    // It is too long to be worth a copy in every move.
+    #[inline(never)]
+    fn varying_cost(&self, load: L, penalty: &Penalty) -> f64 {
         let exactness = self.exactness(load, penalty);
-        if exactness == 0.0 {
-            return firm;
+        if exactness == 0.0 || self.max_units == 0.0 {
+            return self.firm_cost(load, penalty);
         }
         let planned = larger(self.min_units, 1.0);
         let exact = load.expected_cost(&self.capacity, self.fixed_cost, planned, self.max_units)
             + self.penalty_weight * penalty.at(load.spread(&self.capacity).0 - self.max_units);
-        exactness * exact + (1.0 - exactness) * firm
+        match exactness < 1.0 {
+            true => exactness * exact + (1.0 - exactness) * self.firm_cost(load, penalty),
+            false => exact,
+        }
     }
 
     /// From 0 to 1, how far the true expected cost of a varying load has taken over.

@@ -58,7 +58,7 @@ impl<const M: usize> Model for Varying<M> {
         capacity.firm.per_size
     }
 
-    #[inline(always)]
+    #[inline]
     fn fill(&self, capacity: &Capacity<M>) -> f64 {
         let with_margin = |(mean, deviation)| mean + margin(deviation, capacity.safety_factor);
         in_units(self, capacity).into_iter().map(with_margin).fold(0.0, larger)
