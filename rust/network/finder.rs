@@ -21,10 +21,10 @@ const BATCH: usize = 1_024;
 const ROUNDING: f64 = 1e-13;
 const NONE: u32 = u32::MAX;
 
-/// What one commodity pays. A function from an arc to its toll is the simplest kind.
-pub trait Fares {
+/// What one commodity pays. A function from an arc to its cost is the simplest kind.
+pub trait ArcCosts {
     /// Never negative; infinite forbids the arc.
-    fn toll(&self, a: usize) -> f64;
+    fn cost(&self, a: usize) -> f64;
 
     /// Calls `offer(surcharge, units)` for each count of units that the commodity may rely on to
     /// shorten its wait on `arc`, by rising surcharge.
@@ -33,14 +33,14 @@ pub trait Fares {
     }
 
     /// What a listed path's own cost counts for.
-    fn path_toll(&self, cost: f64) -> f64 {
+    fn path_cost(&self, cost: f64) -> f64 {
         cost
     }
 }
 
-impl<F: Fn(usize) -> f64> Fares for F {
+impl<F: Fn(usize) -> f64> ArcCosts for F {
     #[inline]
-    fn toll(&self, a: usize) -> f64 {
+    fn cost(&self, a: usize) -> f64 {
         self(a)
     }
 }
@@ -50,7 +50,7 @@ impl<F: Fn(usize) -> f64> Fares for F {
 pub struct Itinerary {
     pub cost: f64,
     /// The part of that which is a listed path's own.
-    pub path_toll: f64,
+    pub path_cost: f64,
     pub arcs: Vec<u32>,
     /// Per arc, the units that the route relies on; 0 where its time does not depend on them.
     pub units: Vec<i64>,
@@ -70,10 +70,10 @@ struct Label {
 }
 
 /// What one search must keep to.
-struct Quest<'a, F> {
+struct Query<'a, F> {
     network: &'a Network,
     commodity: &'a Commodity,
-    fares: &'a F,
+    costs: &'a F,
     allowed: Use,
     /// Per node, the least that the rest of a route uses; empty if nothing is limited.
     reach: &'a [Use],
@@ -144,7 +144,7 @@ impl Network {
 }
 
 impl Finder {
-    /// A finder that can be aimed. In all its searches, a commodity's toll on arc `a` must be at
+    /// A finder that can be aimed. In all its searches, a commodity's cost on arc `a` must be at
     /// least its demand times `rates[a]`.
     pub fn with_rates(rates: Vec<f64>) -> Self {
         Self { aim: Aim::new(rates), ..Self::default() }
@@ -160,10 +160,10 @@ impl Finder {
         &mut self,
         network: &Network,
         k: usize,
-        fares: &impl Fares,
+        costs: &impl ArcCosts,
     ) -> Option<(Route, f64)> {
         let direct_cost = network.commodities[k].direct_cost;
-        self.search(network, k, fares, direct_cost, 1);
+        self.search(network, k, costs, direct_cost, 1);
         let routed = self.found().next().map(|found| (Route::Arcs(found.arcs), found.cost));
         routed.or(direct_cost.is_finite().then_some((Route::Direct, direct_cost)))
     }
@@ -176,11 +176,11 @@ impl Finder {
         &mut self,
         network: &Network,
         k: usize,
-        fares: &impl Fares,
+        costs: &impl ArcCosts,
         cutoff: f64,
         wanted: usize,
     ) -> f64 {
-        self.search_as(network, k, &network.commodities[k], fares, cutoff, wanted)
+        self.search_as(network, k, &network.commodities[k], costs, cutoff, wanted)
     }
 
     /// The same, with `commodity` in place of commodity `k`'s own figures.
@@ -189,7 +189,7 @@ impl Finder {
         network: &Network,
         k: usize,
         commodity: &Commodity,
-        fares: &impl Fares,
+        costs: &impl ArcCosts,
         cutoff: f64,
         wanted: usize,
     ) -> f64 {
@@ -203,15 +203,15 @@ impl Finder {
         }
         let is_limited = allowed.iter().any(|limit| limit.is_finite());
         let reach = if is_limited { network.reach(commodity.destination) } else { &[] };
-        let quest = Quest { network, commodity, fares, allowed, reach, wanted };
+        let query = Query { network, commodity, costs, allowed, reach, wanted };
         self.forget(0);
         self.labels.clear();
         self.arrivals.clear();
         self.first.resize(network.node_count(), NONE);
         self.cutoff = cutoff;
         let unexplored = match listed {
-            Some(paths) => paths.map(|p| self.follow(&quest, p)).fold(f64::INFINITY, f64::min),
-            None => self.roam(&quest),
+            Some(paths) => paths.map(|p| self.follow(&query, p)).fold(f64::INFINITY, f64::min),
+            None => self.roam(&query),
         };
         self.arrivals.first().map_or(cutoff, |arrival| arrival.0).min(unexplored)
     }
@@ -226,7 +226,7 @@ impl Finder {
                 found.units.push(label.units);
                 label = &self.labels[label.parent as usize];
             }
-            found.path_toll = label.cost;
+            found.path_cost = label.cost;
             found.arcs.reverse();
             found.units.reverse();
             found
@@ -239,8 +239,8 @@ impl Finder {
         self.queue.clear();
     }
 
-    fn start<F>(&mut self, quest: &Quest<F>, cost: f64) {
-        let (node, used) = (quest.commodity.origin, [0.0; 3]);
+    fn start<F>(&mut self, query: &Query<F>, cost: f64) {
+        let (node, used) = (query.commodity.origin, [0.0; 3]);
         let label = Label {
             cost,
             used,
@@ -252,7 +252,7 @@ impl Finder {
             is_beaten: false,
         };
         if cost < self.cutoff {
-            self.add(quest, label, cost);
+            self.add(query, label, cost);
         }
     }
 
@@ -273,34 +273,34 @@ impl Finder {
         f64::INFINITY
     }
 
-    fn follow<F: Fares>(&mut self, quest: &Quest<F>, p: usize) -> f64 {
-        let (network, since) = (quest.network, self.labels.len());
+    fn follow<F: ArcCosts>(&mut self, query: &Query<F>, p: usize) -> f64 {
+        let (network, since) = (query.network, self.labels.len());
         let arcs = &network.paths.arcs[p];
-        self.start(quest, quest.fares.path_toll(network.paths.cost[p]));
+        self.start(query, query.costs.path_cost(network.paths.cost[p]));
         let unexplored = self.settle(|finder, at| {
             let node = finder.labels[at as usize].node;
             if let Some(&a) = arcs.iter().find(|&&a| network.arcs[a as usize].tail == node) {
-                finder.extend(quest, at, a, 0.0);
+                finder.extend(query, at, a, 0.0);
             }
         });
         self.forget(since);
         unexplored
     }
 
-    fn roam<F: Fares>(&mut self, quest: &Quest<F>) -> f64 {
-        let (network, destination) = (quest.network, quest.commodity.destination);
-        self.start(quest, 0.0);
+    fn roam<F: ArcCosts>(&mut self, query: &Query<F>) -> f64 {
+        let (network, destination) = (query.network, query.commodity.destination);
+        self.start(query, 0.0);
         if self.aim.destination != Some(destination) {
             return self.settle(|finder, at| {
                 for &a in &network.leaving[finder.labels[at as usize].node as usize] {
                     let head = network.arcs[a as usize].head;
                     if head == destination || network.transfer[head as usize] {
-                        finder.extend(quest, at, a, 0.0);
+                        finder.extend(query, at, a, 0.0);
                     }
                 }
             });
         }
-        let volume = quest.commodity.demand as f64;
+        let volume = query.commodity.demand as f64;
         self.settle(|finder, at| {
             let Label { node, cost, .. } = finder.labels[at as usize];
             for position in finder.aim.ways_from(network, node as usize) {
@@ -310,54 +310,54 @@ impl Finder {
                     break;
                 }
                 let rest = finder.aim.tree.distance[network.arcs[a as usize].head as usize];
-                finder.extend(quest, at, a, volume * rest);
+                finder.extend(query, at, a, volume * rest);
             }
         })
     }
 
     /// Takes label `parent` over arc `a`. The rest of a route costs at least `rest`.
     #[inline]
-    fn extend<F: Fares>(&mut self, quest: &Quest<F>, parent: u32, a: u32, rest: f64) {
+    fn extend<F: ArcCosts>(&mut self, query: &Query<F>, parent: u32, a: u32, rest: f64) {
         let from = &self.labels[parent as usize];
-        let cost = from.cost + quest.fares.toll(a as usize);
-        let arc = &quest.network.arcs[a as usize];
-        if cost + rest >= self.cutoff || quest.commodity.demand > arc.max_load() {
+        let cost = from.cost + query.costs.cost(a as usize);
+        let arc = &query.network.arcs[a as usize];
+        if cost + rest >= self.cutoff || query.commodity.demand > arc.max_load() {
             return;
         }
         let mut label = Label { cost, units: 0, arc: a, node: arc.head, parent, ..*from };
-        let Some(reach) = quest.reach.get(arc.head as usize) else {
-            return self.add(quest, label, cost + rest);
+        let Some(reach) = query.reach.get(arc.head as usize) else {
+            return self.add(query, label, cost + rest);
         };
-        let leg = quest.network.leg_use(quest.commodity, a as usize);
-        for resource in (0..3).filter(|&resource| quest.allowed[resource].is_finite()) {
+        let leg = query.network.leg_use(query.commodity, a as usize);
+        for resource in (0..3).filter(|&resource| query.allowed[resource].is_finite()) {
             label.used[resource] += leg[resource];
-            if label.used[resource] + reach[resource] > quest.allowed[resource] {
+            if label.used[resource] + reach[resource] > query.allowed[resource] {
                 return;
             }
         }
-        if arc.wait_time == 0.0 || !quest.commodity.has_promise() {
-            return self.add(quest, label, cost + rest);
+        if arc.wait_time == 0.0 || !query.commodity.has_promise() {
+            return self.add(query, label, cost + rest);
         }
-        quest.fares.frequencies(a as usize, arc, |surcharge, units| {
+        query.costs.frequencies(a as usize, arc, |surcharge, units| {
             let mut label = Label { cost: cost + surcharge, units, ..label };
             label.used[0] += arc.wait(units);
-            if label.used[0] + reach[0] <= quest.allowed[0] && label.cost + rest < self.cutoff {
-                self.add(quest, label, label.cost + rest);
+            if label.used[0] + reach[0] <= query.allowed[0] && label.cost + rest < self.cutoff {
+                self.add(query, label, label.cost + rest);
             }
         });
     }
 
     /// A label that returns to a node is beaten by its earlier self, so routes stay simple.
     #[inline]
-    fn add<F>(&mut self, quest: &Quest<F>, mut label: Label, estimate: f64) {
+    fn add<F>(&mut self, query: &Query<F>, mut label: Label, estimate: f64) {
         let (at, node) = (self.labels.len() as u32, label.node as usize);
         label.is_beaten = false;
-        if label.node == quest.commodity.destination {
+        if label.node == query.commodity.destination {
             self.labels.push(label);
             let place = self.arrivals.partition_point(|arrival| arrival.0 <= label.cost);
             self.arrivals.insert(place, (label.cost, at));
-            self.arrivals.truncate(quest.wanted);
-            self.cutoff = self.arrivals.get(quest.wanted - 1).map_or(self.cutoff, |last| last.0);
+            self.arrivals.truncate(query.wanted);
+            self.cutoff = self.arrivals.get(query.wanted - 1).map_or(self.cutoff, |last| last.0);
             return;
         }
         let beats =

@@ -16,6 +16,8 @@ mod graph;
 mod hubs;
 mod lists;
 mod load;
+#[cfg(test)]
+mod load_tests;
 mod measures;
 mod next_stops;
 pub mod normal;
@@ -34,7 +36,7 @@ pub use arc::Arc;
 pub use commodity::Commodity;
 pub use empties::{EmptyRuns, FleetLane};
 pub use features::Features;
-pub use finder::{Fares, Finder, Itinerary};
+pub use finder::{ArcCosts, Finder, Itinerary};
 pub use fleets::Fleets;
 pub use flow::{Edge, Flow};
 pub use graph::Network;

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{
-    Arc, Commodity, Direction, Fares, Finder, Lists, Network, Route, Routes, ShortestPaths,
+    Arc, ArcCosts, Commodity, Direction, Finder, Lists, Network, Route, Routes, ShortestPaths,
 };
 
 impl Network {
@@ -30,12 +30,12 @@ impl Network {
     /// The least time that commodity `k` can take, with every arc at its most units.
     pub fn fastest(&self, k: usize) -> f64 {
         struct Clock<'a>(&'a Network, &'a Commodity);
-        impl Fares for Clock<'_> {
-            fn toll(&self, a: usize) -> f64 {
+        impl ArcCosts for Clock<'_> {
+            fn cost(&self, a: usize) -> f64 {
                 self.0.route_time(self.1, &[a as u32], |a| self.0.arcs[a].max_units)
             }
 
-            fn path_toll(&self, _: f64) -> f64 {
+            fn path_cost(&self, _: f64) -> f64 {
                 0.0
             }
         }

@@ -7,7 +7,7 @@ use super::fixing::Fixing;
 use crate::knapsack::{Effort, Packer, UnitOffer};
 use crate::lagrangian::Relaxation;
 use crate::mip::BlockRow;
-use crate::network::{Direction, Fares, ShortestPaths};
+use crate::network::{ArcCosts, Direction, ShortestPaths};
 
 /// An arc that may buy more units than this gets one slope for all its counts.
 const MOST_LEVELS: i64 = 64;
@@ -53,16 +53,16 @@ impl Handover {
             relaxation.pricing(&proof.gains.unit_prices.rates).with_costs(
                 k,
                 &mut by_row,
-                |tolls| {
+                |costs| {
                     let price = |a: usize| {
-                        tolls.toll(a) + if commodity.demand > 0 { openings[a] } else { 0.0 }
+                        costs.cost(a) + if commodity.demand > 0 { openings[a] } else { 0.0 }
                     };
                     match network.listed(k) {
                         Some(listed) => {
                             for p in listed {
-                                let tolls: f64 =
+                                let legs: f64 =
                                     network.paths.arcs[p].iter().map(|&a| price(a as usize)).sum();
-                                match network.paths.cost[p] + tolls > most {
+                                match network.paths.cost[p] + legs > most {
                                     true => handover.dropped_paths.push(p as u32),
                                     false => handover.variables += 1,
                                 }

@@ -2,7 +2,7 @@
 
 use super::params::PARAMS;
 use crate::lagrangian::{Average, Ban, DIRECT, ReducedCosts, Relaxation};
-use crate::network::{Arc, Fares, Finder, Route, Routes};
+use crate::network::{Arc, ArcCosts, Finder, Route, Routes};
 
 /// One side of a split.
 #[derive(Clone, Debug)]
@@ -55,9 +55,9 @@ impl Preference<'_> {
     }
 }
 
-impl Fares for Preference<'_> {
-    fn toll(&self, a: usize) -> f64 {
-        match self.allowed.toll(a).is_finite() && self.without != Some(a as u32) {
+impl ArcCosts for Preference<'_> {
+    fn cost(&self, a: usize) -> f64 {
+        match self.allowed.cost(a).is_finite() && self.without != Some(a as u32) {
             true => 1.001 - f64::from(self.share(a as u32).min(1.0)),
             false => f64::INFINITY,
         }
@@ -67,7 +67,7 @@ impl Fares for Preference<'_> {
         self.allowed.frequencies(a, arc, |_, units| offer(0.0, units));
     }
 
-    fn path_toll(&self, _: f64) -> f64 {
+    fn path_cost(&self, _: f64) -> f64 {
         0.0
     }
 }

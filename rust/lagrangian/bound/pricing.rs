@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::lagrangian::dual::DualState;
 use crate::lagrangian::model::{Ban, Column, Problem};
-use crate::network::{Arc, Fares, Finder, Itinerary, Route};
+use crate::network::{Arc, ArcCosts, Finder, Itinerary, Route};
 use crate::progress::Interrupt;
 
 /// A new column must be cheaper than the pool's best by this fraction, which exceeds rounding.
@@ -34,9 +34,9 @@ pub struct ReducedCosts<'a> {
     demand: f64,
 }
 
-impl Fares for ReducedCosts<'_> {
+impl ArcCosts for ReducedCosts<'_> {
     #[inline]
-    fn toll(&self, a: usize) -> f64 {
+    fn cost(&self, a: usize) -> f64 {
         let Pricing { state, rates, .. } = self.pricing;
         let offer = &state.subproblems[a].offer;
         if self.demand > offer.capacity * offer.max_units as f64
@@ -131,7 +131,7 @@ impl Pricing<'_> {
         let most = |a: usize| self.state.subproblems[a].offer.max_units;
         let legs = (&found.arcs[..], &found.units[..]);
         Column {
-            cost: found.path_toll + network.flow_cost(commodity.demand, &found.arcs),
+            cost: found.path_cost + network.flow_cost(commodity.demand, &found.arcs),
             levels: self.problem.levels.lowest_levels(network, commodity, legs, most),
             route: Route::Arcs(found.arcs),
         }

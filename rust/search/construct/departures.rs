@@ -1,12 +1,12 @@
 //! Arc costs under which a commodity may buy more departures to be on time.
 
-use crate::network::{Arc, Fares};
+use crate::network::{Arc, ArcCosts};
 
 /// The extra departures that are offered on an arc, short of all that it may run.
 const EXTRAS: [i64; 6] = [0, 1, 2, 4, 8, 24];
 
 pub struct WithDepartures<T, U, P> {
-    pub toll: T,
+    pub cost: T,
     /// The units that an arc runs anyway, if the commodity takes it.
     pub units: U,
     /// What one more costs.
@@ -15,12 +15,12 @@ pub struct WithDepartures<T, U, P> {
     pub path_weight: f64,
 }
 
-impl<T: Fn(usize) -> f64, U: Fn(usize) -> i64, P: Fn(&Arc) -> f64> Fares
+impl<T: Fn(usize) -> f64, U: Fn(usize) -> i64, P: Fn(&Arc) -> f64> ArcCosts
     for WithDepartures<T, U, P>
 {
     #[inline]
-    fn toll(&self, a: usize) -> f64 {
-        (self.toll)(a)
+    fn cost(&self, a: usize) -> f64 {
+        (self.cost)(a)
     }
 
     fn frequencies(&self, a: usize, arc: &Arc, mut offer: impl FnMut(f64, i64)) {
@@ -32,7 +32,7 @@ impl<T: Fn(usize) -> f64, U: Fn(usize) -> i64, P: Fn(&Arc) -> f64> Fares
         offer(price * room.min(1_000) as f64, arc.max_units);
     }
 
-    fn path_toll(&self, cost: f64) -> f64 {
+    fn path_cost(&self, cost: f64) -> f64 {
         self.path_weight * cost
     }
 }

@@ -75,14 +75,14 @@ pub fn follow_flows(network: &Network, average: &Average) -> Routes {
             lengths[a] = length(share * if is_free { 1.0 } else { average.units[a].min(1.0) });
             leaving += if network.arcs[a].tail == commodity.origin { share } else { 0.0 };
         }
-        let fares = WithDepartures {
-            toll: |a: usize| lengths[a],
+        let costs = WithDepartures {
+            cost: |a: usize| lengths[a],
             units: |a: usize| average.units[a].round() as i64,
             price: |_: &Arc| length(0.3),
             path_weight: 0.0,
         };
         let is_direct = leaving < 0.5 && commodity.direct_cost.is_finite();
-        finder.search(network, k, &fares, if is_direct { 0.0 } else { f64::INFINITY }, 1);
+        finder.search(network, k, &costs, if is_direct { 0.0 } else { f64::INFINITY }, 1);
         flows.iter().for_each(|&(a, _)| lengths[a as usize] = length(0.0));
         finder.found().next().map_or(Route::Direct, |found| Route::Arcs(found.arcs))
     };

@@ -65,13 +65,13 @@ impl<L: Load> Inserter<'_, L> {
     fn reinsert(&mut self, k: usize, finder: &mut Finder) -> bool {
         let demand = self.demands[k];
         self.add(k, -demand);
-        let fares = WithDepartures {
-            toll: |a: usize| self.charge(a, demand),
+        let costs = WithDepartures {
+            cost: |a: usize| self.charge(a, demand),
             units: |a: usize| self.units(a, self.loads[a] + demand),
             price: |arc: &Arc| arc.units_cost(1),
             path_weight: 1.0,
         };
-        let found = finder.cheapest(self.network, k, &fares).map(|(route, _)| self.plan[k] = route);
+        let found = finder.cheapest(self.network, k, &costs).map(|(route, _)| self.plan[k] = route);
         self.add(k, demand);
         found.is_some()
     }

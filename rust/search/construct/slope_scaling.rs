@@ -68,13 +68,13 @@ fn scale_slopes(
         let route = |_: &mut (), finder: &mut Finder, k: usize| {
             let size = sizes.commodities[k];
             let filled = |a: usize| (expected[a].max(size).floor() / sizes.capacities[a]).ceil();
-            let fares = WithDepartures {
-                toll: |a: usize| rates[a] * size,
+            let costs = WithDepartures {
+                cost: |a: usize| rates[a] * size,
                 units: |a: usize| network.arcs[a].min_units.max(filled(a) as i64),
                 price: |arc: &Arc| PARAMS.slope_scaling.departure_share * arc.units_cost(1),
                 path_weight: 1.0,
             };
-            finder.cheapest(network, k, &fares).map_or(Route::Direct, |route| route.0)
+            finder.cheapest(network, k, &costs).map_or(Route::Direct, |route| route.0)
         };
         routes = network.map_commodities(&rates, || (), route);
         if budget.is_over() {

@@ -84,8 +84,8 @@ impl<'a> Detours<'a> {
         );
         // The trees know of no limit, and all their routes may break one.
         if network.limits.is_some() || commodity.has_promise() {
-            let fares = |a: usize| length(a, 1.0);
-            self.finder.search(network, k, &fares, f64::INFINITY, PARAMS.pool.open_routes);
+            let costs = |a: usize| length(a, 1.0);
+            self.finder.search(network, k, &costs, f64::INFINITY, PARAMS.pool.open_routes);
             for found in self.finder.found() {
                 if !routes.contains(&found.arcs) && network.is_within_limits(k, &found.arcs) {
                     routes.push(found.arcs);
