@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from mcnd.data import listing
-from mcnd.data.run_state import SOLVER_TOLERANCE
+from mcnd.data.run_state import SOLVER_TOLERANCE, Run
 from mcnd.errors import SolverError
 from mcnd.solving.native import Engine
 
@@ -78,7 +78,6 @@ ITERATIONS_PER_RUN = 500
 class _Stage:
     work: Callable[[float], bool]
     """Runs for some seconds, and says whether the stage has anything left to give."""
-    least_share: float
     level: Callable[[], float | None]
     """The figure that the stage moves."""
     gain: float = math.inf
@@ -109,7 +108,7 @@ def close_gap(engine: Engine, solver: str) -> None:
     if run.network.is_large() and run.cost is not None and not run.finished:
         _take_long_turns(engine, ASCENT_SHARES["large"])
     if not run.finished:
-        _take_turns(engine, solver, is_tiny)
+        _Rounds(engine, solver, is_tiny).play()
 
 
 def _take_long_turns(engine: Engine, ascent_share: float) -> None:
@@ -123,79 +122,93 @@ def _take_long_turns(engine: Engine, ascent_share: float) -> None:
         engine.search(min(run.remaining(), LONG_TURN))
 
 
-def _tree_seconds(engine: Engine) -> float:
-    """The length of a round in which branching gains anything."""
-    size = max(1.0, len(engine.run.data.demand) / TREE_COMMODITIES)
-    return size * TREE_ITERATIONS * engine.seconds_per_iteration
+class _Rounds:
+    def __init__(self, engine: Engine, solver: str, is_tiny: bool) -> None:
+        self.engine, self.run, self.solver, self.is_tiny = engine, engine.run, solver, is_tiny
+        self.ascent = _Stage(self._ascend, lambda: self.run.bounds.get("lagrangian"))
+        self.search = _Stage(self._search, lambda: self.run.cost)
+        self.branching = _Stage(engine.branch, lambda: self.run.lower_bound)
+        self.solver_tried = False
 
+    def play(self) -> None:
+        run = self.run
+        seconds = max(FIRST_ROUND_SECONDS, run.elapsed())
+        self.search.run(min(seconds / 2, 0.1 * run.remaining()), run.elapsed)
+        self.search.rate = 0.0  # Any search gains much on a first plan.
+        while not run.finished:
+            if self._is_too_heavy_for_rounds():
+                kind = "free" if run.data.paths is None else "listed"
+                _take_long_turns(self.engine, ASCENT_SHARES[kind])
+            else:
+                seconds = run.remaining() if run.remaining() < 4 * seconds else 2 * seconds
+                self._play_round(seconds)
 
-def _take_turns(engine: Engine, solver: str, is_tiny: bool) -> None:
-    run = engine.run
+    def _play_round(self, seconds: float) -> None:
+        gap, is_rising = self._gap(), self._is_bound_rising()
+        # Until then, a tree would only repeat at every node what the ascent has yet to do once.
+        is_settled = not self.ascent.alive or (self.ascent.gain < SETTLED * gap and not is_rising)
+        stages = [(self.ascent, SEARCH_SHARE if is_rising else LEAST_SHARE)] * self.ascent.alive
+        if self.branching.alive and (
+            self.is_tiny or (is_settled and seconds > self._tree_seconds())
+        ):
+            if self.engine.nodes == 0:
+                self.branching.rate = (
+                    max(self.ascent.rate * self.ascent.alive, self.search.rate) or 1.0
+                )
+            stages.append((self.branching, TINY_TREE_SHARE if self.is_tiny else LEAST_SHARE))
+        stages.append((self.search, IDLE_SEARCH_SHARE if self._is_search_idle() else SEARCH_SHARE))
+        _share(stages, seconds, self.run)
+        is_stuck = not self.branching.alive or (self.run.cost is None and is_settled)
+        if (is_stuck or self._has_stalled(gap)) and not (self.solver_tried or self.run.finished):
+            self.solver_tried = _hand_to_solver(self.engine, self.solver, is_stuck)
 
-    def search_for(seconds: float) -> bool:
-        engine.search(seconds)
+    def _ascend(self, seconds: float) -> bool:
+        return not self.engine.ascend(seconds, None, epochs=1)
+
+    def _search(self, seconds: float) -> bool:
+        self.engine.search(seconds)
         return True
 
-    def ascend_for(seconds: float) -> bool:
-        return not engine.ascend(seconds, None, epochs=1)
+    def _gap(self) -> float:
+        return math.inf if self.run.cost is None else self.run.cost - (self.run.lower_bound or 0.0)
 
-    ascent = _Stage(ascend_for, LEAST_SHARE, lambda: run.bounds.get("lagrangian"))
-    search = _Stage(search_for, SEARCH_SHARE, lambda: run.cost)
-    branching = _Stage(
-        engine.branch, TINY_TREE_SHARE if is_tiny else LEAST_SHARE, lambda: run.lower_bound
-    )
+    def _tree_seconds(self) -> float:
+        """The length of a round in which branching gains anything."""
+        size = max(1.0, len(self.run.data.demand) / TREE_COMMODITIES)
+        return size * TREE_ITERATIONS * self.engine.seconds_per_iteration
 
-    seconds = max(FIRST_ROUND_SECONDS, run.elapsed())
-    search.run(min(seconds / 2, 0.1 * run.remaining()), run.elapsed)
-    search.rate = 0.0
-    solver_tried = False
-    while not run.finished:
-        is_heavy = engine.nodes == 0 and _tree_seconds(engine) > TREE_SHARE * run.time_limit
+    def _is_too_heavy_for_rounds(self) -> bool:
+        run = self.run
+        if self.is_tiny or self.engine.nodes or run.cost is None:
+            return False
         is_late = run.elapsed() > ROUNDS_SHARE * run.time_limit
-        if is_heavy and is_late and not is_tiny and run.cost is not None:
-            _take_long_turns(engine, ASCENT_SHARES["free" if run.data.paths is None else "listed"])
-            continue
-        seconds *= 2
-        if run.remaining() < 2 * seconds:
-            seconds = run.remaining()
-        gap = _absolute_gap(engine)
-        # Where routes are free the ascent gains in leaps, so its last turn says little of its next.
-        is_young = run.data.paths is None and engine.iterations < YOUNG_ITERATIONS
-        is_rising = (engine.is_opening or is_young) and not is_tiny
-        ascent.least_share = SEARCH_SHARE if is_rising else LEAST_SHARE
-        is_idle = engine.nodes > 0 and not search.gain and gap < NARROW_GAP * (run.cost or 0.0)
-        search.least_share = IDLE_SEARCH_SHARE if is_tiny or is_idle else SEARCH_SHARE
-        stages = [ascent, search] if ascent.alive else [search]
-        # Until then, a tree would only repeat at every node what the ascent has yet to do once.
-        root_is_settled = not ascent.alive or (ascent.gain < SETTLED * gap and not is_rising)
-        has_time = seconds > _tree_seconds(engine)
-        if branching.alive and (is_tiny or (root_is_settled and has_time)):
-            stages.insert(-1, branching)
-            if engine.nodes == 0:
-                branching.rate = max(stage.rate for stage in stages) or 1.0
-        _share(stages, seconds, engine)
-        is_stuck = not branching.alive or (run.cost is None and root_is_settled)
-        has_stalled = run.elapsed() > PATIENCE_SECONDS and not _absolute_gap(engine) < STALLED * gap
-        has_stalled &= is_tiny and len(run.data.demand) <= TRIAL_COMMODITIES
-        if (is_stuck or has_stalled) and not solver_tried and not run.finished:
-            solver_tried = _hand_to_solver(engine, solver, is_stuck)
+        return is_late and self._tree_seconds() > TREE_SHARE * run.time_limit
+
+    def _is_bound_rising(self) -> bool:
+        """Where routes are free the ascent gains in leaps, so its last turn says little."""
+        is_young = self.run.data.paths is None and self.engine.iterations < YOUNG_ITERATIONS
+        return (self.engine.is_opening or is_young) and not self.is_tiny
+
+    def _is_search_idle(self) -> bool:
+        is_narrow = self._gap() < NARROW_GAP * (self.run.cost or 0.0)
+        return self.is_tiny or (self.engine.nodes > 0 and not self.search.gain and is_narrow)
+
+    def _has_stalled(self, earlier_gap: float) -> bool:
+        is_small = self.is_tiny and len(self.run.data.demand) <= TRIAL_COMMODITIES
+        is_late = self.run.elapsed() > PATIENCE_SECONDS
+        return is_small and is_late and not self._gap() < STALLED * earlier_gap
 
 
-def _absolute_gap(engine: Engine) -> float:
-    run = engine.run
-    return math.inf if run.cost is None else run.cost - (run.lower_bound or 0.0)
-
-
-def _share(stages: list[_Stage], seconds: float, engine: Engine) -> None:
-    run = engine.run
-    total = sum(stage.rate for stage in stages)
-    spare = 1 - sum(stage.least_share for stage in stages)
+def _share(stages: list[tuple[_Stage, float]], seconds: float, run: Run) -> None:
+    """Each stage comes with its least share. The rest goes by their last rates of gain."""
+    total = sum(stage.rate for stage, _ in stages)
+    spare = 1 - sum(least for _, least in stages)
     shares = [
-        stage.least_share + spare * (stage.rate / total if total else 1 / len(stages))
-        for stage in stages
+        least + spare * (stage.rate / total if total else 1 / len(stages))
+        for stage, least in stages
     ]
     end = run.elapsed() + seconds
-    for at, stage in enumerate(stages):
+    for at, (stage, _) in enumerate(stages):
         if not run.finished:
             left = min(end - run.elapsed(), run.remaining())
             stage.run(left * shares[at] / sum(shares[at:]), run.elapsed)
