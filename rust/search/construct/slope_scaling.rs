@@ -56,6 +56,9 @@ fn scale_slopes(
     budget: Budget,
 ) -> Routes {
     let Problem { network, sizes, .. } = problem;
+    // A finder is aimed by rates per volume, which no commodity may undercut.
+    let per_volume = sizes.commodities.iter().zip(&network.commodities);
+    let least = per_volume.map(|(size, own)| size / own.demand as f64).fold(1.0, f64::min);
     let mut routes = Routes::new();
     for _ in 0..passes {
         let rate = |(a, arc): (usize, &Arc)| {
@@ -76,7 +79,8 @@ fn scale_slopes(
             };
             finder.cheapest(network, k, &costs).map_or(Route::Direct, |route| route.0)
         };
-        routes = network.map_commodities(&rates, || (), route);
+        let floors: Vec<f64> = rates.iter().map(|rate| least * rate).collect();
+        routes = network.map_commodities(&floors, || (), route);
         if budget.is_over() {
             break;
         }
