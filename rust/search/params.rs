@@ -16,9 +16,7 @@ pub enum Move {
     Hub,
     /// Gives a commodity its cheapest route.
     BestRoute,
-    /// Gives a commodity a random route.
-    Reroute,
-    /// The same, and repairs the arcs that this disturbs.
+    /// Gives a commodity a random route, and repairs the arcs that this disturbs.
     Chain,
 }
 
@@ -39,10 +37,9 @@ pub struct Params {
 
 /// How runs cool.
 pub struct Schedules {
-    /// With a pool of routes: in general, on a dense network, and where there are waits.
     pub pool: Schedule,
-    pub dense_pool: Schedule,
-    pub timed_pool: Schedule,
+    /// With a pool whose routes are many and nearly equal, or whose loads vary.
+    pub soft_pool: Schedule,
     pub on_demand: Schedule,
 }
 
@@ -75,7 +72,7 @@ pub struct Schedule {
     /// The most arcs that one repair deals with.
     pub chain_length: [usize; 2],
     /// Each move's share of the work, if it applies.
-    pub shares: [(Move, [f64; 2]); 8],
+    pub shares: [(Move, [f64; 2]); 7],
 }
 
 pub struct Measures {
@@ -268,33 +265,16 @@ const POOL: Schedule = Schedule {
         (Move::Departure, [0.15, 0.05]),
         (Move::Hub, [0.15, 0.03]),
         (Move::BestRoute, [0.0, 0.0]),
-        (Move::Reroute, [0.2, 0.4]),
         (Move::Chain, [0.0, 0.45]),
     ],
 };
 
-const DENSE_POOL: Schedule = Schedule {
+const SOFT_POOL: Schedule = Schedule {
     softness: [0.6, 0.06, 0.0004],
     rebate: 0.91,
     most_rebated: 2.2,
     drift: 0.025,
     chain_length: [4, 15],
-    ..POOL
-};
-
-const TIMED_POOL: Schedule = Schedule {
-    unit_temperature: [0.06, 0.016, 0.006],
-    weight: 1.04,
-    shares: [
-        (Move::Swap, [0.8, 0.15]),
-        (Move::Replace, [0.0, 0.0]),
-        (Move::Open, [0.0, 0.0]),
-        (Move::Departure, [0.07, 0.05]),
-        (Move::Hub, [0.15, 0.03]),
-        (Move::BestRoute, [0.0, 0.0]),
-        (Move::Reroute, [0.14, 0.4]),
-        (Move::Chain, [0.0, 0.45]),
-    ],
     ..POOL
 };
 
@@ -321,18 +301,12 @@ const ON_DEMAND: Schedule = Schedule {
         (Move::Departure, [0.15, 0.05]),
         (Move::Hub, [0.5, 0.3]),
         (Move::BestRoute, [0.2, 0.3]),
-        (Move::Reroute, [0.0, 0.08]),
         (Move::Chain, [0.0, 0.15]),
     ],
 };
 
 pub const PARAMS: Params = Params {
-    schedules: Schedules {
-        pool: POOL,
-        dense_pool: DENSE_POOL,
-        timed_pool: TIMED_POOL,
-        on_demand: ON_DEMAND,
-    },
+    schedules: Schedules { pool: POOL, soft_pool: SOFT_POOL, on_demand: ON_DEMAND },
     measures: Measures { emphasis: 4 },
     variation: Variation { safety: [2.2, 0.6], saturation: 4.0, takeover: [0.4, 1.5] },
     run: Run {

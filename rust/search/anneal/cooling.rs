@@ -86,7 +86,7 @@ impl Cooling {
         move |kind| match kind {
             Move::Hub => PARAMS.run.hub_warmth * units,
             Move::Swap | Move::Replace | Move::Open | Move::Departure => units,
-            Move::BestRoute | Move::Reroute | Move::Chain => packing,
+            Move::BestRoute | Move::Chain => packing,
         }
     }
 

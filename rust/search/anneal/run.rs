@@ -46,11 +46,8 @@ impl Run<'_> {
             let schedule = &PARAMS.schedules.on_demand;
             return with_load!(network, L => self.share::<_, L>(start, schedule, draw_up, false));
         }
-        let schedule = match (network.has_waits(), sites.is_some()) {
-            (true, _) => &PARAMS.schedules.timed_pool,
-            (false, true) => &PARAMS.schedules.dense_pool,
-            (false, false) => &PARAMS.schedules.pool,
-        };
+        let is_soft = network.has(Features::VARIATION) || (sites.is_some() && !network.has_waits());
+        let schedule = if is_soft { &PARAMS.schedules.soft_pool } else { &PARAMS.schedules.pool };
         let draw_up =
             |routes: &_| RoutePool::new(network, sizes, routes, &self.bias.usage, self.budget);
         let redraws = network.has(Features::ANY_ROUTE);

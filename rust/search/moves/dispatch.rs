@@ -3,7 +3,7 @@
 use rand::prelude::*;
 
 use super::mover::Mover;
-use super::{best_route, departure, hub, replace, reroute, swap};
+use super::{best_route, chain, departure, hub, replace, swap};
 use crate::network::Features;
 use crate::search::cost::Model;
 use crate::search::params::Move;
@@ -19,7 +19,6 @@ fn supports(kind: Move) -> Features {
         | Move::Departure
         | Move::Hub
         | Move::BestRoute
-        | Move::Reroute
         | Move::Chain => Features::ROUTING | Features::MEASURES | Features::VARIATION,
     }
 }
@@ -53,8 +52,7 @@ pub fn propose(
         Move::Departure => departure::propose(mover, state, allowance),
         Move::Hub => hub::propose(mover, state, allowance),
         Move::BestRoute => best_route::propose(mover, state),
-        Move::Reroute => reroute::propose(mover, state, allowance, false),
-        Move::Chain => reroute::propose(mover, state, allowance, true),
+        Move::Chain => chain::propose(mover, state, allowance),
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod adopt;
 mod best_route;
+mod chain;
 mod departure;
 mod dispatch;
 mod hub;
@@ -10,7 +11,6 @@ mod mover;
 mod promises;
 mod repair;
 mod replace;
-mod reroute;
 mod resize;
 mod statistics;
 mod swap;

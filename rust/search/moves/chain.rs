@@ -1,4 +1,4 @@
-//! Sends one commodity a random other route. In a chain, others then make room or take up its own.
+//! Sends one commodity a random other route. Others then make room or take up its own.
 
 use rand::prelude::*;
 
@@ -14,7 +14,6 @@ pub fn propose(
     mover: &mut Mover,
     state: &mut State<impl RouteSource, impl Model>,
     allowance: f64,
-    chain: bool,
 ) -> Option<f64> {
     let k = mover.draw_commodity(state);
     let route = state.source.draw(k, &state.assignment.routes[k], false, &mut mover.rng)?;
@@ -27,7 +26,7 @@ pub fn propose(
         state.assign(k, route);
         return Some(change);
     }
-    (chain && change.is_finite()).then(|| {
+    change.is_finite().then(|| {
         state.assign(k, route);
         repair(mover, state, allowance, k);
         trim_touched(mover, state, allowance);
