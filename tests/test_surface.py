@@ -35,7 +35,9 @@ def test_tuples_unpack_as_they_did(today):
 
 def test_calls_take_what_they_took(today):
     for name, before in RELEASED["calls"].items():
-        now = today["calls"][name]
+        # A parameter that was required may gain a default.
+        required = {p[0] for p in before if p[2] is None}
+        now = [[*p[:2], None] if p[0] in required else p for p in today["calls"][name]]
         positional = [p for p in before if p[1] == "POSITIONAL_OR_KEYWORD"]
         assert now[: len(positional)] == positional, name
         assert [p for p in before if p not in now] == [], name

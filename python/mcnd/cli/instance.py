@@ -15,10 +15,11 @@ from mcnd.cli.output import check_outputs, warn
 from mcnd.errors import InputError
 from mcnd.io import account, inputs
 from mcnd.io.plans.reading import TABLE_NAMES, read_plan
-from mcnd.io.tables.dates import ORDERS
+from mcnd.io.tables.dates import ORDERS, PERIODS
+from mcnd.report.reading import reading_progress
 
 _READING: tuple[str, ...] = ("encoding", "decimal", "lead_times", "tables", "columns", "ignore")
-_READING += ("values", "where", "dates")
+_READING += ("values", "where", "dates", "period", "road_factor", "locate")
 _LIMITS = ("max_legs", "max_detour")
 
 
@@ -95,6 +96,18 @@ def describes_instance(command: Command) -> Command:
         help="Read only such rows; also !=, >= and <=. Repeats.",
     )
     @click.option(
+        "--period",
+        type=click.Choice(PERIODS),
+        help="Turn a dated history into means and deviations per period.",
+    )
+    @click.option(
+        "--road-factor",
+        type=float,
+        metavar="F",
+        help="Road length over great-circle length.  [default: 1.17]",
+    )
+    @click.option("--locate", is_flag=True, help="Find coordinates for sites named by their towns.")
+    @click.option(
         "--dates", type=click.Choice(ORDERS), help="Order of day and month, where it is ambiguous."
     )
     @click.option("--encoding", metavar="NAME", help="Code page of files that are not Unicode.")
@@ -137,7 +150,8 @@ def reads_instance(command: Command) -> Command:
         check_outputs(path, outputs)
         plan = next((name for name in ("plan", "start") if options.get(name)), None)
         for_plan = _take_plan_options(reading) if plan else {}
-        found = mcnd.inspect(path, **reading)
+        with reading_progress(options.get("quiet", False)):
+            found = mcnd.inspect(path, **reading)
         if (instance := found.instance) is None:
             warn(found.warnings)
             raise InputError("\n".join(found.errors))

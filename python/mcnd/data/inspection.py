@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from mcnd.data import services
@@ -23,12 +23,16 @@ class TableRead:
 
 @dataclass(frozen=True, repr=False)
 class Inspection:
-    """How a folder or file was read. If it has `errors`, there is no `instance`."""
+    """How a folder or file was read. If it has `errors`, there is no `instance`.
+
+    `places` has the town at which each node was located.
+    """
 
     instance: Instance | None
     tables: Mapping[str, TableRead]
     warnings: tuple[str, ...]
     errors: tuple[str, ...]
+    places: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return services.inspection_text(self)

@@ -72,24 +72,35 @@ class Instance:
     @classmethod
     def from_tables(
         cls,
-        arcs: Any,
-        commodities: Any,
+        arcs: Any = None,
+        commodities: Any = None,
         paths: Any = None,
         nodes: Any = None,
         *,
+        trucks: Any = None,
+        distances: Any = None,
+        direct_rates: Any = None,
         name: str = "instance",
         columns: Mapping[str, str] | None = None,
         ignore: Iterable[str] | None = None,
         values: Mapping[str, Any] | None = None,
         where: Mapping[str, Any] | None = None,
         dates: str | None = None,
+        period: str | None = None,
+        road_factor: float | None = None,
+        locate: bool = False,
     ) -> Instance:
-        """Validate in-memory tables: dicts of columns, or frames. The options are `read`'s."""
-        optional = {"paths": paths, "nodes": nodes}
-        frames = {"arcs": arcs, "commodities": commodities}
-        frames |= {table: frame for table, frame in optional.items() if frame is not None}
+        """Validate in-memory tables: dicts of columns, or frames. The options are `read`'s.
+
+        `commodities` is required, and so is `arcs` unless there are `trucks`.
+        """
+        given = {"paths": paths, "nodes": nodes, "trucks": trucks, "distances": distances}
+        given |= {"direct_rates": direct_rates, "arcs": arcs}
+        frames = {table: frame for table, frame in given.items() if frame is not None}
+        frames |= {"commodities": commodities} | ({"arcs": arcs} if trucks is None else {})
+        options = {"dates": dates, "period": period, "road_factor": road_factor, "locate": locate}
         instance: Instance = services.read_frames(
-            frames, str(name), columns, ignore, values, where, dates=dates
+            frames, str(name), columns, ignore, values, where, **options
         )
         return instance
 

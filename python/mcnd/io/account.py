@@ -23,13 +23,13 @@ def tables_read(tables: Mapping[str, Table]) -> dict[str, TableRead]:
     def described(table: Table) -> TableRead:
         in_order = sorted(table.headings.items(), key=lambda entry: entry[1].position)
         columns: dict[str, str | None] = {column: text(heading) for column, heading in in_order}
-        made = ["id"] if table.place else table.columns
+        made = ["id"] * ("demand" in table.headings) if table.place else table.columns
         columns |= {c: None for c in made if c in table.columns and c not in columns}
         unread = tuple(map(text, _unread(table)))
         file = Path(re.sub(r", sheet ['\"].*", "", table.source))
         return TableRead(file, table.source, len(table), columns, unread)
 
-    return {name: described(table) for name, table in tables.items()}
+    return {name: described(table) for name, table in tables.items() if table.source[:2] != "--"}
 
 
 def name_unread(
@@ -98,7 +98,8 @@ def _with_hint(heading: Heading, table: Table, schema: Schema) -> str:
     if any(heading.text == other.text for other in table.headings.values()):
         return f"{named(heading)} (column {column_letter(heading.position)})"
     absent = [c for c in schema.optional if c not in table.headings and c not in schema.ignored]
-    meant = schema.meant_by(heading.text, absent)
+    # One that has a column's name and is not read was found to be something else.
+    meant = not schema.candidates([heading.text]) and schema.meant_by(heading.text, absent)
     return named(heading) + (f" (meant as {schema.name}.{meant}?)" if meant else "")
 
 

@@ -18,6 +18,7 @@ from mcnd.io.request import Request, requested_schemas
 from mcnd.io.sources import delimited, dow, folder, route_file, workbook
 from mcnd.io.sources.memory import read_frames
 from mcnd.io.sources.text import read_text
+from mcnd.io.tables.dates import Period
 from mcnd.io.tables.table import Table
 from mcnd.io.tables.vocabulary import REQUIRED_TABLES, SCHEMAS
 
@@ -34,6 +35,9 @@ def read(
     values: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
     dates: str | None = None,
+    period: Period | None = None,
+    road_factor: float | None = None,
+    locate: bool = False,
 ) -> Instance:
     """Read a folder of tables, an Excel workbook, a `.dow` file or a middle-mile route file.
 
@@ -41,6 +45,10 @@ def read(
     a heading, and `ignore=["commodities.lead_time"]` what to leave out.
     `values={"arcs.capacity": 26}` gives every row one value, and `where={"arcs.Status": "Active"}`
     keeps only such rows.
+
+    `period` is "day", "week" or "month", and turns a dated history into means and deviations.
+    `road_factor` is road length over great-circle length, 1.17 by default, for lanes that a rate
+    card makes. `locate` finds coordinates for sites that are named by their towns.
 
     `encoding` names the code page of text that is not Unicode. `decimal` is "." or ",", for numbers
     such as `1,234`, and `dates` is "dmy", "mdy" or "ymd", for dates such as `03/04/25`, where the
@@ -58,6 +66,9 @@ def read(
         values=values,
         where=where,
         dates=dates,
+        period=period,
+        road_factor=road_factor,
+        locate=locate,
     )
     if inspection.instance is None:
         raise InputError("\n".join(inspection.errors))
@@ -76,12 +87,15 @@ def inspect(
     values: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
     dates: str | None = None,
+    period: Period | None = None,
+    road_factor: float | None = None,
+    locate: bool = False,
 ) -> Inspection:
     """Read as `read` does, and tell what became what. Faults in the files are told, not raised."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path, not {type(path).__name__}; see Instance.from_tables")
     schemas = requested_schemas(tables, columns, ignore, values=values, where=where)
-    request = Request(schemas, encoding, decimal, lead_times, dates)
+    request = Request(schemas, encoding, decimal, lead_times, dates, period, road_factor, locate)
     path, problems = Path(path), Problems()
     found: dict[str, Table] = {}
     instance, errors = None, ""
@@ -97,7 +111,8 @@ def inspect(
     if instance is None:
         account.name_unread(found, schemas, str(path), problems)
     lines = tuple(errors.split("\n")) if errors else ()
-    return Inspection(instance, account.tables_read(found), problems.warnings, lines)
+    places = found["nodes"].places if "nodes" in found else {}
+    return Inspection(instance, account.tables_read(found), problems.warnings, lines, places)
 
 
 def from_frames(
@@ -114,7 +129,7 @@ def from_frames(
         Problems(),
     )
     request = Request(schemas, **options)
-    return assemble(read_frames(frames, problems, schemas), request, name, "", problems)
+    return assemble(read_frames(frames, problems, request.schemas), request, name, "", problems)
 
 
 def _tables(path: Path, request: Request, problems: Problems) -> dict[str, Table]:

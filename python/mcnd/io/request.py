@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import dataclasses
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from mcnd.errors import InputError
+from mcnd.io.limits import MAX_HISTORY
 from mcnd.io.problems import quoted, suggestion
 from mcnd.io.tables.cells import cell_text
-from mcnd.io.tables.dates import ORDERS
+from mcnd.io.tables.dates import ORDERS, PERIODS, Period
 from mcnd.io.tables.schema import SYNONYM, Condition, Schema, simplify
 from mcnd.io.tables.vocabulary import REQUIRED_TABLES, SCHEMAS
 
@@ -23,12 +25,31 @@ class Request:
     decimal: str | None = None
     lead_times: bool = False
     dates: str | None = None
+    period: Period | None = None
+    road_factor: float | None = None
+    locate: bool = False
+
+    @property
+    def makes_deviations(self) -> bool:
+        decided = (c for schema in self.schemas for c in (*schema.ignored, *schema.values))
+        return bool(self.period) and "demand_sd" not in decided
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
         if self.dates not in (None, *ORDERS):
             raise InputError(f"dates must be one of {', '.join(ORDERS)}, not {self.dates!r}")
+        if self.period not in (None, *PERIODS):
+            raise InputError(f"period must be one of {', '.join(PERIODS)}, not {self.period!r}")
+        factor = self.road_factor
+        if factor is not None and not (isinstance(factor, numbers.Real) and 1 <= factor <= 10):
+            raise InputError(f"road_factor must be a number from 1 to 10, not {factor!r}")
+        if self.period:
+            longer = (
+                dataclasses.replace(s, most_rows=MAX_HISTORY) if s.name == "commodities" else s
+                for s in self.schemas
+            )
+            object.__setattr__(self, "schemas", tuple(longer))
 
 
 def requested_schemas(
@@ -122,7 +143,7 @@ def _texts(ignore: Iterable[str] | None) -> list[str]:
 
 def _schema(name: str, schemas: Sequence[Schema]) -> Schema:
     known = {own: s for s in schemas for own in (s.name, s.other_name) if own}
-    if (schema := known.get(name.strip().casefold())) is None:
+    if (schema := known.get(name.strip().casefold().replace("-", "_"))) is None:
         hint = suggestion(name, known) or f", only {', '.join(s.name for s in schemas)}"
         raise InputError(f"there is no table {quoted(name)}{hint}")
     return schema

@@ -16,6 +16,9 @@ from mcnd.report import summary
 
 def as_text(inspection: Inspection) -> str:
     blocks = [_table(name, table) for name, table in inspection.tables.items()]
+    if inspection.places:
+        matches = [(f"  {quoted(name)}", town) for name, town in inspection.places.items()]
+        blocks.append(f"located:\n{summary.as_text(matches)}")
     if inspection.instance is not None:
         blocks.append(summary.as_text(_totals(inspection.instance)))
     remarks = [f"warning: {line}" for line in inspection.warnings]

@@ -27,21 +27,23 @@ class Meaning(NamedTuple):
 MEANINGS = (
     # Those that change rows and names go first, as the others compare them.
     Meaning("arcs commodities", places.truer_end),
-    Meaning("arcs commodities nodes", status.switch),
-    Meaning("arcs commodities nodes", places.region),
+    Meaning("arcs commodities nodes trucks direct_rates", status.switch),
+    Meaning("arcs commodities nodes distances", places.region),
     Meaning("nodes", places.other_name),
     Meaning("commodities", periods.history, "date"),
     Meaning("commodities", shipments.order, "order"),
-    Meaning("arcs commodities", shipments.unit),
+    Meaning("arcs trucks commodities", shipments.unit),
     Meaning("commodities", shipments.truer_demand, "demand"),
     Meaning("arcs", periods.validity),
     Meaning("arcs", lanes.carrier, "carrier"),
     Meaning("arcs", lanes.choice, "carrier"),
     Meaning("arcs", lanes.direction, "two_way"),
-    Meaning("arcs", prices.basis),
+    Meaning("arcs trucks", prices.basis),
     Meaning("arcs", prices.all_in, "fixed_cost"),
     Meaning("arcs", prices.minimum, "min_charge"),
-    Meaning("arcs", prices.surcharge),
+    Meaning("arcs trucks", prices.surcharge),
+    Meaning("trucks direct_rates", prices.unread_price),
+    Meaning("trucks", lanes.end_in_card),
 )
 
 

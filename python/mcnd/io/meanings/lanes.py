@@ -6,7 +6,9 @@ import re
 
 from mcnd.io.meanings.spare import Clear, Doubt, Remark, Spare, Verdict
 from mcnd.io.network.lanes import unnamed_twins
+from mcnd.io.network.names import names_outside
 from mcnd.io.problems import quoted
+from mcnd.io.tables import numerals
 from mcnd.io.tables.cells import as_shown
 from mcnd.io.tables.flags import truth
 from mcnd.io.tables.header import key
@@ -46,6 +48,16 @@ def choice(spare: Spare) -> Verdict:
     )
 
 
+def end_in_card(spare: Spare) -> Verdict:
+    """A table of lanes whose ends are not read would give every pair the price of each."""
+    if not spare.labels or not names_outside(spare.tables, spare.table).issuperset(spare.labels):
+        return None
+    if not any(numerals.values(cell) for cell in spare.labels):
+        way = 'read the table with --table arcs=NAME and --column "arcs.from=HEADING"'
+        return Doubt("names nodes, so its rows may be lanes", way)
+    return None
+
+
 def direction(spare: Spare) -> Verdict:
     if "two_way" in spare.table.columns:
         return None
@@ -81,7 +93,7 @@ def _runs_both_ways(spare: Spare) -> dict[str, bool | None]:
         return {}
     either = f"{_BOTH}|both|either" if spare.says(r"dir\w*|ways?") else _BOTH
     found: dict[str, bool | None] = {}
-    for cell, words in spare.values.items():
+    for cell, words in spare.labels.items():
         if cell in _ARROWS or re.fullmatch(either, words):
             found[cell] = True
         elif says_both == says_one or re.fullmatch(_ONE, words):

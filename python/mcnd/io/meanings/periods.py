@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import islice
 
 from mcnd.io.meanings.spare import Doubt, Remark, Spare, Verdict
 from mcnd.io.problems import listed, quoted
+from mcnd.io.request import Request
 from mcnd.io.tables import dates
-from mcnd.io.tables.header import key
+from mcnd.io.tables.header import key, option
+from mcnd.io.tables.table import Table
 
 WEEK = 7
 """Days. Shipments within fewer are taken to be those of one period."""
@@ -25,11 +27,34 @@ _CLERICAL = (
 _CALENDAR = r"(?:(?:ship|iso|fiscal|calendar|order|delivery|plan\w*|year) )?(?:week|wk|kw|month)"
 _SERIES = r"(?:\w+ )?(?:period|year|quarter|season|scenario)"
 _NUMBER = r"(?: (?:no|nr|num|number|id|name|of|starting|ending|commencing))?"
+_NEVER = 3
+"""The rank of a clerical date."""
 _SAMPLE = 20
 """Cells by which a column is first judged."""
 
 
+def choose_date(tables: Mapping[str, Table], request: Request) -> None:
+    """For `--period`: the likeliest column, though the user may have chosen rows by it."""
+    table, schema = (
+        tables["commodities"],
+        next(s for s in request.schemas if s.name == "commodities"),
+    )
+    if "date" in table.columns or not len(table):
+        return
+    headings = sorted([*table.unread, *table.settled], key=lambda heading: heading.position)
+    every = (Spare(tables, request, schema, own) for own in headings if not schema.ignores(own))
+    best = min(filter(_tells_period, every), key=_rank, default=None)
+    if best is None or _rank(best) == _NEVER:
+        way = best.option("date") if best else option(schema, "date")
+        cause = f"--period needs the date on which each row ships; name its heading with {way}"
+        table.problems.error(table.place, None, cause)
+    else:
+        table.choose("date", best.heading)
+
+
 def history(spare: Spare) -> Verdict:
+    if spare.request.period:
+        return _series(spare)
     if spare.heading != next((own.heading for own in _by_likelihood(spare)), None):
         return None
     table = spare.table
@@ -57,8 +82,17 @@ def history(spare: Spare) -> Verdict:
     end = dates.Date(first.day + WEEK - 1)
     return Doubt(
         f"{text}, so this may be a history, whose weeks must not share trucks",
-        f'take one week with {where}>={first}" {where}<={end}"',
+        f'plan for a mean week with --period week, or take one with {where}>={first}" '
+        f'{where}<={end}"',
     )
+
+
+def _series(spare: Spare) -> Verdict:
+    """Beside the dates, a scenario or version would count each period several times."""
+    if not _is_called(spare, "scenario|version") or len(spare.labels) < 2:
+        return None
+    where = f'--where "{key(spare.schema, spare.heading)}={next(iter(spare.labels))}"'
+    return Doubt("may hold several versions of one history", f"choose one with {where}")
 
 
 def validity(spare: Spare) -> Verdict:
@@ -105,7 +139,7 @@ def _tells_period(spare: Spare) -> bool:
 
 def _rank(spare: Spare) -> int:
     if spare.says(_CLERICAL):
-        return 3
+        return _NEVER
     if not _holds_dates(spare):
         return 2 if _is_called(spare, _SERIES) else 1
     return 0 if spare.says(_LEAVES) or _is_called(spare, f"{_DATED}|{_CALENDAR}") else 1

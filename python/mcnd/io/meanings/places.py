@@ -9,10 +9,13 @@ from collections.abc import Mapping
 from mcnd.io.meanings.spare import Clear, Doubt, Remark, Spare, Verdict, plain, says
 from mcnd.io.network.names import NODE_COLUMNS, names_outside, node_cells, rename_nodes
 from mcnd.io.problems import listed, quoted
+from mcnd.io.request import Request
 from mcnd.io.tables.cells import as_shown, squeezed
 from mcnd.io.tables.header import named
 from mcnd.io.tables.regions import COUNTRY, STATE, region_code
 from mcnd.io.tables.schema import GIVEN, USUAL, Heading
+from mcnd.io.tables.screening import says_none
+from mcnd.io.tables.table import Table
 
 _SIDES = (
     r"from|o|org|orig|origin|source|src|pick ?up|pu|start|shipper|sender|von",
@@ -111,6 +114,26 @@ def other_name(spare: Spare) -> Verdict:
     old, new = next(iter(renamed.items()))
     text = f"gives nodes a second name, so that {quoted(old)} is {quoted(new)}"
     return Clear(text, lambda: rename_nodes(spare.tables, renamed))
+
+
+def whereabouts(tables: Mapping[str, Table], request: Request) -> dict[str, tuple[str, str, str]]:
+    """By node its town, state and country, as far as any column tells. The nodes table wins."""
+    found: dict[str, list[str]] = {}
+    for schema in sorted(request.schemas, key=lambda schema: schema.name == "nodes"):
+        if schema.name not in NODE_COLUMNS or (table := tables.get(schema.name)) is None:
+            continue
+        for heading in [own for own in (*table.unread, *table.settled) if not schema.ignores(own)]:
+            spare = Spare(tables, request, schema, heading)
+            for part, level in enumerate((_CITY, STATE, COUNTRY)):
+                if (column := _side(spare, level)) and not spare.says(_OF_ANOTHER):
+                    for name, text in dict(
+                        zip(table.columns[column], spare.cells, strict=True)
+                    ).items():
+                        if text and not says_none(text):
+                            found.setdefault(name, [name, "", ""])[part] = text
+                    table.settle(heading)
+                    break
+    return {name: (town, state, country) for name, (town, state, country) in found.items()}
 
 
 def _key(name: str) -> str:

@@ -9,7 +9,7 @@ from mcnd.io.meanings.spare import Clear, Doubt, Remark, Spare, Verdict, figures
 from mcnd.io.network.prices import in_percent
 from mcnd.io.problems import quoted
 from mcnd.io.tables import units
-from mcnd.io.tables.header import named
+from mcnd.io.tables.header import key, named
 from mcnd.io.tables.measures import is_volume
 from mcnd.io.tables.schema import OWN_NAME, Heading
 from mcnd.io.tables.stated_units import attach
@@ -37,11 +37,15 @@ _FLAT = r"flat(?: rate| fee)?|fixed|lump ?sum|all in|each"
 
 
 def surcharge(spare: Spare) -> Verdict:
-    table, cost = spare.table, spare.table.headings.get("fixed_cost")
+    table, cost = (
+        spare.table,
+        spare.table.headings.get("fixed_cost") or spare.table.headings.get("length_cost"),
+    )
     outright = spare.says(_SURCHARGE)
     if cost is None or not (outright or spare.says(_COMPONENT)) or spare.says(_NO_PRICE):
         return None
-    partial = says(cost, _PART)
+    # A rate card lists the parts of a price.
+    partial = says(cost, _PART) or (spare.schema.name == "trucks" and not says(cost, _WHOLE))
     if not any(spare.figures) or (says(cost, _WHOLE) and not partial) or _is_given(spare, -1):
         return None
     if set(spare.figures) <= {None, 0, 1}:
@@ -88,15 +92,35 @@ def minimum(spare: Spare) -> Verdict:
     return spare.read_as("min_charge", "is the least price of a truck")
 
 
+def unread_price(spare: Spare) -> Verdict:
+    """All that a rate card or tariff says of prices was meant to count."""
+    if spare.schema.name == "direct_rates" and spare.says("class|zone") and len(spare.labels) > 1:
+        where = f'--where "{key(spare.schema, spare.heading)}={next(iter(spare.labels))}"'
+        return Doubt("may tell which shipments a rate is for", f"choose one with {where}")
+    is_price = spare.says(rf"{_SURCHARGE}|fuel|discount|rates?|costs?|prices?|charges?|fees?")
+    if (
+        not is_price
+        or spare.says(rf"{_NO_PRICE}|cent(?:er|re)|year|month")
+        or not any(spare.figures)
+    ):
+        return None
+    free = [column for column in spare.schema.any_of if column not in spare.table.headings]
+    ways = [
+        spare.option(column) for column in free if not spare.says(f"{_SURCHARGE}|fuel|discount")
+    ]
+    way = f"read it with {' or '.join(ways)}" if ways else "work it into the other prices"
+    return Doubt("may be part of the price", way)
+
+
 def basis(spare: Spare) -> Verdict:
     """`Rate type` = `Mile`. A column of `Truck` and `Van` changes nothing, and so is left."""
     table, cost = spare.table, spare.table.headings.get("fixed_cost")
-    if cost is None or len(spare.values) > 50 or spare.says(rf"{_SURCHARGE}|fuel"):
+    if cost is None or spare.says(rf"{_SURCHARGE}|fuel"):
         return None
-    bases = {cell: _basis(words) for cell, words in spare.values.items()}
+    bases = {cell: _basis(words) for cell, words in spare.labels.items()}
     per = [m for text in bases.values() for m in units.parse(text, "cost").per]
     rated = any(is_volume(m) or m.dimension in ("length", "time") for m in per)
-    flat = any(re.fullmatch(_FLAT, words) for words in spare.values.values())
+    flat = any(re.fullmatch(_FLAT, words) for words in spare.labels.values())
     if not rated or not (spare.says(_PRICE) or (flat and all(bases.values()))):
         return None
     if _states_a_divisor(cost, table.row_units.get(cost.position, [])):

@@ -6,7 +6,7 @@ from mcnd.io.meanings.spare import Clear, Doubt, Remark, Spare, Verdict, figures
 from mcnd.io.network.choosing import dimension, typical
 from mcnd.io.network.orders import order_ids
 from mcnd.io.problems import listed, quoted
-from mcnd.io.tables import units
+from mcnd.io.tables import numerals, units
 from mcnd.io.tables.header import named
 from mcnd.io.tables.measures import TRUCK, is_volume
 from mcnd.io.tables.schema import OWN_NAME, SYNONYM, Heading
@@ -42,7 +42,7 @@ def order(spare: Spare) -> Verdict:
         return None
     rivals = table.rivals.get("id", [])
     own = next((h for h in rivals if h.position == spare.heading.position), None)
-    has_lines = any(other.says(_LINE) and len(other.values) > 1 for other in spare.others())
+    has_lines = any(other.says(_LINE) and len(set(other.cells)) > 1 for other in spare.others())
     # A repeated id with nothing to tell its rows apart is rather a row that was pasted twice.
     if own and own.rank <= SYNONYM and not has_lines:
         return None
@@ -67,9 +67,9 @@ def unit(spare: Spare) -> Verdict:
         says(Heading(w, 0), f"{_UNIT}|{_UNIT_OF}|wt|u|m") or w == "/" for w in rest
     )
     is_next = spare.heading.position == owner.position + 1
-    if not (is_titled or is_next) or any(figure is not None for figure in spare.figures):
+    if not (is_titled or is_next) or any(map(numerals.values, spare.labels)):
         return None
-    texts = {cell: units.spelled_out(cell) for cell in spare.values}
+    texts = {cell: units.spelled_out(cell) for cell in spare.labels}
     measures = [
         units.parse(t, "volume").measure if units.is_known(t, "volume") else None
         for t in texts.values()
@@ -85,7 +85,7 @@ def unit(spare: Spare) -> Verdict:
                 f"gives the unit of {named(owner)}",
                 lambda: attach(table, owner, spare.heading, cells),
             )
-    elif is_titled and len(set(spare.values.values())) > 1 and not any(measures):
+    elif is_titled and len(set(spare.labels.values())) > 1 and not any(measures):
         follows_count = expected is None and is_next and spare.says("uom|measure")
         if about_owner or follows_count:
             text = f"may give {named(owner)} several units: {listed(map(quoted, [*texts][:4]))}"
@@ -95,7 +95,7 @@ def unit(spare: Spare) -> Verdict:
 
 def truer_demand(spare: Spare) -> Verdict:
     """A quantity that states no unit counts pieces, if a weight beside it fits the trucks."""
-    table, fleet = spare.table, spare.tables.get("arcs")
+    table, fleet = spare.table, spare.tables["arcs"] or spare.tables.get("trucks")
     demand, capacity = table.headings.get("demand"), fleet and fleet.headings.get("capacity")
     if not (demand and fleet and capacity) or demand.rank <= OWN_NAME or dimension(table, demand):
         return None

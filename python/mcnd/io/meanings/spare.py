@@ -15,6 +15,8 @@ from mcnd.io.tables.schema import Heading, Schema
 from mcnd.io.tables.screening import says_none
 from mcnd.io.tables.table import Table
 
+MOST_LABELS = 200
+
 
 class Clear(NamedTuple):
     """The meaning is certain: `apply` acts on it, and `text` says so."""
@@ -55,9 +57,17 @@ class Spare:
         return self.table.under(self.heading)
 
     @cached_property
-    def values(self) -> dict[str, str]:
-        """Each different cell that is not empty, with its plain words."""
-        return {c: plain(c) or c for c in dict.fromkeys(self.cells) if c and not says_none(c)}
+    def values(self) -> dict[str, None]:
+        """Each different cell that is not empty."""
+        return {c: None for c in dict.fromkeys(self.cells) if c and not says_none(c)}
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """Each of the values with its plain words, unless they are too many to be categories."""
+        many = (
+            len(set(self.cells[: 10 * MOST_LABELS])) > MOST_LABELS or len(self.values) > MOST_LABELS
+        )
+        return {} if many else {cell: plain(cell) or cell for cell in self.values}
 
     @cached_property
     def figures(self) -> list[float | None]:

@@ -17,6 +17,8 @@ _SUBJECTS = (
 )
 _OWN_SUBJECTS = {
     "arcs": "lane|arc|link|leg|route|rate|tariff|contract|service|carrier",
+    "trucks": "truck|vehicle|equipment|rate|tariff|contract|service|carrier",
+    "direct_rates": "rate|tariff|contract|service|carrier",
     "commodities": "order|shipment|load|demand|consignment|delivery|so|po",
     "nodes": "site|node|location|hub|facility|terminal|dc|depot",
 }
@@ -53,7 +55,9 @@ def switch(spare: Spare) -> Verdict:
     if not off and not unclear:
         return None
     rows = [index for index, cell in enumerate(spare.cells) if states.get(cell, True) is not True]
-    which = f"{counted(len(rows), _ROWS[name])} marked {listed(map(quoted, off + unclear))}"
+    which = (
+        f"{counted(len(rows), _ROWS.get(name, 'row'))} marked {listed(map(quoted, off + unclear))}"
+    )
     if len(rows) == len(spare.cells):
         return Remark("would switch off every row, so all are read")
     if name == "nodes" and not _would_be_missed(spare, rows):
@@ -76,11 +80,11 @@ def _states(spare: Spare) -> dict[str, bool | None]:
     positive = is_status or bool(re.fullmatch(on, subject))
     if not (positive or re.fullmatch(off, subject)):
         # Whatever the heading, a column of lanes that are active and inactive is a status.
-        words = set(spare.values.values()) if name == "arcs" else set()
+        words = set(spare.labels.values()) if name == "arcs" else set()
         is_status = positive = words == {"active", "inactive"}
         if not is_status:
             return {}
-    flags = {cell: truth(cell) for cell in spare.values}
+    flags = {cell: truth(cell) for cell in spare.labels}
     if flags and None not in flags.values() and (name != "commodities" or not is_status):
         states: dict[str, bool | None] = {cell: own == positive for cell, own in flags.items()}
         # Where rows are only ever ticked, an empty cell may be the "no".
@@ -89,26 +93,28 @@ def _states(spare: Spare) -> dict[str, bool | None]:
         )
     if not positive:
         return {}
-    if set(spare.values.values()) == {"a", "i"}:
-        return {cell: words == "a" for cell, words in spare.values.items()}
+    if set(spare.labels.values()) == {"a", "i"}:
+        return {cell: words == "a" for cell, words in spare.labels.items()}
     return _by_words(spare, off)
 
 
 def _by_words(spare: Spare, off: str) -> dict[str, bool | None]:
     """A lane's status that is no known word is unclear only beside known ones."""
     states: dict[str, bool | None] = {}
-    for cell, words in spare.values.items():
+    for cell, words in spare.labels.items():
         if re.match(rf"(?:temp\w* |permanently )?(?:{off})\b", words):
             states[cell] = False
         elif spare.schema.name == "commodities" or re.match(rf"(?:{_RUNNING})\b", words):
             states[cell] = True
-    known = any(re.fullmatch(f"{_ON}|open|{off}", words) for words in spare.values.values())
-    return dict.fromkeys(spare.values if known else ()) | states
+    known = any(re.fullmatch(f"{_ON}|open|{off}", words) for words in spare.labels.values())
+    return dict.fromkeys(spare.labels if known else ()) | states
 
 
 def _would_be_missed(spare: Spare, rows: list[int]) -> bool:
     """A closed site with a price for opening it is a candidate. One on no lane does no harm."""
     nodes, arcs = spare.table, spare.tables.get("arcs")
-    ends = {*arcs.cells("from"), *arcs.cells("to")} if arcs else None
+    ends = (
+        {*arcs.cells("from"), *arcs.cells("to")} if arcs and "trucks" not in spare.tables else None
+    )
     ids, prices = nodes.cells("id"), nodes.cells("opening_cost")
     return any(not prices[i].strip("0.,") and (ends is None or ids[i] in ends) for i in rows)

@@ -35,7 +35,7 @@ def choose_volumes(tables: Mapping[str, Table], schemas: Sequence[Schema]) -> No
         commodities.rivals["demand"] = volumes or rivals
     for schema in (s for s in schemas if s.name in LANE_TABLES and s.name in tables):
         lanes = tables[schema.name]
-        if "capacity" not in lanes.columns and lanes.place:
+        if "capacity" not in lanes.columns and lanes.place and lanes.headings:
             _do_without_capacity(lanes, schema, commodities)
         if "capacity" in lanes.rivals and "demand" in commodities.rivals:
             _choose_pair(lanes, schema, commodities, chosen, _priced_in(tables))

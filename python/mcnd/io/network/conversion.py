@@ -9,6 +9,7 @@ from __future__ import annotations
 import dataclasses
 import re
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from mcnd.io.network.counts import multiply_pieces, settle_counts
 from mcnd.io.network.measuring import measure_name
@@ -18,10 +19,10 @@ from mcnd.io.network.rates import convert_rates
 from mcnd.io.network.scaled_cells import read_scaled_cells
 from mcnd.io.problems import quoted
 from mcnd.io.tables import numerals
-from mcnd.io.tables.measures import COUNTS, WORKING_DAY, Measure, is_volume, ratio, times
+from mcnd.io.tables.measures import COUNTS, MEASURES, WORKING_DAY, Measure, is_volume, ratio, times
 from mcnd.io.tables.table import Table
-from mcnd.io.tables.units import MONEY
-from mcnd.io.tables.vocabulary import FURTHER, LANE_TABLES, SCHEMAS
+from mcnd.io.tables.units import MONEY, parse
+from mcnd.io.tables.vocabulary import BUILDING_TABLES, FURTHER, LANE_TABLES, SCHEMAS
 
 _AMOUNTS = {n for s in SCHEMAS for n, c in s.columns.items() if c.kind not in (None, "count")}
 _PLURAL = re.compile(r"(?!actuals|sales|values|estimates|forecasts)[a-z]{2,}[^\Wsu]s")
@@ -29,8 +30,19 @@ _FIRST = ("demand", "lead_time", "capacity")
 """The columns whose unit the others take, in this order."""
 
 
-def convert_units(tables: Mapping[str, Table], decimal: str | None) -> list[str]:
-    """Gives the names of the measures, such as `cube (m3)`."""
+_FAST = 130
+"""A speed of no more than this, with no unit, is by the hour."""
+
+
+class Units(NamedTuple):
+    """The names of the measures, such as `cube (m3)`, and the unit of lengths if one is stated."""
+
+    measure_names: list[str]
+    length: Measure | None
+
+
+def convert_units(tables: Mapping[str, Table], decimal: str | None, period: str | None) -> Units:
+    """`period` is that of the plan, if the user gave one."""
     for name in tables.keys() & LANE_TABLES:
         set_percentages_apart(tables[name])
     found = [q for s in SCHEMAS if s.name in tables for q in quantities(tables[s.name], s)]
@@ -41,7 +53,9 @@ def convert_units(tables: Mapping[str, Table], decimal: str | None) -> list[str]
         read_scaled_cells(quantity)
     found = multiply_pieces(found)
     found.sort(key=lambda q: _FIRST.index(q.stem) if q.stem in _FIRST else len(_FIRST))
-    _check_periods(found)
+    speeds = [q for q in found if q.column == "speed"]
+    found = [q for q in found if q.column != "speed"]
+    _check_periods(found, period)
     for quantity in found:
         _take_remark_as_unit(quantity)
     names, aligned = [], []
@@ -51,9 +65,44 @@ def convert_units(tables: Mapping[str, Table], decimal: str | None) -> list[str]
         aligned.append(_align(volumes))
         names.append(measure_name(tables["commodities"], f"demand{suffix}", aligned[-1][0]))
     length, _ = _align([q for q in found if q.kind == "length"])
-    _align([q for q in found if q.kind == "time"])
+    if length is None and tables.keys() & {"trucks", "direct_rates"}:
+        length = _implied_length([*found, *speeds], tables)
+    time, _ = _align([q for q in found if q.kind == "time"])
+    for quantity in speeds:
+        _convert_speed(quantity, length, time)
     convert_rates([q for q in found if q.kind in MONEY], tables, *aligned[0], length)
-    return names
+    return Units(names, length if length and length.dimension == "length" else None)
+
+
+def _implied_length(found: Sequence[Quantity], tables: Mapping[str, Table]) -> Measure | None:
+    """The unit that a rate is per, or a speed is in: the km of `per 100 km`."""
+    # A column of zeros or empty cells is no quantity, but its heading may still state a unit.
+    headings = (
+        own for name in BUILDING_TABLES if name in tables for own in tables[name].headings.values()
+    )
+    units = [*(q.unit for q in found), *(parse(own.unit, "length") for own in headings)]
+    stated = (own for unit in units for own in (*unit.per, unit.measure))
+    own = next((own for own in stated if own and own.dimension == "length"), None)
+    return own and Measure(own.name.lstrip("0123456789 "), own.dimension, own.size / own.multiple)
+
+
+def _convert_speed(speed: Quantity, length: Measure | None, time: Measure | None) -> None:
+    """Into the unit of lengths per the unit of times."""
+    hour = MEASURES["hour"]
+    per = next((own for own in speed.unit.per if own.dimension == "time"), None)
+    if per is None and time and time != hour:
+        per = hour if speed.typical() <= _FAST else time
+        speed.note(
+            "assumed units", f"states no unit of time, and is taken to be per {per.name[:-1]}"
+        )
+    elif per and time is None:
+        speed.note("assumed units", f"is the only sign of the unit of times: {per.name}")
+    if per and time:
+        if per.dimension != time.dimension:
+            speed.refuse(f"cannot be converted to {time.name}")
+        speed.scale(ratio(time, per)[0])
+    if speed.unit.measure and length:
+        speed.scale(ratio(speed.unit.measure, length)[0])
 
 
 def _misfit(quantity: Quantity) -> str:
@@ -69,7 +118,9 @@ def _misfit(quantity: Quantity) -> str:
     if kind == "count" and (unit.multiple != 1 or (measure and not _counts_units(measure))):
         return "is not a number of trucks"
     for divisor in unit.per:
-        by_period = divisor.dimension == "time" and kind in ("volume", "count")
+        by_period = divisor.dimension == "time" and (
+            kind in ("volume", "count") or quantity.column == "speed"
+        )
         per_unit = quantity.stem == "capacity" and divisor.dimension != "length"
         if not (by_period or per_unit or divisor.dimension in COUNTS):
             return f"is per {divisor.name}, which {quantity.column} cannot be"
@@ -80,12 +131,17 @@ def _counts_units(measure: Measure) -> bool:
     return measure.dimension in ("trucks", "units", "shipments", "containers", "TEU")
 
 
-def _check_periods(found: Sequence[Quantity]) -> None:
+def _check_periods(found: Sequence[Quantity], planned: str | None) -> None:
     """A week may have five working days or seven, so periods are never converted."""
     stated = [(q, per) for q in found for per in q.unit.per if per.dimension == "time"]
     if not stated:
         return
     first, period = stated[0]
+    if planned:
+        for quantity, own in stated:
+            if own.size != MEASURES[planned].size:
+                quantity.refuse(f"is for another period than --period {planned}")
+        return
     for quantity, own in stated:
         if own.size < WORKING_DAY.size and (quantity.kind in MONEY or first.column != "demand"):
             quantity.refuse("is by the hour or less, and must be for the whole plan")
@@ -128,7 +184,7 @@ def _align(group: Sequence[Quantity]) -> tuple[Measure | None, bool]:
         if factor != 1:
             quantity.scale(factor)
             quantity.note("conversions", f"is converted to {target.name}{assumed}")
-            mixed |= quantity.column != "max_throughput"
+            mixed |= quantity.column not in ("max_throughput", "min_demand", "max_demand")
         elif assumed:
             quantity.note("conversions", f"is read as {target.name}{assumed}")
     for quantity in bare:

@@ -52,7 +52,7 @@ def _likeness(name: str) -> str:
 def raise_doubts(tables: Mapping[str, Table], data: NetworkData, labels: Labels) -> None:
     arcs, commodities = tables["arcs"], tables["commodities"]
     # The benchmark formats number their nodes, and have no headings that could be misread.
-    if arcs.place and len(commodities):
+    if commodities.place and len(commodities):
         _dead_ends(arcs, data, labels)
         _oversized(commodities, data)
         _bare_rates(arcs, data, labels)
@@ -79,9 +79,9 @@ def _oversized(commodities: Table, data: NetworkData) -> None:
 
 
 def _bare_rates(arcs: Table, data: NetworkData, labels: Labels) -> None:
-    heading = arcs.headings["fixed_cost"]
+    heading = arcs.headings.get("fixed_cost")
     cheap = (data.fixed_cost > 0) & (data.fixed_cost < LEAST_RATE * labels.length)
-    if heading.rank >= USUAL and 2 * cheap.sum() > len(cheap):
+    if heading and heading.rank >= USUAL and 2 * cheap.sum() > len(cheap):
         cause = f"{quoted(heading.text)} is read as the price of a truck; is it a rate by distance?"
         arcs.note("rates", cause)
 

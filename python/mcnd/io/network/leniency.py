@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 from mcnd.io.network.quantities import split_unit
 from mcnd.io.problems import quoted
@@ -25,8 +26,8 @@ _PHRASE = re.compile(
     r"[0-9.]+ ?(?:-|\u2013|to) ?[0-9.]+\D*",
     re.IGNORECASE,
 )
-_NEEDS = {"extra_cost": ("commodities", "demand_sd"), "empty_cost": ("", "fleet")}
-"""Columns that are about something else unless this one is read, in that table or their own."""
+_NEEDS = {"extra_cost": {"demand_sd"}, "empty_cost": {"fleet"}, "kind": {"from_kind", "to_kind"}}
+"""Columns that are about something else unless one of these is read."""
 
 
 def release_spare_columns(
@@ -38,15 +39,17 @@ def release_spare_columns(
         for column, heading in list(table.headings.items()):
             if heading.rank == GIVEN:
                 continue
-            if column == "length" and heading.rank >= WITH_UNIT:
+            if (schema.name, column) == ("arcs", "length") and heading.rank >= WITH_UNIT:
                 _empty_free_text(table, schema, column)
             elif schema.columns[column].lenient:
                 _release(table, schema, column)
-        for column, (name, needed) in _NEEDS.items():
-            own = table.headings.get(column)
-            met = needed in tables.get(name, table).columns or (varies and bool(name))
-            if own and own.rank > GIVEN and own.text != column and not met:
-                table.choose(column, None)
+    read = {column for table in tables.values() for column in table.columns}
+    read |= {"demand_sd"} if varies else set()
+    for table, (column, needed) in product(tables.values(), _NEEDS.items()):
+        own = table.headings.get(column)
+        is_asked = own and (own.rank == GIVEN or (own.text == column and column != "kind"))
+        if own and not is_asked and read.isdisjoint(needed):
+            table.choose(column, None)
 
 
 def _release(table: Table, schema: Schema, column: str) -> None:
@@ -80,6 +83,8 @@ def _free_text(table: Table, schema: Schema, column: str) -> list[str]:
             c for c in cells if not isinstance(c, Plain | Uncalculated) and not numerals.values(c)
         )
         return [c for c in texts if not (split_unit(c, kind) or _is_date(c))]
+    if column == "kind":
+        return []
     if column == "fleet":
         return cells if all(map(numerals.values, cells)) else []
     if column == "fixed_route":

@@ -133,7 +133,10 @@ def _with_unit(schema: Schema, column: str, heading: Heading) -> Heading | None:
 def _holds_volumes(table: Table, schema: Schema, column: str, heading: Heading) -> bool:
     none = schema.columns[f"{column}_2"].none
     cells = [cell for cell in set(table.under(heading)) if cell and not says_none(cell, none)]
-    values = [numerals.values((split_unit(cell, "volume") or [cell])[0], ".") for cell in cells]
+    values = [
+        numerals.values(c, ".") or numerals.values((split_unit(c, "volume") or [""])[0], ".")
+        for c in cells
+    ]
     if not all(values) or any(own[0] < 0 for own in values):
         return False
     return (all if column == "capacity" else any)(own[0] for own in values) and bool(values)

@@ -16,6 +16,7 @@ from mcnd.io.tables.screening import says_none
 from mcnd.io.tables.table import Table
 
 NODE_COLUMNS = {"arcs": ("from", "to"), "commodities": ("origin", "destination"), "nodes": ("id",)}
+NODE_COLUMNS |= {"distances": ("from", "to"), "direct_rates": ("from", "to")}
 ARROW = re.compile("-?>|→")
 
 _NODES = tuple(f"{table}.{column}" for table, own in NODE_COLUMNS.items() for column in own)

@@ -18,6 +18,11 @@ PARTS = ("length_cost", "min_charge", *SURCHARGES, *(f"{column} in %" for column
 _PERCENT = re.compile(r"%|\b(?:pct|percent\w*|prozent)\b", re.IGNORECASE)
 
 
+def by_length(column: str) -> str:
+    """The column that marks the rows of a rate card whose cell is yet to be multiplied."""
+    return f"{column} by length"
+
+
 def in_percent(heading: Heading) -> bool:
     given = heading.unit and heading.unit not in heading.text
     return bool(_PERCENT.search(heading.unit if given else heading.text.replace("_", " ")))
@@ -55,9 +60,9 @@ def add_up_prices(arcs: Table) -> None:
     prices, unit_costs = arcs.cells("fixed_cost"), arcs.cells("unit_cost")
     for index, row in enumerate(zip(*parts.values(), strict=True)):
         part = dict(zip(parts, row, strict=True))
-        by_length = "length_cost" in parts and arcs.columns["length_cost"][index]
-        base = number(prices[index] or ("0" if by_length else ""), arcs)
-        if base is None or not (by_length or any(row)):
+        has_rate = "length_cost" in parts and arcs.columns["length_cost"][index]
+        base = number(prices[index] or ("0" if has_rate else ""), arcs)
+        if base is None or not (has_rate or any(row)):
             continue
         base = EXACT.add(base, part.get("length_cost", zero))
         factor = 1 + sum((own for column, own in part.items() if "%" in column), zero) / 100

@@ -85,12 +85,17 @@ class Quantity:
 
     def scale(self, factor: Fraction, by: Sequence[Decimal | None] | None = None) -> None:
         """Multiply by `factor` and by each row's entry of `by`. Faulty cells stay as they are."""
+
+        @functools.lru_cache(maxsize=2**16, typed=True)
+        def scaled(cell: str, own: Decimal | int | None) -> str | None:
+            if not (value := number(cell, self.table)) or own is None:
+                return None
+            product = EXACT.multiply(EXACT.multiply(value, own), factor.numerator)
+            return Computed(f"{EXACT.divide(product, factor.denominator):f}")
+
         cells = self.table.columns[self.column]
         for index in self.indices:
-            value, own = number(cells[index], self.table), Decimal(1) if by is None else by[index]
-            if value and own is not None:
-                product = EXACT.multiply(EXACT.multiply(value, own), factor.numerator)
-                cells[index] = Computed(f"{EXACT.divide(product, factor.denominator):f}")
+            cells[index] = scaled(cells[index], 1 if by is None else by[index]) or cells[index]
 
 
 def number(cell: str, table: Table) -> Decimal | None:

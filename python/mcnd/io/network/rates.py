@@ -7,12 +7,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 from mcnd.io.network.choosing import dimension
+from mcnd.io.network.prices import by_length
 from mcnd.io.network.quantities import EXACT, Quantity, number
 from mcnd.io.tables.cells import Computed, squeezed
 from mcnd.io.tables.header import option
 from mcnd.io.tables.measures import HUNDREDWEIGHT, TRUCK, UNIT, Measure, is_volume, ratio
 from mcnd.io.tables.table import Table
-from mcnd.io.tables.vocabulary import ARCS, SURCHARGES
+from mcnd.io.tables.vocabulary import ARCS, LANE_TABLES, SURCHARGES
 
 _PER_TRUCK = ("fixed_cost", "length_cost", "extra_cost", "empty_cost", "min_charge", *SURCHARGES)
 _PER_SHIPMENT = ("direct_cost", "cost")
@@ -63,7 +64,7 @@ class _Rates:
         mixed: bool,
         length: Measure | None,
     ) -> None:
-        self._arcs, self._commodities = tables["arcs"], tables["commodities"]
+        self._commodities = tables["commodities"]
         self._volume, self._mixed, self._length = volume, mixed, length
         self._assumed_by: Quantity | None = None
         self.by_volume: list[Quantity] = []
@@ -102,16 +103,20 @@ class _Rates:
         lengths = [measure for measure in per if measure.dimension == "length"]
         volumes = [measure for measure in per if is_volume(measure)] or [UNIT] * (UNIT in per)
         counts = [measure for measure in per if measure not in (*lengths, *volumes, UNIT)]
-        if column in _PER_TRUCK:
+        if cost.schema.name == "direct_rates" and cost.kind == "cost":
+            if volumes:
+                way = option(cost.schema, "unit_cost", cost.table.headings[column].text)
+                raise _Refusal(f"is a price per volume, not per shipment; read it with {way}")
+        elif column in _PER_TRUCK:
             volumes = [measure for measure in volumes if not self._is_vehicle(measure)]
             if volumes and not (column == "fixed_cost" and cost.own_text):
-                way = option(ARCS, "unit_cost", cost.table.headings[column].text)
+                way = option(cost.schema, "unit_cost", cost.table.headings[column].text)
                 raise _Refusal(f"is a price per volume, not per truck; read it with {way}")
         elif column == "opening_cost" and (volumes or counts):
             raise _Refusal("must be paid once, and not per anything")
         elif cost.kind == "price" and not volumes:
-            if lengths and column == "unit_cost":
-                way = option(ARCS, "length_cost", cost.table.headings[column].text)
+            if lengths and column == "unit_cost" and cost.schema.name in LANE_TABLES:
+                way = option(cost.schema, "length_cost", cost.table.headings[column].text)
                 raise _Refusal(f"may be per truck or per volume; if per truck, read it with {way}")
             if counts and counts[0].dimension != "transfers":
                 raise _Refusal(f"counts {counts[0].name}, and must be a price per volume")
@@ -120,7 +125,7 @@ class _Rates:
             cost.note("assumed units", "is taken as the price of the whole shipment")
         if len(volumes) > 1 or len(lengths) > 1:
             raise _Refusal("names two units")
-        if lengths and cost.table is not self._arcs:
+        if lengths and cost.schema.name not in LANE_TABLES:
             raise _Refusal("is a rate by distance, and only arcs have a length")
         return next(iter(volumes), None), next(iter(lengths), None)
 
@@ -163,8 +168,14 @@ class _Rates:
             by_id[name] = EXACT.add(by_id.get(name, 0), demand or 0)
         return [by_id.get(squeezed(name)) for name in table.cells("commodity")]
 
-    def _lengths(self, cost: Quantity) -> list[Decimal | None]:
-        arcs = self._arcs
+    def _lengths(self, cost: Quantity) -> list[Decimal | None] | None:
+        """A rate card has none yet, so its rows are marked."""
+        arcs = cost.table
+        if cost.schema.name == "trucks":
+            marks = arcs.columns.setdefault(by_length(cost.column), [""] * len(arcs))
+            for index in cost.indices:
+                marks[index] = arcs.columns[cost.column][index] and "yes"
+            return None
         if "length" not in arcs.columns or (self._length and self._length.dimension != "length"):
             way = option(ARCS, "length")
             raise _Refusal(f"is a rate by distance, but no length is read; name it with {way}")
@@ -184,3 +195,5 @@ def _move_to_unit_cost(cost: Quantity) -> None:
         own, other = number(prices[index], arcs), number(rates[index] or "0", arcs)
         if own is not None and other is not None:
             prices[index], rates[index] = "0", Computed(f"{EXACT.add(own, other):f}")
+        if (marks := arcs.columns.get(by_length("fixed_cost"))) and marks[index]:
+            arcs.columns.setdefault(by_length("unit_cost"), [""] * len(arcs))[index] = "yes"

@@ -9,6 +9,7 @@ from itertools import chain
 
 from mcnd.data.wording import counted
 from mcnd.io.network.leaving import leave_out
+from mcnd.io.network.names import node_cells
 from mcnd.io.problems import listed, quoted, suggestion
 from mcnd.io.tables import dates, numerals, units
 from mcnd.io.tables.cells import Plain, as_shown, squeezed
@@ -31,8 +32,13 @@ def select_rows(tables: Mapping[str, Table], schemas: Sequence[Schema], order: s
 def set_values(tables: dict[str, Table], schemas: Sequence[Schema]) -> None:
     for schema in schemas:
         if schema.values and schema.name == "nodes":
-            _list_all_nodes(tables)
-        for number, (column, text) in enumerate(schema.values.items(), 1):
+            list_all_nodes(tables, "--set")
+        values = dict(schema.values)
+        if schema.name == "trucks":
+            # What is said of all arcs holds for those that are yet to be made.
+            of_arcs = next(own.values for own in schemas if own.name == "arcs")
+            values = {c: text for c, text in of_arcs.items() if c in schema.columns} | values
+        for number, (column, text) in enumerate(values.items(), 1):
             if (table := tables.get(schema.name)) is not None:
                 _set(table, schema, column, text, -number)
 
@@ -53,13 +59,18 @@ def _set(table: Table, schema: Schema, column: str, text: str, position: int) ->
         table.rivals[column] = [heading]
 
 
-def _list_all_nodes(tables: dict[str, Table]) -> None:
-    """A value for every node holds for those that no nodes table lists, too."""
-    arcs = tables["arcs"]
-    empty = Table("--set", {"id": []}, [], arcs.problems, headings={"id": Heading("id", 0)})
+def list_all_nodes(tables: dict[str, Table], option: str) -> None:
+    """Adds the nodes that no nodes table lists. One that is made has the option as its source."""
+    problems = tables["commodities"].problems
+    empty = Table(option, {"id": []}, [], problems, headings={"id": Heading("id", 0)})
     nodes = tables.setdefault("nodes", empty)
+    # Beside a list of nodes, a shipment's end that is on no arc stays a fault.
+    others = ("arcs",) if len(nodes) else ("arcs", "commodities", "distances")
+    if option == "--set" and "trucks" not in tables:
+        others = ("arcs",)
+    cells = chain.from_iterable(own for name, _, own in node_cells(tables) if name in others)
+    ends = {squeezed(name): name for name in dict.fromkeys(cells)}
     known = set(map(squeezed, nodes.cells("id")))
-    ends = {squeezed(name): name for name in chain(arcs.cells("from"), arcs.cells("to"))}
     if missing := [name for key, name in ends.items() if key and key not in known]:
         nodes.extend([0] * len(missing), {"id": missing})
 

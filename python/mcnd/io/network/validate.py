@@ -41,7 +41,7 @@ def validate(
 
     nodes = _in_order(nodes, node_index)
     volumes = read_volumes(arcs, commodities, nodes)
-    latitude, longitude = _coordinates(nodes)
+    latitude, longitude = coordinates(nodes)
     max_units = numerals.parse_column(arcs, "max_units", numerals.count, UNLIMITED)
     data = NetworkData(
         transfer=np.array(numerals.parse_column(nodes, "transfer", flag, True), np.bool_),
@@ -178,7 +178,7 @@ def _in_order(nodes: Table, node_index: Mapping[str, int]) -> Table:
     return dataclasses.replace(nodes, columns=columns, rows=[rows[i] for i in order])
 
 
-def _coordinates(nodes: Table) -> tuple[Floats, Floats]:
+def coordinates(nodes: Table) -> tuple[Floats, Floats]:
     latitude = numerals.parse_column(nodes, "latitude", numerals.degrees(90), math.nan)
     longitude = numerals.parse_column(nodes, "longitude", numerals.degrees(360), math.nan)
     for index, pair in enumerate(zip(*map(nodes.cells, ("latitude", "longitude")), strict=True)):

@@ -7,9 +7,12 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
+from pathlib import PurePath
 from typing import Any
 
 from mcnd.errors import InputError
+from mcnd.io import progress
 from mcnd.io.problems import Problems
 from mcnd.io.tables.header import no_header
 from mcnd.io.tables.records import from_records
@@ -17,6 +20,8 @@ from mcnd.io.tables.schema import Schema
 from mcnd.io.tables.table import HEADER_SEARCH, Table, check_size
 
 SEPARATORS = ",;\t|"
+
+_BLOCK = 2**20
 
 _HEADER_ROWS = 8
 """Lines after a whole header within which a better one is looked for."""
@@ -83,7 +88,12 @@ def _top_rows(text: str) -> Iterator[tuple[int, str, list[str]]]:
 
 def _records(body: str, separator: str, source: str, first: int) -> Iterator[tuple[int, list[str]]]:
     # Without `strict`, a quote left open would swallow the rest of the file in silence.
-    reader = csv.reader(io.StringIO(body), delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        chain.from_iterable(_blocks(body, source)),
+        delimiter=separator,
+        skipinitialspace=True,
+        strict=True,
+    )
     row = first
     try:
         for record in reader:
@@ -91,6 +101,16 @@ def _records(body: str, separator: str, source: str, first: int) -> Iterator[tup
             row = first + reader.line_num
     except csv.Error as error:
         raise InputError(f"{source}, row {row}: a quote is misplaced or open ({error})") from None
+
+
+def _blocks(body: str, source: str) -> Iterator[io.StringIO]:
+    """Whole lines, a block at a time, since a StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(body):
+        progress.report(f"reading {PurePath(source).name}", start / len(body))
+        end = body.find("\n", start + _BLOCK) + 1 or len(body)
+        yield io.StringIO(body[start:end])
+        start = end
 
 
 def render(columns: Mapping[str, Sequence[Any]]) -> str:

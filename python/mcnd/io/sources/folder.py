@@ -13,7 +13,7 @@ from mcnd.io.sources.finding import Source, by_name, find_tables
 from mcnd.io.sources.text import read_text
 from mcnd.io.tables.schema import Schema
 from mcnd.io.tables.table import Table
-from mcnd.io.tables.vocabulary import SCHEMAS
+from mcnd.io.tables.vocabulary import BUILDING_TABLES, SCHEMAS
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 
@@ -27,11 +27,16 @@ def read_folder(
     encoding: str | None,
     problems: Problems,
 ) -> dict[str, Table]:
-    """A workbook in the folder is read for a required table. On request, any file is read."""
+    """A workbook in the folder is read for a required table, or one from which lanes are made.
+
+    On request, any file is read.
+    """
     asked = [schema.source for schema in schemas if schema.source]
     paths = {name: file for name in asked if (file := _located(name, folder))}
     sources = [Source(name, "", partial(load, file, encoding)) for name, file in paths.items()]
-    needed = {name for s in schemas if s.name in required for name in (s.name, s.other_name)}
+    stems = {file.stem.casefold() for file in _files(folder)}
+    wanted = {*required, *BUILDING_TABLES, *["nodes"] * ("trucks" in stems)}
+    needed = {name for s in schemas if s.name in wanted for name in (s.name, s.other_name)}
     needed |= {Path(name).stem.casefold() for name in asked}
     names = {name for schema in schemas for name in (schema.name, schema.other_name)}
     for file in _files(folder):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence, Sized
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from mcnd.errors import InputError
@@ -47,7 +47,7 @@ def _table(frame: Any, problems: Problems, schema: Schema) -> Table:
             counts = ", ".join(f"{quoted(key)} has {length}" for key, length in lengths.items())
             raise InputError(f"{schema.name}: the columns differ in length ({counts})")
         table.rows = range(1, len(values) + 1)
-        return [cell_text(value) for value in _values(values)]
+        return _cells(values)
 
     def spare_cells_at(position: int) -> list[str]:
         """What is not read need not be a proper column."""
@@ -96,6 +96,19 @@ def _has_row_labels(frame: Any) -> bool:
 
 def _is_column(values: Any) -> bool:
     return isinstance(values, Sized) and getattr(values, "ndim", 1) == 1
+
+
+def _cells(column: Any) -> list[str]:
+    """A typed column has each of its values turned into text once."""
+    values = _values(column)
+    kind = str(getattr(column, "dtype", "object")).lower()
+    if not kind.startswith(("int", "uint", "float64", "date", "str", "categor")):
+        return [cell_text(value) for value in values]
+    if hasattr(values, "factorize"):
+        codes, distinct = values.factorize()
+        texts = [*map(cell_text, distinct), ""]
+        return [texts[code] for code in codes.tolist()]
+    return list(map(cache(cell_text), values))
 
 
 def _values(column: Any) -> Any:

@@ -28,6 +28,9 @@ _PROSE = re.compile(r"\S\s+\S+\s+\S|:|^[*(]")
 def drop_asides(table: Table, schema: Schema) -> None:
     needed = [column for column in schema.needed if column in table.columns]
     required = [table.columns[column] for column in needed]
+    either = [table.columns[column] for column in schema.any_of if column in table.columns]
+    if either:
+        required.append(["".join(row) for row in zip(*either, strict=True)])
     if all(map(all, required)):
         return
     whole = list(map(all, zip(*required, strict=True)))
@@ -51,7 +54,7 @@ class _Judge:
     def __init__(self, table: Table, schema: Schema, needed: list[str], whole: list[bool]) -> None:
         self._table, self._whole = table, whole
         self._numeric = [column for column in table.columns if schema.columns[column].kind]
-        self._required = needed
+        self._required = [*needed, *schema.any_of]
         named = [table.columns[c] for c in needed if c not in self._numeric]
         self._names = {c for cells in named for c, ok in zip(cells, whole, strict=True) if ok}
         self._last_entry = max((index for index, ok in enumerate(whole) if ok), default=-1)

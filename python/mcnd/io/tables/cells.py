@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import datetime
+import math
 import numbers
 import re
 import unicodedata
 from decimal import Decimal
 from typing import Any
+
+from mcnd.data.arrays import Floats
 
 ERRORS = re.compile(
     r"#(?:N/A|NV|N/D|###+|Error|(?:REF|VALUE|DIV/0|NAME|NUM|NULL|SPILL|CALC|ERROR|FIELD|BLOCKED"
@@ -59,6 +62,11 @@ def tidy(text: str) -> str:
 def squeezed(name: str) -> str:
     """What names that differ only in white space have in common."""
     return "".join(name.split())
+
+
+def cells_of(values: Floats) -> list[str]:
+    """Numbers that were worked out, without their noise. One that is not finite is empty."""
+    return [Computed(f"{value:.13g}") if math.isfinite(value) else "" for value in values.tolist()]
 
 
 def cell_text(value: Any) -> str:

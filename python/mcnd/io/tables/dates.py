@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 Period = Literal["day", "week", "month"]
+PERIODS: tuple[Period, ...] = ("day", "week", "month")
 
 ORDERS = ("dmy", "mdy", "ymd")
 """The orders of day, month and year in a date such as `03/04/25`."""
@@ -36,7 +37,9 @@ _MONTHS = {
     for name in names.split()
     for length in (3, 4, None)
 }
-_TIME = re.compile(r"[T ,]+(?:at )?[0-9]{1,2}[:h][0-9]{2}.*|(?<=[0-9]{8})T[0-9]{4}.*")
+_TIME = re.compile(
+    r"[T ,]+(?:at )?[0-9]{1,2}[:h][0-9]{2}.*|(?<=[0-9]{8})T[0-9]{4}.*|(?<=^[0-9]{5})[.,][0-9]+$"
+)
 _WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|^(?:mo|di|mi|do|fr|sa|so)\b")
 _FILLER = re.compile(r"(?<=[0-9])(?:st|nd|rd|th|er)\b|\b(?:of|de)\b|[年月日]")
 _WEEK = re.compile(r"(?:w|wk|week|kw|cw)")

@@ -100,7 +100,8 @@ def ambiguity(schema: Schema, column: str, headings: Sequence[Heading]) -> str:
 def no_header(schema: Schema, source: str, rows: Iterable[Sequence[str]]) -> InputError:
     """`rows` are the first of the file or sheet. The widest is most likely its header."""
     widest = max(([cell for cell in row if cell.strip()] for row in rows), key=len, default=[])
-    text = f"{source}: found no header with the columns {', '.join(schema.required)}"
+    columns = ", ".join([*schema.required, *schema.any_of[:1]])
+    text = f"{source}: found no header with the columns {columns}"
     if widest:
         text += f"; the headings seem to be {listed(map(quoted, widest))}"
         text += f"; map each with {option(schema, 'COLUMN')}" * schema.takes_options
@@ -136,6 +137,8 @@ def _locate(
     taken = {heading.position for headings in found.values() for heading in headings}
     spare = [Heading(text, at) for at, text in enumerate(header) if text and at not in taken]
     absent = [c for c in dict.fromkeys((*schema.needed, *schema.given)) if c not in found]
+    if schema.any_of and {*found, *schema.values}.isdisjoint(schema.any_of):
+        absent.append(schema.any_of[0])
     if set(absent) <= set(schema.may_lack) - set(schema.given):
         absent = []
     for column in absent:

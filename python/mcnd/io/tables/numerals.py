@@ -132,6 +132,18 @@ def figure(cell: str) -> float | None:
     return float(found[0]) if found else None
 
 
+def as_plain(cells: list[str], decimal: str | None) -> list[str]:
+    """Cells that read the same whatever a table's decimal mark. Faulty ones stay as they are."""
+
+    def converted(cell: str) -> str:
+        try:
+            return cell if isinstance(cell, Plain) else Plain(plain(cell, decimal))
+        except ValueError:
+            return cell
+
+    return list(map(converted, cells))
+
+
 def is_dash(cell: str) -> bool:
     return bool(_NIL.fullmatch(cell))
 
@@ -148,7 +160,8 @@ def degrees(limit: int) -> Callable[[str, str | None], float]:
         # No angle is large enough for a thousands mark.
         value = float(plain(cell.removesuffix("°"), "," if "," in cell else "."))
         if abs(value) > limit:
-            raise ValueError(f"is not between -{limit} and {limit} degrees")
+            swapped = "; are latitude and longitude swapped?" * (abs(value) <= 180)
+            raise ValueError(f"is not between -{limit} and {limit} degrees{swapped}")
         return value
 
     return convert

@@ -14,6 +14,27 @@ Record = tuple[int, Sequence[str]]
 """A row's number and cells."""
 
 
+_BATCH = 2**18
+"""Cells that are sorted into their columns at once."""
+
+
+class _Columns:
+    """With `shared` cells, a column keeps one copy of a text that it holds many times."""
+
+    def __init__(self, width: int, *, shared: bool) -> None:
+        self.cells: list[list[str]] = [[] for _ in range(width)]
+        self._texts: list[dict[str, str]] = [{} for _ in range(width * shared)]
+
+    def take(self, cells: list[str]) -> None:
+        """Empties the list, which holds whole rows."""
+        for at, column in enumerate(self.cells):
+            own = cells[at :: len(self.cells)]
+            # A column of ids would gain nothing.
+            repeats = self._texts and len(self._texts[at]) < _BATCH // 2
+            column += map(self._texts[at].setdefault, own, own) if repeats else own
+        cells.clear()
+
+
 def from_records(
     schema: Schema,
     source: str,
@@ -36,6 +57,7 @@ def from_records(
         width = max(width, *(own[0].position + 1 for own in schema.candidates(names).values()))
     rows: list[int] = []
     cells: list[str] = []
+    columns = _Columns(width, shared=bool(separator))
     overlong: list[Record] = []
     lengths = set()
     for row, record in records:
@@ -51,9 +73,12 @@ def from_records(
             lengths.add(width)
         rows.append(row)
         cells += record
+        if len(cells) > _BATCH:
+            columns.take(cells)
+    columns.take(cells)
     check_size(schema, source, len(rows))
     table = Table(source, {}, rows, problems, separator, place=f"{source}, row {header_row}")
-    header.fill(table, schema, names[:width], lambda at: clean(cells[at::width]), hidden)
+    header.fill(table, schema, names[:width], lambda at: clean(columns.cells[at]), hidden)
     # A spreadsheet exports every row at the same length, so there no cell has split in two.
     aligned = not separator or lengths == {len(headings)}
     ends_in_number = any(

@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from mcnd.io.tables import units
 from mcnd.io.tables.measures import COUNTS, TRUCK, is_volume
@@ -83,6 +83,7 @@ class Column:
 
     A column that is `by_meaning` is matched to no heading: the user names it, or an unread column
     turns out to be it. A `lenient` one was once a spare column, and may still hold free text.
+    Under any name but its own, a cost must state that it is `per` this, if that is given.
     """
 
     synonyms: str = ""
@@ -92,6 +93,7 @@ class Column:
     none: str = ""
     by_meaning: bool = False
     lenient: bool = False
+    per: Literal["truck", "length", "volume"] | None = None
 
 
 @dataclass(frozen=True)
@@ -100,8 +102,8 @@ class Schema:
 
     `titles` are words that suggest this table in the name of a file or sheet. Which heading is a
     `contested` column depends on the cells, or on another table, and so does whether the table can
-    do without one that it `may_lack`. `matrix` names its columns for rows, columns and cells if it
-    may be laid out so, and `as_matrix` reads it that way.
+    do without one that it `may_lack`. It needs `any_of` some optional columns. `matrix` names its
+    columns for rows, columns and cells if it may be laid out so, and `as_matrix` reads it that way.
 
     The rest is what the user asked for: the file or sheet, the headings of columns, what to ignore,
     `values` for every row, and the `conditions` under which a row counts.
@@ -114,8 +116,10 @@ class Schema:
     titles: str = ""
     contested: tuple[str, ...] = ()
     may_lack: tuple[str, ...] = ()
+    any_of: tuple[str, ...] = ()
     matrix: tuple[str, str, str] | None = None
     as_matrix: bool = False
+    most_rows: int | None = None
     takes_options: bool = False
     source: str | None = None
     given: Mapping[str, str] = field(default_factory=dict)
@@ -172,7 +176,7 @@ class Schema:
         # A column's letter fits any row.
         letters = {c for c, text in self.given.items() if _LETTER.fullmatch(text)}
         named = found.keys() - letters
-        return len(named & self.required.keys()), len(named)
+        return len(named & {*self.required, *self.any_of}), len(named)
 
     def meant_by(self, heading: str, absent: Sequence[str]) -> str | None:
         """The absent column that a heading may be meant as."""
@@ -236,7 +240,26 @@ class Schema:
                     and _fits(unit, name, kind, named=bool(simple), usual=rank >= USUAL)
                 ):
                     found[name] = max(rank, WITH_UNIT), unit
-        return found
+        found = {
+            name: (rank, unit)
+            for name, (rank, unit) in found.items()
+            if self._is_per(name, rank, unit, heading)
+        }
+        # `From (kg)` in a tariff is a weight, and no place.
+        numeric = {name: own for name, own in found.items() if self.columns[name].kind}
+        return numeric if numeric and self.any_of else found
+
+    def _is_per(self, name: str, rank: int, unit: str, heading: str) -> bool:
+        wanted, stated = self.columns[name].per, _basis(unit)
+        is_bare = rank <= SYNONYM and not units.parse(unit, "cost").per
+        return wanted in (None, stated) or is_bare or simplify(name) == simplify(heading)
+
+
+def _basis(text: str) -> str:
+    per = units.parse(text, "cost").per
+    if any(map(is_volume, per)):
+        return "volume"
+    return "length" if any(measure.dimension == "length" for measure in per) else "truck"
 
 
 def _bracketed(heading: str) -> str:
@@ -287,6 +310,8 @@ def _says_a_unit(text: str, kind: units.Kind) -> bool:
 def _fits(text: str, column: str, kind: units.Kind, *, named: bool, usual: bool = True) -> bool:
     """Whether a unit shows that a heading which merely resembles the column is that column."""
     unit = units.parse(text, kind)
+    if kind == "price" and not named:
+        return any(map(is_volume, unit.per)) and bool(unit.currency or "/" in text or "per" in text)
     if kind in units.MONEY and not named:
         return any(per.dimension == "length" for per in unit.per) and not any(
             map(is_volume, unit.per)
@@ -295,6 +320,8 @@ def _fits(text: str, column: str, kind: units.Kind, *, named: bool, usual: bool 
         return not (usual and column == "fixed_cost" and any(map(is_volume, unit.per)))
     if unit.currency or (unit.measure is None and not (named and kind in ("volume", "count"))):
         return False
+    if kind == "length" and any(per.dimension == "time" for per in unit.per) != (column == "speed"):
+        return column == "speed" and named and unit.measure is not None
     if column == "demand" and unit.measure == TRUCK:
         return bool(_LOADS.search(text))
     if kind == "volume" and not named:

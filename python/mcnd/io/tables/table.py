@@ -15,6 +15,17 @@ HEADER_SEARCH = 50
 """Rows of title or blank space that may stand above a header."""
 
 
+class Elsewhere(int):
+    """The number of a row that came from another table's `source`."""
+
+    source: str
+
+    def __new__(cls, row: int, source: str) -> Elsewhere:
+        made = super().__new__(cls, row)
+        made.source = source
+        return made
+
+
 @dataclass
 class Table:
     """`rows[i]` is the number by which the user finds entry `i` in `source`.
@@ -26,7 +37,8 @@ class Table:
     served in another way. By position, `fetch` gives the cells of any heading, `spare` keeps those
     that were fetched, and `row_units` has a unit for each row, from one of the `unit_holders`.
     If the table was taken for a matrix,
-    `otherwise` is the error that holds if it is none.
+    `otherwise` is the error that holds if it is none. `places` has the
+    town at which a node was located.
     """
 
     source: str
@@ -46,6 +58,7 @@ class Table:
     unit_holders: dict[int, Heading] = field(default_factory=dict)
     file: Path | None = None
     otherwise: str = ""
+    places: dict[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -104,11 +117,16 @@ class Table:
         if fetch := self.fetch:
             self.fetch = lambda position: changed(fetch(position))
 
+    def _place_of(self, index: int) -> tuple[str, int | None]:
+        """A row that was made, and not read, has the number 0."""
+        row = self.rows[index]
+        return row.source if isinstance(row, Elsewhere) else self.source, row or None
+
     def error(self, index: int, cause: Message) -> None:
-        self.problems.error(self.source, self.rows[index], cause)
+        self.problems.error(*self._place_of(index), cause)
 
     def warn(self, kind: str, index: int, cause: Message) -> None:
-        self.problems.warn(kind, self.source, self.rows[index], cause)
+        self.problems.warn(kind, *self._place_of(index), cause)
 
     def note(self, kind: str, cause: Message) -> None:
         """A warning about the whole table."""
@@ -116,5 +134,5 @@ class Table:
 
 
 def check_size(schema: Schema, source: str, count: int) -> None:
-    if count > (limit := MAX_ROWS.get(schema.name, max(MAX_ROWS.values()))):
+    if count > (limit := schema.most_rows or MAX_ROWS.get(schema.name, max(MAX_ROWS.values()))):
         raise InputError(f"{source}: more than the limit of {limit:,} rows")

@@ -35,6 +35,8 @@ _REWRITES = (
     (re.compile(r"\b(imp|imperial|british|uk)\b\W*gal\w*"), "imp gal"),
     (re.compile(r"\b(?:imperial|british)\W+(?=tons?\b|cwt)"), "imp "),
     (re.compile(r"\bfl(?:uid)?\W*(?:oz|ounces?)"), "floz"),
+    (re.compile(r"\bmph\b"), "miles / h"),
+    (re.compile(r"\bk(?:ph|mh|mph)\b"), "km / h"),
     (re.compile(r"\btkm\b"), "t km"),
     (re.compile(r"\b[cr]pm\b"), "per mile"),
     (re.compile(r"^p ?/"), "pence /"),

@@ -1,4 +1,4 @@
-"""An instance's four tables, their columns, and the other names that people give them.
+"""The tables of an instance and those that it can be made from, with their columns' other names.
 
 A loose name is read unasked only for a required column, where the alternative is a refusal. For an
 optional one it is a hint: `cost_per_unit` may be per truck, or a figure worked out from the others.
@@ -6,21 +6,29 @@ optional one it is a hint: `cost_per_unit` may be per truck, or a figure worked 
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from mcnd.io.tables.schema import Column, Schema
+from mcnd.io.tables.units import Kind
 
 _PLACES = "name code location loc node site facility terminal hub dc depot plant port point city"
 _AREAS = "zip zipcode zip3 zip5 postcode postalcode"
 _NO_LIMIT = "inf +inf infinity infinite ∞ unlimited nolimit unrestricted any"
 
 
+def _combined(firsts: str, seconds: str) -> str:
+    return " ".join(first + second for first in firsts.split() for second in seconds.split())
+
+
 def _end(synonyms: str, sides: str, others: str, roles: str) -> Column:
     """`Ship From` goes before `Origin City`, `Origin ZIP` and `Supplier`, in that order."""
-
-    def combined(firsts: str, seconds: str) -> str:
-        return " ".join(first + second for first in firsts.split() for second in seconds.split())
-
-    groups = (f"{sides} {others}", combined(sides, f"id {_PLACES}"), combined(sides, _AREAS), roles)
-    return Column(synonyms, usual=(*groups, combined(roles, "id name code")))
+    groups = (
+        f"{sides} {others}",
+        _combined(sides, f"id {_PLACES}"),
+        _combined(sides, _AREAS),
+        roles,
+    )
+    return Column(synonyms, usual=(*groups, _combined(roles, "id name code")))
 
 
 _FROM = _end(
@@ -189,7 +197,10 @@ COMMODITIES = Schema(
         "date": Column(by_meaning=True),
     },
     other_name="shipments",
-    titles="commodity commodities shipment shipments order orders demand demands flow flows sheet",
+    titles=(
+        "commodity commodities shipment shipments order orders demand demands flow flows sheet "
+        "history"
+    ),
     contested=("id", "demand"),
     matrix=("origin", "destination", "demand"),
     takes_options=True,
@@ -236,13 +247,131 @@ NODES = Schema(
             "throughputlimit", "volume", hints="throughput capacity", none=_NO_LIMIT, lenient=True
         ),
         "opening_cost": Column("", "cost", hints="open fixed rent setup", lenient=True),
+        "kind": Column(
+            usual=(
+                _combined("node site location facility", "kind type role"),
+                *("type", "role", "category", "function"),
+            ),
+            lenient=True,
+        ),
         "one_next_stop": Column(hints="nextstop", none="nan", lenient=True),
     },
     other_name="locations",
     titles="node nodes location locations site sites hub hubs facilities terminals depots dcs",
     takes_options=True,
 )
-SCHEMAS = (ARCS, COMMODITIES, PATHS, NODES)
-SCHEMA_OF = {schema.name: schema for schema in SCHEMAS}
-LANE_TABLES = ("arcs",)
+
+_LENGTHS = "length distance dist range haul miles km"
+_VOLUMES = "demand weight wt volume quantity qty load"
+_PRICES = "cost rate price charge fee"
+_ANYWHERE = "any all * anywhere"
+
+
+def _least(nouns: str, kind: Kind, others: str = "") -> Column:
+    names = f"{_combined('min minimum from over', nouns)} {_combined(nouns, 'min from')} {others}"
+    return Column(f"{names} min+ minimum+ from+ over+", kind, none="nan")
+
+
+def _most(nouns: str, kind: Kind, others: str = "") -> Column:
+    names = f"{_combined('max maximum to upto', nouns)} {_combined(nouns, 'max to upto limit')}"
+    return Column(f"{names} {others} max+ maximum+ to+ upto+", kind, none=f"{_NO_LIMIT} nan")
+
+
+def _kind_at(sides: str) -> Column:
+    kinds = _combined(sides, "kind type role sitetype nodetype locationtype facilitytype")
+    return Column(kinds, none=f"{_ANYWHERE} nan")
+
+
+_RATE = " ".join(
+    f"{name}+" for name in f"{_PRICES} linehaul variablecost runningcost tariff".split()
+)
+_MIN_CHARGE = Column(
+    _combined("min minimum", f"{_PRICES} chg") + " minimum amc absoluteminimum", "cost", none="nan"
+)
+_BY_VOLUME = Column("variablecost unitrate unitprice", "price", usual=(f"{_RATE} +",), none="nan")
+
+TRUCKS = Schema(
+    "trucks",
+    {
+        "capacity": replace(
+            ARCS.columns["capacity"], synonyms="cap truckcapacity unitcapacity size+"
+        )
+    },
+    {
+        **{
+            name: replace(column, lenient=False)
+            for name, column in ARCS.columns.items()
+            if name not in ("from", "to", "capacity", "length", "two_way", "carrier")
+        },
+        "fixed_cost": replace(
+            ARCS.columns["fixed_cost"],
+            synonyms=_combined("fixed base flat dispatch truck", _PRICES) + " fixed costpertruck",
+            none="nan",
+            per="truck",
+        ),
+        "length_cost": Column(
+            "distancecost", "cost", usual=(f"{_RATE} +",), none="nan", per="length"
+        ),
+        "unit_cost": replace(_BY_VOLUME, per="volume"),
+        "min_charge": _MIN_CHARGE,
+        "id": Column(
+            _combined("truck vehicle equipment", "id type"),
+            usual=(
+                *("trailertype", "truck vehicle", "equipment", "trailer", "name", "type"),
+                *("mode", "service", "carrier"),
+            ),
+        ),
+        "speed": Column("avgspeed averagespeed", "length", usual=("+",), none="nan"),
+        "min_length": _least(_LENGTHS, "length"),
+        "max_length": _most(_LENGTHS, "length", "range"),
+        "from_kind": _kind_at("from origin start"),
+        "to_kind": _kind_at("to destination dest end"),
+    },
+    other_name="rate_card",
+    titles="truck trucks vehicle vehicles equipment fleet trailers card ratecard rates ftl tl",
+    contested=("capacity",),
+    may_lack=("capacity",),
+    any_of=("fixed_cost", "length_cost", "unit_cost"),
+    takes_options=True,
+)
+DISTANCES = Schema(
+    "distances",
+    {"from": _FROM, "to": _TO, "length": replace(ARCS.columns["length"], hints="dist mile km")},
+    {
+        "transit_time": replace(
+            ARCS.columns["transit_time"], usual=("time duration +",), lenient=False
+        )
+    },
+    titles="distance distances mileage mileages miles km matrix",
+    matrix=("from", "to", "length"),
+    takes_options=True,
+)
+DIRECT_RATES = Schema(
+    "direct_rates",
+    {},
+    {
+        "from": replace(_FROM, none=_ANYWHERE),
+        "to": replace(_TO, none=_ANYWHERE),
+        "max_length": _most(_LENGTHS, "length"),
+        "min_demand": _least(_VOLUMES, "volume", "weightbreak break"),
+        "max_demand": _most(_VOLUMES, "volume"),
+        "fixed_cost": Column(
+            _combined("fixed base flat shipment", _PRICES) + " fixed base",
+            "cost",
+            usual=(_RATE,),
+            none="nan",
+            per="truck",
+        ),
+        "unit_cost": replace(_BY_VOLUME, per="volume"),
+        "min_charge": _MIN_CHARGE,
+    },
+    titles="direct ltl parcel courier groupage tariff tariffs",
+    any_of=("fixed_cost", "unit_cost", "min_charge"),
+    takes_options=True,
+)
+
+SCHEMAS = (ARCS, COMMODITIES, PATHS, NODES, TRUCKS, DISTANCES, DIRECT_RATES)
+LANE_TABLES = ("arcs", "trucks")
 REQUIRED_TABLES = ("arcs", "commodities")
+"""The trucks may stand in for the arcs."""
+BUILDING_TABLES = ("trucks", "distances", "direct_rates")
