@@ -21,7 +21,7 @@ fn knapsack(criterion: &mut Criterion) {
             let weight = f64::from(rng.random_range(50..2_000));
             packer.add(id, weight * (1.0 + spread * rng.random_range(-1.0..1.0)), weight);
         }
-        let offer = UnitOffer { capacity: 12_000.0, price: 12_000.0, min_units: 0, max_units: 50 };
+        let offer = UnitOffer::new(12_000.0, 12_000.0, 50);
         let effort = Effort { states: 20_000, tolerance: 1e-6 };
         let id = BenchmarkId::new(format!("{items}-items"), spread);
         group.bench_function(id, |bencher| bencher.iter(|| packer.solve(offer, effort)));

@@ -49,8 +49,9 @@ impl Session {
 
     /// Goes on with the tree, or starts a new one if the ascent has since passed it.
     pub fn branch(&mut self, budget: Budget) {
-        let earlier = self.tree.take();
-        if let Some((decomposition, root)) = self.root() {
+        let (earlier, is_supported) =
+            (self.tree.take(), Tree::SUPPORTS.contains(self.network.features()));
+        if let Some((decomposition, root)) = self.root().filter(|_| is_supported) {
             let tree = earlier.filter(|tree| tree.bound() >= root.proof.bound);
             let tree = tree.unwrap_or_else(|| Tree::new(root));
             let relaxation = || Relaxation::new(decomposition).heeding(budget.progress);

@@ -72,11 +72,6 @@ impl PyNetwork {
     fn unroutable(&self, py: Python<'_>, threads: usize) -> Vec<usize> {
         py.detach(|| with_threads(threads, || self.0.unroutable()))
     }
-
-    fn fastest(&self, commodity: usize) -> PyResult<f64> {
-        let known = commodity < self.0.commodities.len();
-        known.then(|| self.0.fastest(commodity)).ok_or_else(|| invalid("no such commodity"))
-    }
 }
 
 /// An array that must have `count` entries.

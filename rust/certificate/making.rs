@@ -36,10 +36,26 @@ impl Certificate {
                 true => duals.clone(),
                 false => Vec::new(),
             },
-            set_measures: Vec::new(),
-            fleet_prices: Vec::new(),
+            set_measures: snapshot.sets.iter().map(|block| block.measure as u8).collect(),
+            fleet_prices: by_fleet_and_site(problem, &proof.gains.unit_prices.fleet_prices),
             potentials: None,
             gains: proof.gains.ceilings.clone(),
         }
     }
+}
+
+/// From the prices per station.
+fn by_fleet_and_site(problem: &Problem, prices: &[f64]) -> Vec<f64> {
+    let network = &problem.network;
+    let Some(fleets) = &network.fleets else { return Vec::new() };
+    let mut table = vec![0.0; fleets.count * network.site_count()];
+    for lane in &problem.fleets.lanes {
+        let (arc, fleet) =
+            (&network.arcs[lane.arc], fleets.of(lane.arc).expect("it is a fleet's lane"));
+        for (node, station) in [(arc.tail, lane.tail), (arc.head, lane.head)] {
+            table[fleet * network.site_count() + network.site(node) as usize] =
+                prices[station as usize];
+        }
+    }
+    table
 }

@@ -18,8 +18,10 @@ const DRIFT: f64 = 8.0;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Chunk {
     pub shares: [f32; CHUNK],
-    /// Units above the active set's base, which keeps large counts precise. A vacant place has NaN.
+    /// Planned and hired units above the base, which keeps large counts precise. A vacant place has
+    /// NaN.
     pub offsets: [f32; CHUNK],
+    /// Those planned.
     pub units: [i64; CHUNK],
     /// The last turn with a share.
     used: [u32; CHUNK],
@@ -32,12 +34,18 @@ impl Chunk {
         units: [-1; CHUNK],
         used: [0; CHUNK],
     };
+
+    #[inline(always)]
+    pub fn extras(&self, lane: usize, base: i64) -> f32 {
+        (self.offsets[lane] - (self.units[lane] - base) as f32).max(0.0)
+    }
 }
 
 /// A saved load.
 #[derive(Clone, Copy, Debug)]
 pub struct WeightedLoad {
     units: i64,
+    extras: f32,
     share: f32,
 }
 
@@ -48,7 +56,9 @@ pub struct ActiveSet {
     /// Per item, the loads that hold it. Items past the end are in none.
     holders: Vec<u32>,
     pub(super) base: i64,
-    /// The mean count of units.
+    /// Whether any load has had extras.
+    pub(super) hires: bool,
+    /// The mean count of units, planned and hired.
     pub units: f64,
     /// That of the last knapsack.
     pub critical_ratio: f64,
@@ -67,11 +77,12 @@ impl ActiveSet {
         self.allocate();
         let mut total = 0.0;
         for at in 0..self.places() {
-            let WeightedLoad { units, share } = self.part(at);
+            let WeightedLoad { units, extras, share } = self.load(at);
             if units > max_units && at > 0 {
-                self.place(at, WeightedLoad { units: -1, share: 0.0 });
+                self.place(at, WeightedLoad { units: -1, extras: 0.0, share: 0.0 });
             } else if units >= 0 {
-                self.place(at, WeightedLoad { units: units.max(min_units), share });
+                let extras = (extras - (min_units - units).max(0) as f32).max(0.0);
+                self.place(at, WeightedLoad { units: units.max(min_units), extras, share });
                 total += share;
             }
         }
@@ -81,6 +92,12 @@ impl ActiveSet {
         }
         (self.pause, self.rest) = (0, 0);
         self.count_units();
+    }
+
+    /// The mean count of hired units.
+    pub fn extras(&self) -> f64 {
+        let loads = (0..if self.hires { self.places() } else { 0 }).map(|at| self.load(at));
+        loads.map(|load| f64::from(load.share * load.extras)).sum()
     }
 
     /// Item `i` becomes number `places[i]`, or is forgotten if that is `u32::MAX`.
@@ -97,7 +114,7 @@ impl ActiveSet {
         &self,
     ) -> (impl Iterator<Item = WeightedLoad>, impl Iterator<Item = (usize, u32)>) {
         let places = 0..if self.units > 0.0 { self.places() } else { 0 };
-        let kept = places.filter(|&at| at == 0 || self.part(at).share > 0.0);
+        let kept = places.filter(|&at| at == 0 || self.load(at).share > 0.0);
         let mask = kept.clone().fold(0u32, |mask, at| mask | 1 << at);
         let squeezed = move |holders: u32| {
             let (mut rest, mut bits) = (holders & mask, 0);
@@ -108,15 +125,15 @@ impl ActiveSet {
             bits
         };
         let holders = self.holders.iter().enumerate().filter(move |(_, own)| **own & mask != 0);
-        (kept.map(|at| self.part(at)), holders.map(move |(item, &own)| (item, squeezed(own))))
+        (kept.map(|at| self.load(at)), holders.map(move |(item, &own)| (item, squeezed(own))))
     }
 
     /// Takes up what was `saved`. `confine` must follow.
-    pub fn restore(&mut self, parts: &[WeightedLoad], holders: impl Iterator<Item = (usize, u32)>) {
+    pub fn restore(&mut self, loads: &[WeightedLoad], holders: impl Iterator<Item = (usize, u32)>) {
         (self.turn, self.base, self.units) = (0, 0, 0.0);
         self.chunks.clear();
-        self.chunks.resize(parts.len().div_ceil(CHUNK), Chunk::VACANT);
-        parts.iter().enumerate().for_each(|(at, &part)| self.place(at, part));
+        self.chunks.resize(loads.len().div_ceil(CHUNK), Chunk::VACANT);
+        loads.iter().enumerate().for_each(|(at, &load)| self.place(at, load));
         self.holders.clear();
         holders.for_each(|(item, holders)| *self.holders_mut(item) = holders);
     }
@@ -136,7 +153,7 @@ impl ActiveSet {
     fn allocate(&mut self) {
         if self.chunks.is_empty() {
             self.chunks.push(Chunk::VACANT);
-            self.place(0, WeightedLoad { units: 0, share: 1.0 });
+            self.place(0, WeightedLoad { units: 0, extras: 0.0, share: 1.0 });
         }
     }
 
@@ -146,21 +163,25 @@ impl ActiveSet {
     }
 
     #[inline(always)]
-    fn part(&self, at: usize) -> WeightedLoad {
-        let chunk = &self.chunks[at / CHUNK];
-        WeightedLoad { units: chunk.units[at % CHUNK], share: chunk.shares[at % CHUNK] }
+    fn load(&self, at: usize) -> WeightedLoad {
+        let (chunk, lane) = (&self.chunks[at / CHUNK], at % CHUNK);
+        let extras = if self.hires { chunk.extras(lane, self.base) } else { 0.0 };
+        WeightedLoad { units: chunk.units[lane], extras, share: chunk.shares[lane] }
     }
 
     #[inline(always)]
-    fn place(&mut self, at: usize, WeightedLoad { units, share }: WeightedLoad) {
+    fn place(&mut self, at: usize, WeightedLoad { units, extras, share }: WeightedLoad) {
+        self.hires |= extras > 0.0;
         let (chunk, lane) = (&mut self.chunks[at / CHUNK], at % CHUNK);
         (chunk.units[lane], chunk.shares[lane]) = (units, share);
-        chunk.offsets[lane] = if units < 0 { f32::NAN } else { (units - self.base) as f32 };
+        chunk.offsets[lane] =
+            if units < 0 { f32::NAN } else { (units - self.base) as f32 + extras };
     }
 
     #[inline(always)]
-    pub(super) fn units_of(&self, at: usize) -> i64 {
-        self.part(at).units
+    pub(super) fn units_of(&self, at: usize) -> f64 {
+        let load = self.load(at);
+        load.units as f64 + f64::from(load.extras)
     }
 
     #[inline(always)]
@@ -200,9 +221,14 @@ impl ActiveSet {
         self.above(0.0, |chunk| &chunk.shares)
     }
 
-    /// The loads that have at least `units` units.
+    /// The loads that plan at least `units` units.
     #[inline(always)]
     pub(super) fn reaching(&self, units: i64) -> u32 {
+        if self.hires {
+            return (0..self.places())
+                .map(|at| u32::from(self.load(at).units >= units) << at)
+                .sum();
+        }
         self.above((units - self.base) as f32 - 0.5, |chunk| &chunk.offsets)
     }
 
@@ -222,22 +248,23 @@ impl ActiveSet {
             if offset.abs() <= DRIFT && (self.base == 0 || self.units > 1.0) {
                 return;
             }
+            let loads: Vec<_> = (0..self.places()).map(|at| self.load(at)).collect();
             self.base = if self.units > DRIFT { self.units as i64 } else { 0 };
-            (0..self.places()).for_each(|at| self.place(at, self.part(at)));
+            loads.into_iter().enumerate().for_each(|(at, load)| self.place(at, load));
         }
     }
 
     /// Adds a load with no items, and returns its place. If every place has a share, the new load
     /// takes over the smallest.
     #[inline(always)]
-    pub(super) fn add(&mut self, units: i64) -> usize {
+    pub(super) fn add(&mut self, units: i64, extras: f32) -> usize {
         let (turn, count) = (self.turn, self.chunks.len());
         let is_stale = |used: u32| turn - used > PATIENCE;
         if count > 1 && self.chunks[count - 1].used.into_iter().all(is_stale) {
             self.chunks.pop();
         }
         let last_used =
-            |&at: &usize| (self.part(at).share.to_bits(), self.chunks[at / CHUNK].used[at % CHUNK]);
+            |&at: &usize| (self.load(at).share.to_bits(), self.chunks[at / CHUNK].used[at % CHUNK]);
         let mut free = !self.active() & u32::MAX >> (MOST_LOADS - self.places()) & !1;
         let at = loop {
             let at = free.trailing_zeros() as usize;
@@ -246,12 +273,12 @@ impl ActiveSet {
                 break self.places() - CHUNK;
             } else if free == 0 {
                 break (1..self.places()).min_by_key(last_used).unwrap_or(1);
-            } else if self.units_of(at) < 0 || is_stale(last_used(&at).1) {
+            } else if self.load(at).units < 0 || is_stale(last_used(&at).1) {
                 break at;
             }
             free &= free - 1;
         };
-        self.place(at, WeightedLoad { units, ..self.part(at) });
+        self.place(at, WeightedLoad { units, extras, ..self.load(at) });
         self.chunks[at / CHUNK].used[at % CHUNK] = turn;
         self.holders.iter_mut().for_each(|holders| *holders &= !(1 << at));
         at

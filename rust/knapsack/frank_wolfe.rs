@@ -8,6 +8,7 @@ use wide::{CmpEq, CmpGt, f32x8, i32x8};
 use super::active_set::{ActiveSet, CHUNK, MOST_LOADS};
 use super::screen::{folded, positive};
 use super::{Effort, Packed, Packer, UnitOffer};
+use crate::network::MAX_VOLUME;
 
 /// A new load must beat the known ones by this fraction of the bids, which exceeds rounding.
 const NOVELTY: f32 = 1e-6;
@@ -24,14 +25,20 @@ static BITS: [[f32; 8]; 256] = {
 
 /// What units cost in one turn.
 #[derive(Clone, Copy, Debug)]
-pub struct Terms {
+pub struct Terms<'a> {
     /// Its price holds at the present count, and rises by `stiffness` with each unit more.
     pub offer: UnitOffer,
     pub stiffness: f64,
-    /// Room earns `room_bid` per unit, less `room_stiffness` for each unit, and never less than 0.
-    pub room_bid: f64,
-    pub room_stiffness: f64,
-    pub params: &'static FrankWolfeParams,
+    /// One for each capacity row.
+    pub rooms: &'a [Room],
+    pub params: &'a FrankWolfeParams,
+}
+
+/// A unit's room earns `bid`, less `stiffness` for each unit, and never less than 0.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Room {
+    pub bid: f64,
+    pub stiffness: f64,
 }
 
 /// How much work a turn gets. A load's *novelty* is what it gains over the known ones, as a
@@ -55,11 +62,25 @@ pub struct FrankWolfeParams {
     pub thinnest: f64,
 }
 
-impl Terms {
+impl Room {
+    #[inline(always)]
+    pub fn price(&self, units: f64) -> f64 {
+        let price = self.bid - self.stiffness * units;
+        if price > 0.0 { price } else { 0.0 }
+    }
+}
+
+impl Terms<'_> {
     #[inline(always)]
     pub fn room_price(&self, units: f64) -> f64 {
-        let price = self.room_bid - self.room_stiffness * units;
-        if price > 0.0 { price } else { 0.0 }
+        self.rooms.iter().fold(0.0, |sum, room| sum + room.price(units))
+    }
+
+    /// How fast the price of a unit rises on a move from `units` to `more` than that.
+    #[inline(always)]
+    fn stiffness_from(&self, units: f64, more: f64) -> f64 {
+        let rooms = self.rooms.iter().filter(|room| room.price(units) > 0.0 || more < 0.0);
+        rooms.fold(self.stiffness, |sum, room| sum + room.stiffness)
     }
 }
 
@@ -69,6 +90,7 @@ struct Bidder {
     /// If positive, every load with this many units meets the bid, which then takes no room.
     level: u32,
     demand: f64,
+    variance: f64,
 }
 
 /// Eight bids, side by side.
@@ -113,14 +135,18 @@ impl FrankWolfe {
 
     /// Adds an item of positive price and demand. Items come before levels.
     #[inline(always)]
-    pub fn bid(&mut self, item: usize, price: f32, stiffness: f32, demand: f64) {
-        self.push(Bidder { item: item as u32, level: 0, demand }, price, stiffness);
+    pub fn bid(&mut self, item: usize, price: f32, stiffness: f32, demand: f64, variance: f64) {
+        self.push(Bidder { item: item as u32, level: 0, demand, variance }, price, stiffness);
     }
 
     /// Adds a bid for at least `units` units. These come by rising units.
     #[inline(always)]
     pub fn bid_for_level(&mut self, item: usize, price: f32, stiffness: f32, units: i64) {
-        self.push(Bidder { item: item as u32, level: units as u32, demand: 0.0 }, price, stiffness);
+        self.push(
+            Bidder { item: item as u32, level: units as u32, demand: 0.0, variance: 0.0 },
+            price,
+            stiffness,
+        );
     }
 
     #[inline(always)]
@@ -159,7 +185,8 @@ impl FrankWolfe {
             steps -= 1;
             let room_price = terms.room_price(loads.units);
             let price = terms.offer.price + terms.stiffness * (loads.units - before) - room_price;
-            let Some([(mut best, known), (worst, least)]) = self.extremes(loads, price as f32)
+            let Some([(mut best, known), (worst, least)]) =
+                self.extremes(loads, price as f32, terms.offer.premium() as f32)
             else {
                 break;
             };
@@ -186,9 +213,9 @@ impl FrankWolfe {
             if best == worst || gap.is_nan() || gap <= 0.0 {
                 break;
             }
-            let more = (loads.units_of(best) - loads.units_of(worst)) as f64;
-            let room = if room_price > 0.0 || more < 0.0 { terms.room_stiffness } else { 0.0 };
-            let curve = ((terms.stiffness + room) * more * more) as f32 + self.curve([worst, best]);
+            let more = loads.units_of(best) - loads.units_of(worst);
+            let curve = (terms.stiffness_from(loads.units, more) * more * more) as f32
+                + self.curve([worst, best]);
             let is_whole = gap >= curve * *loads.share(worst);
             let moved = if is_whole { *loads.share(worst) } else { gap / curve };
             *loads.share(worst) -= moved;
@@ -236,7 +263,7 @@ impl FrankWolfe {
     /// The best load, and the worst that has a share, each with its gain over the active set's base.
     /// `None` if the prices have overflowed.
     #[inline(always)]
-    fn extremes(&self, loads: &ActiveSet, price: f32) -> Option<[(usize, f32); 2]> {
+    fn extremes(&self, loads: &ActiveSet, price: f32, premium: f32) -> Option<[(usize, f32); 2]> {
         let none = f32x8::splat(f32::NEG_INFINITY);
         let (mut scores, mut tops) = ([[none; MOST_LOADS / 8]; 2], [none; 2]);
         for (index, chunk) in loads.chunks.iter().enumerate().take(MOST_LOADS / CHUNK) {
@@ -251,7 +278,12 @@ impl FrankWolfe {
                 }
             }
             for half in 0..2 {
-                let gains = sums[half] - price * f32x8::new(chunk.offsets.as_chunks().0[half]);
+                let mut gains = sums[half] - price * f32x8::new(chunk.offsets.as_chunks().0[half]);
+                if loads.hires {
+                    let extras =
+                        std::array::from_fn(|lane| chunk.extras(8 * half + lane, loads.base));
+                    gains -= premium * f32x8::new(extras);
+                }
                 let has_share = f32x8::new(chunk.shares.as_chunks().0[half]).cmp_gt(f32x8::ZERO);
                 let own = [gains.cmp_eq(gains).blend(gains, none), has_share.blend(-gains, none)];
                 for side in 0..2 {
@@ -290,7 +322,8 @@ impl FrankWolfe {
         let mut max_units = offer.max_units;
         if offer.price < 0.0 {
             let volume: f64 = self.bidders.iter().map(|bidder| bidder.demand).sum();
-            max_units = max_units.min((2.0 * loads.units).max(volume / offer.capacity) as i64 + 1);
+            let enough = (2.0 * loads.units).max(volume / offer.capacity).min(MAX_VOLUME as f64);
+            max_units = max_units.min(offer.min_units.max(enough as i64 + 1));
         }
         let states = params.states.0 + params.states.1 * self.bidders.len();
         let effort = Effort {
@@ -304,7 +337,8 @@ impl FrankWolfe {
             return None;
         }
         // Items that would pay nothing more ride along, so that fewer loads are needed.
-        let mut room = offer.capacity * load.units as f64 - load.weight;
+        let spare = offer.capacity * load.units as f64 - load.weight;
+        let mut room = if offer.hiring.is_none() { spare } else { 0.0 };
         for (at, bidder) in self.bidders.iter().enumerate() {
             let is_met = match bidder.level {
                 0 => bidder.demand <= room && self.price(at) == 0.0,
@@ -315,7 +349,7 @@ impl FrankWolfe {
                 self.chosen.push(at as u32);
             }
         }
-        let place = loads.add(load.units);
+        let place = loads.add(load.units, load.extras as f32);
         let (bit, share) = (1 << place, *loads.share(place));
         for octet in &mut self.octets {
             octet.prices += octet.stiffness * share * octet.met_by(place).round_float();
@@ -338,11 +372,16 @@ impl FrankWolfe {
         let Self { bidders, octets, packer, chosen } = self;
         let price = |at: usize| f64::from(positive(octets[at / 8].prices.as_array_ref()[at % 8]));
         let freight = bidders.partition_point(|bidder| bidder.level == 0);
-        let (mut everything, room) = (0.0, offer.capacity * offer.max_units as f64);
+        let (mut everything, room) = (0.0, offer.max_load());
         packer.clear();
         for (at, bidder) in bidders[..freight].iter().enumerate() {
             if price(at) > 0.0 && bidder.demand <= room {
-                packer.add(at as u32, price(at), bidder.demand);
+                match offer.hiring {
+                    None => packer.add(at as u32, price(at), bidder.demand),
+                    Some(_) => {
+                        packer.add_varying(at as u32, price(at), bidder.demand, bidder.variance)
+                    }
+                }
                 everything += price(at);
             }
         }

@@ -2,8 +2,11 @@
 
 mod active_set;
 mod core;
+mod curve;
 mod frank_wolfe;
+mod hiring;
 mod items;
+mod offer;
 mod packer;
 pub mod screen;
 mod table;
@@ -11,6 +14,7 @@ mod table;
 mod tests;
 
 pub use active_set::{ActiveSet, WeightedLoad};
-pub use frank_wolfe::{FrankWolfe, FrankWolfeParams, Terms};
-pub use packer::{Effort, Packed, Packer, UnitOffer};
+pub use frank_wolfe::{FrankWolfe, FrankWolfeParams, Room, Terms};
+pub use offer::{Effort, Hiring, Packed, UnitOffer};
+pub use packer::Packer;
 pub use table::ProfitTable;

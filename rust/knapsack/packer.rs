@@ -6,44 +6,13 @@
 //! solved by a dynamic program over a core that grows around the break item.
 
 use super::core::Core;
+use super::curve::{CostCurve, LeastVariance};
+use super::hiring::{Intervals, Search};
 use super::items::{Item, Prefix};
+use super::offer::{Effort, FEW_ITEMS, Packed, UnitOffer};
 
 /// Once the effort is spent, this many more counts are tried for a load that beats an empty one.
 const SPARE_COUNTS: usize = 64;
-
-/// With at most this many items, there is nothing to save by a tolerance.
-const FEW_ITEMS: usize = 10;
-
-/// The units on offer.
-#[derive(Clone, Copy, Debug)]
-pub struct UnitOffer {
-    pub capacity: f64,
-    /// Per unit; may be negative.
-    pub price: f64,
-    pub min_units: i64,
-    pub max_units: i64,
-}
-
-/// How hard to look. Whatever it is, `Packed::ceiling` is valid.
-#[derive(Clone, Copy, Debug)]
-pub struct Effort {
-    /// States that the dynamic program may visit.
-    pub states: usize,
-    /// The fraction of one unit's worth that need not be found.
-    pub tolerance: f64,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Packed {
-    pub units: i64,
-    pub weight: f64,
-    /// Profit less price of the chosen items and units.
-    pub gain: f64,
-    /// No choice gains more.
-    pub ceiling: f64,
-    /// Profit per weight of the first item that a greedy fill of one unit leaves out.
-    pub critical_ratio: f64,
-}
 
 /// The solver's reusable memory.
 #[derive(Clone, Debug, Default)]
@@ -52,6 +21,8 @@ pub struct Packer {
     keys: Vec<u64>,
     sorted: Vec<Item>,
     core: Core,
+    variance: LeastVariance,
+    intervals: Intervals,
     /// Ids of the items in the last solution.
     pub chosen: Vec<u32>,
 }
@@ -59,12 +30,19 @@ pub struct Packer {
 impl Packer {
     pub fn clear(&mut self) {
         self.offered.clear();
+        self.variance.clear();
     }
 
     /// Adds an item of positive profit and positive whole weight.
     #[inline]
     pub fn add(&mut self, id: u32, profit: f64, weight: f64) {
         self.offered.push(Item { profit, weight, ratio: profit / weight, id });
+    }
+
+    /// For an offer with hiring, every item is added this way.
+    pub fn add_varying(&mut self, id: u32, profit: f64, weight: f64, variance: f64) {
+        self.add(id, profit, weight);
+        self.variance.add(weight, variance);
     }
 
     pub fn solve(&mut self, offer: UnitOffer, effort: Effort) -> Packed {
@@ -75,6 +53,36 @@ impl Packer {
     /// where it exceeds `known`.
     pub fn beat(&mut self, known: f64, offer: UnitOffer, effort: Effort) -> Packed {
         self.chosen.clear();
+        match offer.hiring {
+            None => self.pack_whole_units(known, offer, effort),
+            Some(_) => self.pack_with_hiring(known, offer, effort),
+        }
+    }
+
+    fn pack_with_hiring(&mut self, known: f64, offer: UnitOffer, effort: Effort) -> Packed {
+        let gain = -offer.price.max(0.0) * offer.min_units as f64;
+        let mut best = Packed { units: offer.min_units, gain, ceiling: gain, ..Packed::default() };
+        if offer.max_units > 0 && !self.offered.is_empty() {
+            self.sort();
+            self.variance.sort();
+            let Self { sorted: items, variance, core, intervals, chosen, .. } = self;
+            let mut first_unit = Prefix::default();
+            first_unit.fit(items, offer.capacity);
+            best.critical_ratio = items.get(first_unit.next).map_or(0.0, |item| item.ratio);
+            let curve = CostCurve { offer, variance };
+            best = Search { items, curve, core, intervals, chosen }.run(best, known, effort);
+        }
+        // The search took a negative price for 0.
+        if offer.price < 0.0 {
+            best.extras = (best.extras - (offer.max_units - best.units) as f64).max(0.0);
+            best.units = offer.max_units;
+            best.gain -= offer.price * best.units as f64;
+        }
+        best.gain -= (offer.price + offer.premium()).min(0.0) * best.extras;
+        Packed { ceiling: best.ceiling.max(best.gain), ..best }
+    }
+
+    fn pack_whole_units(&mut self, known: f64, offer: UnitOffer, effort: Effort) -> Packed {
         let (mut weight, mut profit, mut worthwhile) = (0.0, 0.0, 0.0);
         let break_even = offer.price / offer.capacity;
         for item in &self.offered {
@@ -96,7 +104,7 @@ impl Packer {
             let gain = profit - offer.price * most as f64;
             if gain > empty {
                 self.chosen.extend(self.offered.iter().map(|item| item.id));
-                best = Packed { units: most, weight, gain, ceiling: gain, critical_ratio: 0.0 };
+                best = Packed { units: most, weight, gain, ceiling: gain, ..best };
             }
             return best;
         }
@@ -164,6 +172,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::knapsack::Hiring;
+    use crate::network::normal::expected_extras;
 
     fn exhaustive(items: &[(f64, f64)], offer: UnitOffer) -> f64 {
         let mut best = f64::NEG_INFINITY;
@@ -175,6 +185,27 @@ mod tests {
                 if weight <= units as f64 * offer.capacity {
                     best = best.max(profit - offer.price * units as f64);
                 }
+            }
+        }
+        best
+    }
+
+    /// An item is `(profit, weight, variance)`.
+    fn exhaustive_with_hiring(items: &[(f64, f64, f64)], offer: UnitOffer) -> f64 {
+        let mut best = -offer.price * offer.min_units as f64;
+        for subset in 1..1u32 << items.len() {
+            let chosen = items.iter().enumerate().filter(|(i, _)| subset >> i & 1 == 1);
+            let (profit, weight, variance) = chosen.fold((0.0, 0.0, 0.0), |sum, (_, item)| {
+                (sum.0 + item.0, sum.1 + item.1, sum.2 + item.2)
+            });
+            let (mean, deviation) = (weight / offer.capacity, f64::sqrt(variance) / offer.capacity);
+            let counts = offer.min_units.max(1)..=offer.max_units;
+            for units in counts.filter(|_| weight <= offer.max_load()).map(|units| units as f64) {
+                let extras = match deviation > 0.0 {
+                    true => expected_extras(mean, deviation, units),
+                    false => (mean.ceil() - units).max(0.0),
+                };
+                best = best.max(profit - offer.price * (units + extras) - offer.premium() * extras);
             }
         }
         best
@@ -198,7 +229,7 @@ mod tests {
                 .collect();
             let capacity = capacity as f64;
             let max_units = min_units + extra;
-            let offer = UnitOffer { capacity, price: rate * capacity, min_units, max_units };
+            let offer = UnitOffer { min_units, ..UnitOffer::new(capacity, rate * capacity, max_units) };
             let mut packer = Packer::default();
             items.iter().zip(0..).for_each(|(item, id)| packer.add(id, item.0, item.1));
             let load = packer.solve(offer, Effort { states, tolerance: 0.0 });
@@ -211,6 +242,37 @@ mod tests {
             prop_assert!((profit - offer.price * load.units as f64 - load.gain).abs() < 1e-9);
             prop_assert!(load.ceiling >= exhaustive(&items, offer) - 1e-9);
             prop_assert!(states < usize::MAX || load.ceiling <= load.gain + 1e-9);
+        }
+
+        /// Items of no profit are left out of the knapsack, yet may make a true load cheaper.
+        #[test]
+        fn with_hiring_no_true_load_passes_the_ceiling(
+            drawn in prop::collection::vec((1..40u32, -0.3..1.0f64, 0.0..1.0f64), 1..8),
+            variation in prop::sample::select(vec![0.0, 0.05, 0.3, 2.0]),
+            (capacity, rate, premium) in (5..60u32, 0.0..1.5f64, -1.0..3.0f64),
+            (min_units, extra, max_load) in (0..3i64, 0..5i64, 20..300u32),
+            states in prop::sample::select(vec![0, 40, usize::MAX]),
+        ) {
+            let items: Vec<_> = (drawn.iter().map(|&(weight, noise, spread)| (f64::from(weight), noise, spread)))
+                .map(|(weight, noise, spread)| {
+                    let deviation = weight * variation * (2.0 * spread - 0.5).max(0.0);
+                    (if noise < 0.0 { 0.0 } else { weight * (0.6 + noise) }, weight, deviation.powi(2))
+                })
+                .collect();
+            let (capacity, price) = (f64::from(capacity), rate * f64::from(capacity));
+            let hiring = Some(Hiring { premium: premium * price, max_load: max_load.into() });
+            let offer = UnitOffer { capacity, price, min_units, max_units: min_units + extra, hiring };
+            let mut packer = Packer::default();
+            for (item, id) in items.iter().zip(0..).filter(|own| own.0.0 > 0.0) {
+                packer.add_varying(id, item.0, item.1, item.2);
+            }
+            let packed = packer.solve(offer, Effort { states, tolerance: 0.0 });
+
+            prop_assert!(packed.ceiling >= exhaustive_with_hiring(&items, offer) - 1e-9);
+            prop_assert!(states < usize::MAX || packed.ceiling <= packed.gain + 1e-9);
+            let profit: f64 = packer.chosen.iter().map(|&id| items[id as usize].0).sum();
+            let cost = price * (packed.units as f64 + packed.extras) + offer.premium() * packed.extras;
+            prop_assert!((profit - cost - packed.gain).abs() < 1e-9);
         }
     }
 }

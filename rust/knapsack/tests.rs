@@ -17,13 +17,12 @@ const STIFFNESS: f32 = 10.0;
 
 /// The items' prices after some turns. An item is `(weight, bid)`.
 fn turns(loads: &mut ActiveSet, items: &[(u32, f32)], offer: UnitOffer, count: usize) -> Vec<f32> {
-    let terms =
-        Terms { offer, stiffness: 0.0, room_bid: 0.0, room_stiffness: 0.0, params: &PARAMS };
+    let terms = Terms { offer, stiffness: 0.0, rooms: &[], params: &PARAMS };
     let mut solver = FrankWolfe::default();
     for _ in 0..count {
         solver.clear();
         for (item, &(weight, bid)) in items.iter().enumerate() {
-            solver.bid(item, bid, STIFFNESS, weight.into());
+            solver.bid(item, bid, STIFFNESS, weight.into(), 0.0);
         }
         solver.turn(loads, terms);
     }
@@ -50,7 +49,7 @@ proptest! {
         price in 1.0..20.0f64,
         (min_units, extra) in (0..2i64, 1..4i64),
     ) {
-        let offer = UnitOffer { capacity: 10.0, price, min_units, max_units: min_units + extra };
+        let offer = UnitOffer { min_units, ..UnitOffer::new(10.0, price, min_units + extra) };
         let mut loads = ActiveSet::default();
         loads.confine(offer.min_units, offer.max_units);
         let prices = turns(&mut loads, &items, offer, 300);

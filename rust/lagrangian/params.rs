@@ -28,6 +28,8 @@ pub struct Steps {
     pub level_scale: f32,
     pub capacity_scale: f32,
     pub truck_scale: f64,
+    /// The stiffness of a fleet's price at a station, relative to the fixed cost of its lanes.
+    pub balance_scale: f64,
     /// How far a commodity looks along its change of columns, relative to the likely best step.
     pub reach: f32,
     /// How far potentials move, relative to what the arcs made them give way.
@@ -127,10 +129,12 @@ pub struct Sets {
     /// On each side of a node, the search starts from all used arcs and from this many single ones.
     pub starts: usize,
     pub per_star: usize,
-    /// The truck price of a set with more arcs than this moves more slowly, in proportion.
+    /// The price of a set or a station with more arcs than this moves more slowly, in proportion.
     pub usual_size: f64,
     /// A set whose truck price stays below this fraction of its arcs' cost is dropped.
     pub idle: f32,
+    /// An arc gets a block in a further measure that fills this share of its units.
+    pub least_fill: f64,
 }
 
 /// The settings that differ with the kind of network.
@@ -155,7 +159,9 @@ impl Profile {
     /// Any route otherwise. The more thinly commodities spread, the nearer right the LP's prices are.
     pub const ANY_ROUTE: Self =
         Self { steps: (0.08, 0.003), follows_concentration: true, ..Self::HUBS };
-    /// The same with node potentials, which stop converging under the shortest steps.
+    /// The same under variation, which raises every price well above the LP's.
+    pub const VARIATION: Self = Self { steps: (0.24, 0.009), sets_from: 3, ..Self::ANY_ROUTE };
+    /// Any route with node potentials, which stop converging under the shortest steps.
     pub const POTENTIALS: Self = Self { steps: (0.08, 0.009), ..Self::ANY_ROUTE };
 }
 
@@ -167,6 +173,7 @@ pub const PARAMS: AscentParams = AscentParams {
         level_scale: 1.5,
         capacity_scale: 0.3,
         truck_scale: 0.35,
+        balance_scale: 1.0,
         reach: 4.0,
         overshoot: 1.2,
         idle_turns: 4.0,
@@ -234,5 +241,6 @@ pub const PARAMS: AscentParams = AscentParams {
         per_star: 2,
         usual_size: 6.0,
         idle: 0.003,
+        least_fill: 0.5,
     },
 };

@@ -4,13 +4,13 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::bound::{Gains, Oracle, Pricing, Proof};
-use super::dual::{Average, DualState, Snapshot, Step, Subproblem};
+use super::dual::{Average, DualState, Snapshot, Step, Subproblem, UnitPrices};
 use super::engines::{Admm, Engine, Potentials, WarmStart};
 use super::model::{Ban, Block, Column, Problem};
 use super::params::PARAMS;
 use super::separation::separate;
 use crate::knapsack::Effort;
-use crate::network::{Features, Network, Plan, Routes};
+use crate::network::{Features, Network};
 use crate::progress::{Interrupt, Progress};
 
 /// What all relaxations of one network start from.
@@ -94,6 +94,11 @@ impl<'a> Relaxation<'a> {
         self.state.subproblems[b].range()
     }
 
+    /// Whether block `b` hires units, so that its range limits only those planned.
+    pub fn hires(&self, b: usize) -> bool {
+        self.state.subproblems[b].offer.hiring.is_some()
+    }
+
     pub fn bans_of(&self, k: usize) -> &[Ban] {
         self.state.bans_of(k)
     }
@@ -102,14 +107,12 @@ impl<'a> Relaxation<'a> {
         Oracle { problem: self.problem, state: &self.state, block }
     }
 
-    pub fn pricing<'b>(&'b self, rates: &'b [f64]) -> Pricing<'b> {
-        Pricing { problem: self.problem, state: &self.state, rates }
+    pub fn unit_prices(&self) -> UnitPrices {
+        self.state.unit_prices(self.problem)
     }
 
-    /// The routes with the units that they need, and at least those that the ranges call for.
-    pub fn equip(&self, routes: Routes) -> Plan {
-        let units = (0..self.network.arcs.len()).map(|a| self.range(a).0).collect();
-        self.network.top_up(Plan { routes, units })
+    pub fn pricing<'b>(&'b self, unit_prices: &'b UnitPrices) -> Pricing<'b> {
+        Pricing { problem: self.problem, state: &self.state, unit_prices }
     }
 
     /// Narrows the unit ranges of blocks: `(block, min, max)`.
@@ -175,7 +178,10 @@ impl<'a> Relaxation<'a> {
     pub fn restore(&mut self, snapshot: &Snapshot) {
         self.engine.restore(self.problem, &mut self.state, snapshot);
         self.state.bans.clone_from(&snapshot.bans);
-        self.state.unit_rows.truck_prices.restart_at(&snapshot.truck_prices);
+        let rows = &mut self.state.unit_rows;
+        rows.truck_prices.restart_at(&snapshot.truck_prices);
+        rows.balance.prices.restart_at(&snapshot.fleet_prices);
+        rows.balance.empties.clone_from(&snapshot.empties);
         self.state.is_stranded = false;
         self.confine();
     }
@@ -205,17 +211,15 @@ impl<'a> Relaxation<'a> {
     /// is the product of those of the solution and the prices, so it settles long before a proof.
     /// It proves nothing.
     pub fn estimate(&self, step: Step) -> f64 {
-        let arcs = self.network.arcs.iter().zip(&self.state.subproblems);
-        let units: f64 = arcs.map(|(arc, own)| arc.fixed_cost * own.loads.units).sum();
-        units
+        let DualState { unit_rows, subproblems, .. } = &self.state;
+        unit_rows.estimate(self.problem, subproblems, step)
             + self.engine.estimate(&self.state, step)
-            + self.state.unit_rows.truck_prices.owed(0, step)
     }
 
     /// How many times as far the prices last moved as the flows did.
     pub(super) fn residual_ratio(&self, step: Step) -> f32 {
         let (flows, prices) = self.engine.residuals(&self.state, step);
-        ((prices + self.state.unit_rows.truck_prices.residual(0, step)) / flows).sqrt()
+        ((prices + self.state.unit_rows.residual(step)) / flows).sqrt()
     }
 
     /// The mean solution since the last reset, or since the blocks or ranges last changed.
@@ -282,11 +286,11 @@ impl<'a> Relaxation<'a> {
         if discounts_thin_arcs && !interrupt.is_raised() {
             let discounts = gains.discounts(problem, state);
             for &(a, factor) in &discounts {
-                state.discount(problem, a, factor, gains.unit_prices.capacity_duals[a]);
+                state.discount(problem, a, factor, &gains.unit_prices);
             }
             gains = gains.after(&discounts, problem, state, effort);
         }
-        match self.pricing(&gains.unit_prices.rates).price(wanted, self.interrupt) {
+        match self.pricing(&gains.unit_prices).price(wanted, self.interrupt) {
             Some(found) => (Proof::new(gains, found.payments), Some(found.columns)),
             None => (Proof::of_nothing(), None),
         }

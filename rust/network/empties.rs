@@ -76,12 +76,13 @@ impl Network {
 
     /// Adds units to the lanes of fleets, in the cheapest way. A unit goes back as a planned one
     /// where `empty_cost` is above `fixed_cost`, and under variation also where that saves enough on
-    /// hired ones.
-    pub fn reposition(&self, plan: &mut Plan) {
+    /// hired ones. Returns whether no count has moved so far as to be priced in a group, so that the
+    /// result is surely the cheapest.
+    pub fn reposition(&self, plan: &mut Plan) -> bool {
         let (lanes, stations) = self.fleet_lanes();
         let is_idle = |lane: &FleetLane| self.arcs[lane.arc].fixed_cost < lane.empty_cost;
         if lanes.is_empty() || !(self.variation.is_some() || lanes.iter().any(is_idle)) {
-            return;
+            return true;
         }
         // Each with its lane, and what a unit of its flow adds to the planned units there.
         let mut edges: Vec<(Edge, usize, i64)> = Vec::new();
@@ -114,9 +115,12 @@ impl Network {
         });
         let flow = Flow::new(stations, edges.iter().map(|edge| edge.0));
         let flow = balanced(flow, &lanes, &plan.units);
+        let best = plan.units.clone();
         for (edge, &(_, a, sign)) in edges.iter().enumerate() {
             plan.units[a] += sign * flow.on(edge);
         }
+        self.variation.is_none()
+            || plan.units.iter().zip(best).all(|(units, best)| (units - best).abs() < EXACT_UNITS)
     }
 
     /// How many more runs the lane's limit allows.

@@ -38,6 +38,11 @@ impl Features {
         .union(Self::HUBS)
         .union(Self::CONTRACTS);
 
+    /// The rules that change what a lane holds and costs.
+    pub const LOADS: Self = Self::MEASURES.union(Self::VARIATION);
+    /// The rules that tie the lanes at a node together.
+    pub const CARRIER: Self = Self::NEXT_STOPS.union(Self::FLEETS);
+
     /// The names of these features in lower case, as Python knows them.
     pub fn names(self) -> Vec<String> {
         self.iter_names().map(|(name, _)| name.to_lowercase()).collect()

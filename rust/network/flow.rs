@@ -60,6 +60,11 @@ impl Flow {
         self.links[2 * edge + 1].room
     }
 
+    /// Per node. Adding that of its tail less that of its head gives an edge's reduced cost.
+    pub fn potentials(&self) -> &[f64] {
+        &self.potentials
+    }
+
     /// Asks for `amount` more to go from one node to another.
     pub fn require(&mut self, from: u32, to: u32, amount: i64) {
         self.excess[from as usize] += i128::from(amount);

@@ -267,7 +267,7 @@ impl Fill {
 }
 
 /// The first of `low..high` for which `holds` is false, or else `high`. None may hold after it.
-pub(super) fn first_false(mut low: i64, mut high: i64, mut holds: impl FnMut(i64) -> bool) -> i64 {
+pub fn first_false(mut low: i64, mut high: i64, mut holds: impl FnMut(i64) -> bool) -> i64 {
     while low < high {
         let middle = low + (high - low) / 2;
         (low, high) = if holds(middle) { (middle + 1, high) } else { (low, middle) };

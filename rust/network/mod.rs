@@ -27,6 +27,8 @@ mod regime;
 mod routes;
 mod shortest;
 mod statement;
+#[cfg(test)]
+mod tests;
 mod times;
 mod unit_bounds;
 mod usage;
@@ -43,7 +45,7 @@ pub use graph::Network;
 pub use hubs::Node;
 pub use lists::Lists;
 pub(crate) use load::with_load;
-pub use load::{Firm, Load, MEASURES, Varying};
+pub use load::{Firm, Load, MEASURES, Varying, first_false};
 pub use measures::{Measure, Variation};
 pub use paths::{FixedRoutes, Paths, Route, RouteLimits, Routes};
 pub use plan::{Costs, Evaluation, Plan, PlanError};

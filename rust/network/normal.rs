@@ -1,15 +1,32 @@
 //! Expectations of a normal load, which is measured in units.
 
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_SQRT_PI};
+use std::sync::LazyLock;
 
 /// Beyond this many deviations a tail is 0 or 1 to the last digit of a double.
 pub const WINDOW: f64 = 9.0;
 /// From this deviation on, the Euler-Maclaurin formula gives a sum of tails to twelve digits.
 const WIDE: f64 = 40.0;
 
+/// Cubic interpolation between this many points to a deviation errs by less than 10⁻¹¹.
+const POINTS: f64 = 128.0;
+
+/// From 0 to past the window: the tail, and its fall from one point to the next at its present slope.
+static TAILS: LazyLock<Vec<[f64; 2]>> = LazyLock::new(|| {
+    let points = (0..=(WINDOW * POINTS) as u32 + 1).map(|at| f64::from(at) / POINTS);
+    points.map(|z| [0.5 * libm::erfc(z * FRAC_1_SQRT_2), -density(z) / POINTS]).collect()
+});
+
 /// The chance that a standard normal exceeds `z`.
+#[inline]
 pub fn tail(z: f64) -> f64 {
-    0.5 * libm::erfc(z * FRAC_1_SQRT_2)
+    let place = z.abs().min(WINDOW) * POINTS;
+    let (at, t) = (place as usize, place - f64::from(place as u32));
+    let [[low, first], [high, last]] = [TAILS[at], TAILS[at + 1]];
+    let rise = high - low;
+    let upper =
+        low + t * (first + t * (3.0 * rise - 2.0 * first - last + t * (first + last - 2.0 * rise)));
+    if z < 0.0 { 1.0 - upper } else { upper }
 }
 
 pub fn density(z: f64) -> f64 {
@@ -45,6 +62,13 @@ mod tests {
             let simulated =
                 loads.map(|load: f64| (load.ceil() - units).max(0.0)).sum::<f64>() / 1e5;
             assert!((simulated - expected_extras(mean, deviation, units)).abs() < 0.02);
+        }
+    }
+
+    #[test]
+    fn the_table_keeps_eleven_places() {
+        for z in (-1_000..1_000).map(|at| f64::from(at) * 0.010_3) {
+            assert!((tail(z) - 0.5 * libm::erfc(z * FRAC_1_SQRT_2)).abs() < 1e-11);
         }
     }
 

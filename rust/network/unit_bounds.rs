@@ -2,16 +2,14 @@
 //!
 //! Bounds, cuts and fixings rest on both, so a new rule that changes either must say so here.
 
+use super::normal::WINDOW;
 use super::{Features, Network, UNLIMITED};
-
-/// A planned unit this many deviations above the mean load is needed less than once in 10¹⁸ periods.
-const DEVIATIONS: f64 = 9.0;
 
 impl Network {
     /// Per arc, a count of units that some best plan does not pass: enough for all the freight that
     /// could come and for the contract, unless more departures could keep a promise.
     ///
-    /// It holds for mcnd's own costs and rules alone.
+    /// It holds for mcnd's own costs and rules alone. Units that only bring a fleet back come on top.
     pub fn most_units(&self) -> Vec<i64> {
         let mut most: Vec<i64> = self.arcs.iter().map(|arc| arc.min_units).collect();
         for measure in 0..self.measure_count() {
@@ -27,7 +25,7 @@ impl Network {
                 let needed = match &variances {
                     _ if capacity == UNLIMITED => 0,
                     Some((variances, rounding)) => {
-                        let peak = volumes[a] + DEVIATIONS * (variances[a] + rounding).sqrt();
+                        let peak = volumes[a] + WINDOW * (variances[a] + rounding).sqrt();
                         ((peak / capacity as f64).ceil() as i64).max(1)
                     }
                     None => (volumes[a] as i64 + capacity - 1) / capacity,
@@ -40,6 +38,13 @@ impl Network {
             *most = if is_open_ended { arc.max_units } else { arc.max_units.min(*most) };
         }
         most
+    }
+
+    /// What all the freight together never passes in `measure`.
+    pub fn peak_volume(&self, measure: usize) -> f64 {
+        let all = 0..self.commodities.len();
+        let variance: f64 = all.clone().map(|k| self.variance_in(measure, k)).sum();
+        all.map(|k| self.demand_in(measure, k)).sum::<i64>() as f64 + WINDOW * variance.sqrt()
     }
 
     /// Whether every plan's cost is a whole number, so that a bound may be rounded up.

@@ -2,9 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{
-    Arc, ArcCosts, Commodity, Direction, Finder, Lists, Network, Route, Routes, ShortestPaths,
-};
+use super::{Arc, Direction, Finder, Lists, Network, Route, Routes, ShortestPaths};
 
 impl Network {
     /// Per commodity, in rising order, the arcs that may lie on a route that could carry it alone.
@@ -20,27 +18,13 @@ impl Network {
     /// and can be on time.
     pub fn unroutable(&self) -> Vec<usize> {
         let is_stuck = |_: &mut (), finder: &mut Finder, k: usize| {
+            let is_wide = |a: usize| self.measures.is_empty() || self.can_carry(k, &[a as u32]);
+            let cost = |a: usize| if is_wide(a) { 0.0 } else { f64::INFINITY };
             self.commodities[k].direct_cost.is_infinite()
-                && finder.search(self, k, &|_| 0.0, f64::INFINITY, 1).is_infinite()
+                && finder.search(self, k, &cost, f64::INFINITY, 1).is_infinite()
         };
         let stuck = self.map_commodities(&vec![0.0; self.arcs.len()], || (), is_stuck);
         (0..stuck.len()).filter(|&k| stuck[k]).collect()
-    }
-
-    /// The least time that commodity `k` can take, with every arc at its most units.
-    pub fn fastest(&self, k: usize) -> f64 {
-        struct Clock<'a>(&'a Network, &'a Commodity);
-        impl ArcCosts for Clock<'_> {
-            fn cost(&self, a: usize) -> f64 {
-                self.0.route_time(self.1, &[a as u32], |a| self.0.arcs[a].max_units)
-            }
-
-            fn path_cost(&self, _: f64) -> f64 {
-                0.0
-            }
-        }
-        let commodity = &Commodity { lead_time: f64::INFINITY, ..self.commodities[k] };
-        Finder::default().search_as(self, k, commodity, &Clock(self, commodity), f64::INFINITY, 1)
     }
 
     /// The routes that are cheapest when units are bought by the fraction. They may overload arcs.

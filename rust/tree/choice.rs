@@ -36,6 +36,10 @@ pub fn fractions(relaxation: &Relaxation, average: &Average, gap: f64) -> Vec<Ca
     let candidate = |b: usize| {
         let block = relaxation.block(b);
         let units: f64 = block.members().map(|(a, count)| count as f64 * average.units[a]).sum();
+        // With hired units the average is no whole number, and tells only whether an arc is open.
+        if relaxation.hires(b) && (units >= 1.0 || b >= relaxation.network.arcs.len()) {
+            return None;
+        }
         let distance = (units - units.round()).abs();
         let tells = || distance * block.mean_fixed_cost(relaxation.network) > params.telling * gap;
         let distances = [units.fract(), 1.0 - units.fract()];

@@ -8,6 +8,7 @@ use super::node::{Node, Outcome, Worker};
 use super::params::PARAMS;
 use super::pseudocosts::Pseudocosts;
 use crate::lagrangian::{BestDual, Relaxation};
+use crate::network::Features;
 use crate::progress::{Budget, Source};
 
 #[derive(Debug)]
@@ -55,6 +56,8 @@ pub struct Tree {
 }
 
 impl Tree {
+    pub const SUPPORTS: Features =
+        Features::ROUTING.union(Features::LOADS).union(Features::CARRIER);
     pub fn new(root: &BestDual) -> Self {
         let (open, working) = Default::default();
         let mut frontier =
@@ -82,7 +85,8 @@ impl Tree {
         self.frontier().bound() == f64::INFINITY
     }
 
-    /// Works on nodes until the budget ends or the bound can rise no more. Threads may share a tree.
+    /// Works on nodes, an iteration each, until the budget ends or the bound can rise no more. Threads
+    /// may share a tree.
     pub fn grow(&self, relaxation: Relaxation, budget: Budget) {
         let costs = relaxation.problem.costs;
         let mut worker = Worker {
@@ -92,7 +96,7 @@ impl Tree {
             packer: Default::default(),
             nodes: 0,
         };
-        while !budget.is_over() {
+        for _ in (0..budget.iterations.unwrap_or(usize::MAX)).take_while(|_| !budget.is_over()) {
             let mut frontier = self.frontier();
             if !frontier.can_rise() {
                 return;

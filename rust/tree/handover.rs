@@ -7,7 +7,7 @@ use super::fixing::Fixing;
 use crate::knapsack::{Effort, Packer, UnitOffer};
 use crate::lagrangian::Relaxation;
 use crate::mip::BlockRow;
-use crate::network::{ArcCosts, Direction, ShortestPaths};
+use crate::network::{ArcCosts, Direction, Features, ShortestPaths};
 
 /// An arc that may buy more units than this gets one slope for all its counts.
 const MOST_LEVELS: i64 = 64;
@@ -27,9 +27,12 @@ pub struct Handover {
 }
 
 impl Handover {
+    pub const SUPPORTS: Features =
+        Features::ROUTING.union(Features::MEASURES).union(Features::NEXT_STOPS);
     /// Keeps every plan that costs at most `cutoff` and buys no needless unit.
-    /// `None` if the relaxation proves nothing.
+    /// `None` if the relaxation proves nothing, or has a feature that the rows cannot express.
     pub fn new(relaxation: &mut Relaxation, cutoff: f64) -> Option<Self> {
+        Self::SUPPORTS.contains(relaxation.network.features()).then_some(())?;
         let proof =
             &Some(relaxation.prove(PROOF_EFFORT)).filter(|proof| proof.bound.is_finite())?;
         let (network, fixing) = (relaxation.network, Fixing::new(relaxation, proof, cutoff));
@@ -50,28 +53,23 @@ impl Handover {
         let (mut by_row, mut trees) = Default::default();
         for (k, commodity) in network.commodities.iter().enumerate() {
             let most = proof.payments[k] + fixing.slack;
-            relaxation.pricing(&proof.gains.unit_prices.rates).with_costs(
-                k,
-                &mut by_row,
-                |costs| {
-                    let price = |a: usize| {
-                        costs.cost(a) + if commodity.demand > 0 { openings[a] } else { 0.0 }
-                    };
-                    match network.listed(k) {
-                        Some(listed) => {
-                            for p in listed {
-                                let legs: f64 =
-                                    network.paths.arcs[p].iter().map(|&a| price(a as usize)).sum();
-                                match network.paths.cost[p] + legs > most {
-                                    true => handover.dropped_paths.push(p as u32),
-                                    false => handover.variables += 1,
-                                }
+            relaxation.pricing(&proof.gains.unit_prices).with_costs(k, &mut by_row, |costs| {
+                let price =
+                    |a: usize| costs.cost(a) + if commodity.demand > 0 { openings[a] } else { 0.0 };
+                match network.listed(k) {
+                    Some(listed) => {
+                        for p in listed {
+                            let legs: f64 =
+                                network.paths.arcs[p].iter().map(|&a| price(a as usize)).sum();
+                            match network.paths.cost[p] + legs > most {
+                                true => handover.dropped_paths.push(p as u32),
+                                false => handover.variables += 1,
                             }
                         }
-                        None => handover.drop_flows(relaxation, k, price, most, &mut trees),
                     }
-                },
-            );
+                    None => handover.drop_flows(relaxation, k, price, most, &mut trees),
+                }
+            });
         }
         Some(handover)
     }
@@ -115,12 +113,8 @@ fn block_row(
 ) -> Option<BlockRow> {
     let (relaxation, offer) = (fixing.relaxation, fixing.proof.gains.unit_prices.offers[b]);
     let (block, constant) = (relaxation.block(b), fixing.proof.gains.ceilings[b]);
-    let fits = |k: u32| {
-        relaxation.network.commodities[k as usize].demand as f64
-            <= offer.capacity * offer.max_units as f64
-    };
-    let (commodities, weights): (Vec<_>, _) =
-        relaxation.oracle(b).prices().filter(|price| fits(price.0)).unzip();
+
+    let (commodities, weights): (Vec<_>, _) = relaxation.oracle(b).items(offer).unzip();
     if commodities.is_empty()
         || block.members().all(|(a, _)| ranges[a].1 == 0)
         || block.counts.iter().any(|&count| count != block.counts[0])

@@ -7,10 +7,14 @@ mod choice;
 mod fixing;
 mod frontier;
 mod handover;
+mod leaf;
+mod next_stops;
 mod node;
 mod params;
 mod pseudocosts;
 mod split;
+#[cfg(test)]
+mod tests;
 
 pub use frontier::Tree;
 pub use handover::Handover;

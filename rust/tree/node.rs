@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use super::choice::{Candidate, Chooser, departures, fractions};
 use super::fixing::Fixing;
+use super::leaf::{Leaf, solve_leaf};
+use super::next_stops::split_next_stops;
 use super::params::PARAMS;
 use super::pseudocosts::{Change, Pseudocosts, Subject};
 use super::split::{Ending, Side, split_routes};
 use crate::knapsack::{Effort, Packer};
-use crate::lagrangian::{PenaltySchedule, Proof, Relaxation, Snapshot};
+use crate::lagrangian::{Average, PenaltySchedule, Proof, Relaxation, Snapshot};
+use crate::network::Features;
 use crate::progress::Budget;
 use crate::search::follow_flows;
 
@@ -39,7 +42,7 @@ pub struct Worker<'a> {
 
 impl Worker<'_> {
     pub fn expand(&mut self, node: &Node) -> Outcome {
-        let (network, progress) = (self.relaxation.network, self.budget.progress);
+        let progress = self.budget.progress;
         if self.closes(node.bound) {
             return Outcome::Closed(node.bound);
         }
@@ -63,35 +66,10 @@ impl Worker<'_> {
         // Without a plan, a gain as large as the bound counts as the best there is.
         let gap =
             Some(progress.cost() - bound).filter(|gap| gap.is_finite()).unwrap_or(bound.max(1.0));
-        let mut candidates = fractions(&self.relaxation, &average, gap);
-        let is_nearly_whole = candidates.len() < PARAMS.choice.few;
-        if is_nearly_whole || self.nodes.is_multiple_of(PARAMS.offer_period) {
-            progress.offer_routes(network, follow_flows(network, &average));
-        }
-        if is_nearly_whole {
-            candidates.extend(departures(&self.relaxation, &average));
-            match split_routes(&self.relaxation, &average, candidates.is_empty()) {
-                Ending::Routes(splits) => {
-                    for (k, fractionality, sides) in splits {
-                        let paid = proof.payments.get(k).map_or(gap, |paid| paid.min(gap));
-                        candidates.push(Candidate::new(
-                            sides,
-                            Subject::Route(k),
-                            [fractionality * paid; 2],
-                        ));
-                    }
-                }
-                Ending::Units(a, sides) => {
-                    let subject = Subject::Units(self.relaxation.block(a).clone());
-                    candidates.push(Candidate::new(sides, subject, [gap; 2]));
-                }
-                Ending::Empty => return Outcome::Closed(f64::INFINITY),
-                Ending::Solved(least, routes) => {
-                    progress.offer_plan(network, &self.relaxation.equip(routes));
-                    return Outcome::Closed(least.max(bound));
-                }
-            }
-        }
+        let candidates = match self.candidates(&proof, &average, gap) {
+            Ok(candidates) => candidates,
+            Err(least) => return Outcome::Closed(least.max(bound)),
+        };
         let (start, step_factor) = (Arc::new(self.relaxation.snapshot()), self.step_factor(bound));
         let chooser = Chooser {
             pseudocosts: self.pseudocosts,
@@ -108,6 +86,48 @@ impl Worker<'_> {
         };
         let child = |side| Node { bound, estimate, start: start.clone(), side: Some(side) };
         Outcome::Open(sides.into_iter().zip(changes).map(child).collect())
+    }
+
+    /// The splits to choose from, or else the least cost in a node that needs none.
+    fn candidates(
+        &self,
+        proof: &Proof,
+        average: &Average,
+        gap: f64,
+    ) -> Result<Vec<Candidate>, f64> {
+        let (relaxation, network) = (&self.relaxation, self.relaxation.network);
+        let on_route = |(k, share, sides): (usize, f64, [Side; 2])| {
+            let paid = proof.payments.get(k).map_or(gap, |paid| paid.min(gap));
+            Candidate::new(sides, Subject::Route(k), [share * paid; 2])
+        };
+        let mut candidates = fractions(relaxation, average, gap);
+        let is_nearly_whole = candidates.len() < PARAMS.choice.few;
+        if is_nearly_whole || self.nodes.is_multiple_of(PARAMS.offer_period) {
+            self.budget.progress.offer_routes(network, follow_flows(network, average));
+        }
+        if network.has(Features::NEXT_STOPS) {
+            candidates.extend(split_next_stops(network, average).into_iter().map(on_route));
+        }
+        if !is_nearly_whole {
+            return Ok(candidates);
+        }
+        candidates.extend(departures(relaxation, average));
+        match split_routes(relaxation, average, candidates.is_empty()) {
+            Ending::Routes(splits) => candidates.extend(splits.into_iter().map(on_route)),
+            Ending::Empty => return Err(f64::INFINITY),
+            Ending::Leaf(routes) => match solve_leaf(relaxation, routes) {
+                Leaf::Late(a, at) => {
+                    let subject = Subject::Units(relaxation.block(a).clone());
+                    candidates.push(Candidate::new(Side::around(a, at), subject, [gap; 2]));
+                }
+                Leaf::Solved(least, plan) => {
+                    self.budget.progress.offer_plan(network, &plan);
+                    return Err(least);
+                }
+                Leaf::Empty => return Err(f64::INFINITY),
+            },
+        }
+        Ok(candidates)
     }
 
     fn closes(&self, bound: f64) -> bool {

@@ -35,10 +35,8 @@ impl Side {
 pub enum Ending {
     /// `(commodity, its fractional share, sides)`.
     Routes(Vec<(usize, f64, [Side; 2])>),
-    /// Each commodity has one route left, and this arc's units decide whether one is on time.
-    Units(usize, [Side; 2]),
-    /// No plan in the node costs less than this; these routes are its only ones.
-    Solved(f64, Routes),
+    /// Each commodity has just this route left.
+    Leaf(Routes),
     Empty,
 }
 
@@ -73,8 +71,7 @@ impl ArcCosts for Preference<'_> {
 }
 
 /// Splits on the routes of the commodities that are most fractional, or if there `must` be a split,
-/// of any that has a choice. Once each has one route left, the units follow from the routes, or are
-/// split on until the promises are kept.
+/// of any that has a choice.
 pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> Ending {
     let (network, params) = (relaxation.network, &PARAMS.choice);
     let flows = average.by_commodity(network.commodities.len());
@@ -86,8 +83,8 @@ pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> E
     let mut order: Vec<(f64, usize)> = (0..flows.len()).map(|k| (weight(k), k)).collect();
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-    let (rates, mut by_row, mut finder) =
-        (vec![0.0; network.arcs.len()], Vec::new(), Finder::default());
+    let (prices, mut by_row, mut finder) =
+        (relaxation.unit_prices(), Vec::new(), Finder::default());
     let mut routes = vec![Route::Direct; flows.len()];
     let (mut splits, mut is_partial) = (Vec::new(), false);
     for (_, k) in order {
@@ -105,7 +102,7 @@ pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> E
                 Preference { allowed, flows: &flows[k], without: None },
             )
         };
-        match relaxation.pricing(&rates).with_costs(k, &mut by_row, choices) {
+        match relaxation.pricing(&prices).with_costs(k, &mut by_row, choices) {
             Err(Unfinished) => is_partial = true,
             Ok((None, _)) => return Ending::Empty,
             Ok((Some(only), None)) => routes[k] = only,
@@ -115,11 +112,7 @@ pub fn split_routes(relaxation: &Relaxation, average: &Average, must: bool) -> E
             }
         }
     }
-    if is_partial || !splits.is_empty() {
-        Ending::Routes(splits)
-    } else {
-        settle_units(relaxation, routes)
-    }
+    if is_partial || !splits.is_empty() { Ending::Routes(splits) } else { Ending::Leaf(routes) }
 }
 
 /// A search was too large to tell whether there is a route.
@@ -166,25 +159,4 @@ fn part(relaxation: &Relaxation, k: usize, first: &Route, second: &Route) -> [Si
     let others = network.leaving[network.arcs[taken as usize].tail as usize].iter().copied();
     let others = others.filter(|&a| a != taken).chain((shared == 0).then_some(DIRECT));
     [vec![(k as u32, taken)], others.map(|a| (k as u32, a)).collect()].map(Side::Bans)
-}
-
-fn settle_units(relaxation: &Relaxation, routes: Routes) -> Ending {
-    let network = relaxation.network;
-    let loads = network.loads(&routes);
-    let least = |a: usize| network.arcs[a].least_units(loads[a]).max(relaxation.range(a).0);
-    let units: Vec<i64> = (0..loads.len()).map(least).collect();
-    if (0..loads.len()).any(|a| units[a] > relaxation.range(a).1) {
-        return Ending::Empty;
-    }
-    let journeys = || network.commodities.iter().zip(&routes);
-    let late = journeys()
-        .filter(|(commodity, route)| !network.is_on_time(commodity, route.arcs(), &units));
-    let mut legs = late.flat_map(|(_, route)| route.arcs()).map(|&a| a as usize);
-    if let Some(a) =
-        legs.find(|&a| network.arcs[a].wait_time > 0.0 && units[a] < relaxation.range(a).1)
-    {
-        let at = units[a].midpoint(relaxation.range(a).1).min(units[a].saturating_mul(2));
-        return Ending::Units(a, Side::around(a, at));
-    }
-    Ending::Solved(network.costs(&routes, &units).total(), routes)
 }

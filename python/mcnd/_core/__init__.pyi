@@ -28,8 +28,6 @@ class Network:
         """
     def equip(self, routes: Routes) -> Ints:
         """The plan's units, raised to what loads, contracts and keepable lead times need."""
-    def fastest(self, commodity: int) -> float:
-        """The least time of its allowed routes, with every arc at its most units."""
     def empty_units(self, units: Ints) -> Ints:
         """The cheapest empty runs that balance the fleets, or else as many as the limits allow."""
     def unroutable(self, threads: int) -> list[int]:

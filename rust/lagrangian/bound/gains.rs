@@ -35,7 +35,8 @@ impl Gains {
     pub fn discounts(&self, problem: &Problem, state: &DualState) -> Vec<(usize, f64)> {
         let discount = |a: usize| {
             let (offer, gain) = (self.unit_prices.offers[a], self.ceilings[a]);
-            let cost = offer.price + self.unit_prices.capacity_duals[a];
+            let duals = &self.unit_prices.capacity_duals[problem.capacity_rows(a)];
+            let cost = offer.price + duals.iter().sum::<f64>();
             let is_thin =
                 offer.min_units == 0 && state.subproblems[a].loads.units < PARAMS.steps.thin;
             (is_thin && cost > 0.0 && gain > SLIGHT * cost).then(|| (a, cost / (cost + gain)))
@@ -58,7 +59,7 @@ impl Gains {
             let (before, offer) = (earlier.offers[a].price, self.unit_prices.offers[a]);
             let size = before.abs() + problem.network.arcs[a].fixed_cost;
             let per_unit = factor * before - offer.price + PADDING * size;
-            self.ceilings[a] = match per_unit < 0.0 {
+            self.ceilings[a] = match per_unit < 0.0 && offer.premium() >= 0.0 {
                 true => (factor * self.ceilings[a] * (1.0 + PADDING) + per_unit).max(0.0),
                 false => Oracle { problem, state, block: a }.ceiling(offer, effort, &mut packer),
             };

@@ -17,10 +17,17 @@ pub struct Oracle<'a> {
 
 impl Oracle<'_> {
     /// The commodities that have a price in the block, with its mean.
-    pub fn prices(&self) -> impl Iterator<Item = (u32, f64)> + Clone {
+    fn prices(&self) -> impl Iterator<Item = (u32, f64)> + Clone {
         let (state, slots) = (self.state, self.state.index.block_slots(self.block));
         let prices = state.prices.mean[slots.clone()].iter().map(|&price| f64::from(price));
         state.index.rows.values()[slots].iter().copied().zip(prices).filter(|price| price.1 > 0.0)
+    }
+
+    /// Those of them that could ride on `offer`.
+    pub fn items(&self, offer: UnitOffer) -> impl Iterator<Item = (u32, f64)> {
+        let (network, measure) = (&self.problem.network, self.measure());
+        let demand = move |k: u32| network.demand_in(measure, k as usize) as f64;
+        self.prices().filter(move |item| demand(item.0) <= offer.max_load())
     }
 
     /// Loads `packer` with the block's items, and returns their padding.
@@ -30,13 +37,18 @@ impl Oracle<'_> {
             return 0.0;
         }
         let units = if offer.price < 0.0 { offer.max_units } else { offer.min_units.max(1) };
-        let mut size = (offer.price.abs() + self.fixed_cost()) * units as f64;
-        for (k, price) in self.prices() {
-            let demand = self.problem.network.commodities[k as usize].demand as f64;
-            if demand > 0.0 && demand <= offer.capacity * offer.max_units as f64 {
-                packer.add(k, price, demand);
-                size += price;
+        let mut size =
+            (offer.price.abs() + offer.premium().abs() + self.fixed_cost()) * units as f64;
+        let (network, measure) = (&self.problem.network, self.measure());
+        for (k, price) in self.items(offer) {
+            let demand = network.demand_in(measure, k as usize) as f64;
+            match offer.hiring {
+                None => packer.add(k, price, demand),
+                Some(_) => {
+                    packer.add_varying(k, price, demand, network.variance_in(measure, k as usize))
+                }
             }
+            size += price;
         }
         PADDING * (size + self.bonuses().map(|bonus| bonus.1).sum::<f64>())
     }
@@ -72,6 +84,10 @@ impl Oracle<'_> {
             (levels.all()[level].1, prices.iter().map(|&price| f64::from(price)).sum::<f64>())
         };
         own.map(bonus).filter(|bonus| bonus.1 > 0.0)
+    }
+
+    fn measure(&self) -> usize {
+        self.state.subproblems[self.block].block.measure
     }
 
     fn fixed_cost(&self) -> f64 {

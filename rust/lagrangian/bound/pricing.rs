@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::lagrangian::dual::DualState;
+use crate::lagrangian::dual::{DualState, UnitPrices};
 use crate::lagrangian::model::{Ban, Column, Problem};
 use crate::network::{Arc, ArcCosts, Finder, Itinerary, Route};
 use crate::progress::Interrupt;
@@ -14,8 +14,7 @@ const NOVELTY: f64 = 1e-7;
 pub struct Pricing<'a> {
     pub problem: &'a Problem,
     pub state: &'a DualState,
-    /// Per arc, what any commodity pays per volume.
-    pub rates: &'a [f64],
+    pub unit_prices: &'a UnitPrices,
 }
 
 /// Per commodity.
@@ -31,23 +30,22 @@ pub struct ReducedCosts<'a> {
     pricing: Pricing<'a>,
     by_row: &'a [f32],
     bans: &'a [Ban],
+    commodity: usize,
     demand: f64,
 }
 
 impl ArcCosts for ReducedCosts<'_> {
     #[inline]
     fn cost(&self, a: usize) -> f64 {
-        let Pricing { state, rates, .. } = self.pricing;
+        let Pricing { state, unit_prices, .. } = self.pricing;
         let offer = &state.subproblems[a].offer;
-        if self.demand > offer.capacity * offer.max_units as f64
-            || self.bans.iter().any(|ban| ban.1 as usize == a)
-        {
+        if self.demand > offer.max_load() || self.bans.iter().any(|ban| ban.1 as usize == a) {
             return f64::INFINITY;
         }
         let own = state.index.sets_of[a].iter().fold(f64::from(self.by_row[a]), |sum, &row| {
             sum + f64::from(self.by_row[row as usize])
         });
-        self.demand * rates[a] + own
+        self.demand * unit_prices.rates[a] + own + self.pricing.further_cost(self.commodity, a)
     }
 
     fn frequencies(&self, a: usize, _: &Arc, mut offer: impl FnMut(f64, i64)) {
@@ -79,7 +77,13 @@ impl Pricing<'_> {
             by_row[row as usize] = state.prices.mean[slot as usize];
         }
         let demand = self.problem.network.commodities[k].demand as f64;
-        let result = work(&ReducedCosts { pricing: self, by_row, bans: state.bans_of(k), demand });
+        let result = work(&ReducedCosts {
+            pricing: self,
+            by_row,
+            bans: state.bans_of(k),
+            commodity: k,
+            demand,
+        });
         entries.iter().for_each(|&(row, _)| by_row[row as usize] = 0.0);
         result
     }
@@ -102,14 +106,19 @@ impl Pricing<'_> {
             columns.dedup();
             (payment, columns)
         };
-        let found = problem.network.map_commodities(self.rates, Vec::new, search);
+        let found = problem.network.map_commodities(&self.unit_prices.rates, Vec::new, search);
         let (payments, columns) = found.into_iter().unzip();
         (!interrupt.is_raised()).then_some(PricingResult { payments, columns })
     }
 
     fn cheapest_in_pool(self) -> Vec<f64> {
         let (network, state, pool) = (&self.problem.network, self.state, &*self.state.index.pool);
-        let duals = self.rates.iter().zip(&network.arcs).map(|(rate, arc)| rate - arc.unit_cost);
+        let duals = self
+            .unit_prices
+            .rates
+            .iter()
+            .zip(&network.arcs)
+            .map(|(rate, arc)| rate - arc.unit_cost);
         let duals: Vec<f64> = duals.filter(|_| self.problem.has_free_routes()).collect();
         let cheapest = |k: usize| {
             let demand = network.commodities[k].demand as f64;
@@ -118,12 +127,22 @@ impl Pricing<'_> {
                 let own: f64 = slots.map(|&slot| f64::from(state.prices.mean[slot as usize])).sum();
                 let rate: f64 =
                     pool.arcs[column].iter().filter_map(|&a| duals.get(a as usize)).sum();
-                pool.cost(column) + own + demand * rate
+                let further: f64 =
+                    pool.arcs[column].iter().map(|&a| self.further_cost(k, a as usize)).sum();
+                pool.cost(column) + own + demand * rate + further
             };
             let open = pool.of(k).filter(|&column| state.flows.premiums[column].is_finite());
             open.map(price).fold(f64::INFINITY, f64::min)
         };
         (0..network.commodities.len()).into_par_iter().with_min_len(256).map(cheapest).collect()
+    }
+
+    /// What commodity `k` pays on arc `a` in the capacity duals of the further measures.
+    #[inline(always)]
+    fn further_cost(self, k: usize, a: usize) -> f64 {
+        let measures = &self.problem.network.measures;
+        let rates = &self.unit_prices.further_rates[a * measures.len()..];
+        measures.iter().zip(rates).fold(0.0, |sum, (own, rate)| sum + own.demand[k] as f64 * rate)
     }
 
     fn column(self, k: usize, found: Itinerary) -> Column {

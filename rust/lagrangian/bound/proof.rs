@@ -35,7 +35,7 @@ impl Proof {
         let arcs = &problem.network.arcs;
         let forced = state.subproblems.iter().map(|own| {
             let dearest = own.block.members().map(|(a, _)| arcs[a].fixed_cost).fold(0.0, f64::max);
-            dearest * own.offer.min_units as f64
+            (dearest + problem.costs.return_trip) * own.offer.min_units as f64
         });
         problem.costs.is_beyond(self.bound - forced.sum::<f64>())
     }

@@ -9,10 +9,12 @@ pub const LEAST_SHARE: f32 = 1e-4;
 
 #[derive(Clone, Debug, Default)]
 pub struct Average {
-    /// Per block.
+    /// Per block, planned and hired.
     pub units: Vec<f64>,
     /// Per arc, about what room in a unit fetches if the arc is at its unit limit, and else 0.
     pub shadow_prices: Vec<f64>,
+    /// Per arc, what the fleets' prices add to a planned unit; empty without fleets.
+    pub fleet_prices: Vec<f64>,
     /// Per arc: `(commodity, share)` for the shares above zero.
     pub flows: Lists<(u32, f32)>,
 }
@@ -25,7 +27,13 @@ impl Average {
             true => state.subproblems[a].shadow_price(),
             false => 0.0,
         };
-        Self { shadow_prices: (0..arcs.len()).map(shadow_price).collect(), flows, units }
+        let fleet_prices = state.unit_rows.balance.feasible_prices(problem);
+        Self {
+            fleet_prices: problem.fleets.shifts(&problem.network, &fleet_prices),
+            shadow_prices: (0..arcs.len()).map(shadow_price).collect(),
+            flows,
+            units,
+        }
     }
 
     /// The share of a commodity that a typical flow holds: 1 if none is split.

@@ -9,9 +9,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::subproblem::{DemandTable, Demands, Subproblem};
+use super::demands::{DemandTable, Demands};
+use super::subproblem::Subproblem;
 use crate::lagrangian::model::{ColumnPool, Problem};
-use crate::network::Lists;
+use crate::network::{Lists, Network, UNLIMITED};
 use crate::scatter::{Claim, Scatter};
 
 /// Below this many columns, an index is laid out on one thread.
@@ -32,6 +33,8 @@ pub struct SparseIndex {
     first_set: usize,
     /// Per slot.
     demands: DemandTable,
+    /// Per further measure, the demands of the single arcs' slots.
+    further: Vec<Vec<f32>>,
 }
 
 /// The entries of a run of commodities, before their slots are known.
@@ -64,7 +67,7 @@ impl SparseIndex {
         let parts = (index.pool.len() / SMALLEST_SHARE).clamp(1, rayon::current_num_threads());
         let draft = |part: usize| {
             let commodities = part * count / parts..(part + 1) * count / parts;
-            index.draft(problem, commodities, row_count, &priced)
+            index.draft(problem, sets, commodities, row_count, &priced)
         };
         let mut drafts: Vec<Draft> = (0..parts).into_par_iter().map(draft).collect();
         let mut starts = vec![0];
@@ -85,14 +88,27 @@ impl SparseIndex {
             index.entries.append(draft.entries);
             index.slots.append(draft.slots);
         }
-        index.demands.renew(&problem.network, &commodities, 0);
+
         index.rows = Lists::from_parts(starts, commodities).expect("the counts add up");
+        index.fill_demands(&problem.network, sets);
         index
+    }
+
+    fn fill_demands(&mut self, network: &Network, sets: &[Subproblem]) {
+        self.demands.renew(network, self.rows.values(), 0);
+        for (row, set) in (self.first_set..).zip(sets).filter(|own| own.1.block.measure > 0) {
+            let first = self.rows.range(row).start;
+            self.demands.remeasure(network, set.block.measure, first, &self.rows[row]);
+        }
+        let on_arcs = &self.rows.values()[self.row_slots(0..self.first_level)];
+        let demands = |demand: &[i64]| on_arcs.iter().map(|&k| demand[k as usize] as f32).collect();
+        self.further = network.measures.iter().map(|measure| demands(&measure.demand)).collect();
     }
 
     fn draft(
         &self,
         problem: &Problem,
+        sets: &[Subproblem],
         commodities: Range<usize>,
         row_count: usize,
         priced: impl Fn(usize, &mut Vec<u32>),
@@ -103,6 +119,13 @@ impl SparseIndex {
         for k in commodities.clone() {
             let (commodity, base) =
                 (&problem.network.commodities[k], entries.values().len() as u32);
+            let takes_room = |&row: &u32| match problem.network.measures.is_empty() {
+                true => commodity.demand > 0,
+                false => {
+                    problem.network.demand_in(sets[row as usize - self.first_set].block.measure, k)
+                        > 0
+                }
+            };
             priced(k, &mut own);
             own.iter().zip(base..).for_each(|(&row, at)| places[row as usize] = at);
             for column in self.pool.of(k) {
@@ -117,8 +140,8 @@ impl SparseIndex {
                 for (&a, &level) in arcs.iter().zip(levels) {
                     if commodity.demand > 0 {
                         pay(a);
-                        self.sets_of[a as usize].iter().copied().for_each(&mut pay);
                     }
+                    self.sets_of[a as usize].iter().copied().filter(takes_room).for_each(&mut pay);
                     if level > 0 {
                         let levels = problem.levels.paid(a as usize, level, commodity);
                         levels.for_each(|level| pay(self.level_row(level) as u32));
@@ -161,11 +184,21 @@ impl SparseIndex {
         self.row_slots(self.level_row(levels.start)..self.level_row(levels.end))
     }
 
+    /// The demands of arc `a`'s slots in `measure`.
+    #[inline(always)]
+    pub fn arc_demands(&self, a: usize, measure: usize) -> &[f32] {
+        let slots = self.rows.range(a);
+        measure
+            .checked_sub(1)
+            .map_or(self.demands(slots.clone()).rounded, |m| &self.further[m][slots])
+    }
+
     /// `Σ (demand / capacity)² / step` over arc `a`'s slots. The step of its capacity dual is in
     /// inverse proportion to that.
-    pub fn compliance(&self, a: usize, capacity: i64, steps: &[f32]) -> f32 {
-        let slots = self.block_slots(a);
-        let terms = self.demands(slots.clone()).rounded.iter().zip(&steps[slots]);
+    pub fn compliance(&self, network: &Network, a: usize, measure: usize, steps: &[f32]) -> f32 {
+        let capacity = network.capacity_in(measure, a);
+        let terms = self.arc_demands(a, measure).iter().zip(&steps[self.rows.range(a)]);
+        let terms = terms.take_while(|_| capacity != UNLIMITED);
         terms.map(|(demand, step)| (demand / capacity as f32).powi(2) / step).sum()
     }
 

@@ -33,7 +33,8 @@ impl DualState {
                 Some(c) => truck_prices.push_from(&self.unit_rows.truck_prices, c),
                 None => truck_prices.push(UnitRows::truck_scale(problem, block)),
             }
-            self.subproblems.push(set.unwrap_or_else(|| Subproblem::new(block.clone())));
+            let offer = problem.offer(self.subproblems.len(), block);
+            self.subproblems.push(set.unwrap_or_else(|| Subproblem::new(block.clone(), offer)));
             origins.push(origin);
         }
         self.unit_rows.truck_prices = truck_prices;
@@ -177,7 +178,8 @@ impl Transfer<'_> {
             };
             let fixed_cost = own.block.mean_fixed_cost(&problem.network);
             let least = (f64::from(PARAMS.steps.least_scale) * fixed_cost) as f32;
-            let per_size = least / own.offer.capacity.powf(PARAMS.steps.demand_power) as f32;
+            let capacity = own.offer.capacity * problem.equivalents[own.block.measure];
+            let per_size = least / capacity.powf(PARAMS.steps.demand_power) as f32;
             let scale = |k: usize| problem.scales[k].max(per_size * problem.sizes[k]);
             self.carry(
                 new.block_row(b),

@@ -65,7 +65,7 @@ impl<'a> BlockRun<'a> {
                 arc_prices: arc_prices.take(index.row_slots(arcs.clone()).len()),
                 level_prices: level_prices.take(index.level_slots(levels.of_all(&arcs)).len()),
                 set_prices: set_prices.take(index.row_slots(set_rows).len()),
-                capacity_duals: capacity_duals.take(arcs.len()),
+                capacity_duals: capacity_duals.take(arcs.len() * problem.network.measure_count()),
                 arcs,
                 sets,
             }

@@ -25,6 +25,9 @@ pub struct Snapshot {
     pub prices: Lists<(u32, f32)>,
     pub capacity_duals: Vec<f32>,
     pub truck_prices: Vec<f32>,
+    /// Per station, and per lane of a fleet.
+    pub fleet_prices: Vec<f32>,
+    pub empties: Vec<f32>,
     pub pool: Arc<ColumnPool>,
     /// Per column; under node potentials, per commodity.
     pub shares: Vec<f32>,
@@ -41,6 +44,9 @@ impl Snapshot {
     /// At the duals of the plain LP, whose solution is `routes`.
     pub fn of_plain_lp(problem: &Problem, routes: &Routes) -> Self {
         let (network, pool) = (&*problem.network, &problem.first_pool);
+        let (fleet_prices, empties) = problem.fleets.balance(network, routes);
+        let shifts = problem.fleets.shifts(network, &fleet_prices);
+        let cost = |a: usize| (network.arcs[a].fixed_cost + shifts.get(a).unwrap_or(&0.0)).max(0.0);
         let prices = |k: usize| {
             let columns = pool.of(k).filter(|_| !problem.has_free_routes());
             let mut arcs: Vec<u32> = columns.flat_map(|c| &pool.arcs[c]).copied().collect();
@@ -50,15 +56,26 @@ impl Snapshot {
             let rates = routes[k].arcs().iter().map(|&a| network.arcs[a as usize].rate());
             let own = network.route_cost(k, &routes[k]).unwrap_or(f64::INFINITY);
             let most = FAR_ABOVE * (own + demand * rates.sum::<f64>());
-            let price = move |a: u32| (network.arcs[a as usize].fixed_rate() * demand).min(most);
+            let price = move |a: u32| {
+                (cost(a as usize) / network.arcs[a as usize].capacity as f64 * demand).min(most)
+            };
             arcs.into_iter().map(move |a| (a, price(a) as f32)).filter(|price| price.1 > 0.0)
         };
-        let arcs = || network.arcs.iter();
-        let share = f64::from(problem.has_free_routes());
+        let dual = |(a, measure): (usize, usize)| match problem.has_free_routes() && measure == 0 {
+            true => cost(a) as f32,
+            false => 0.0,
+        };
         Self {
-            ranges: arcs().map(|arc| arc.min_units).zip(network.most_units()).collect(),
+            ranges: network
+                .arcs
+                .iter()
+                .map(|arc| arc.min_units)
+                .zip(network.most_units())
+                .collect(),
             prices: (0..routes.len()).map(prices).collect(),
-            capacity_duals: arcs().map(|arc| (share * arc.fixed_cost) as f32).collect(),
+            capacity_duals: problem.each_capacity_row().map(dual).collect(),
+            fleet_prices: fleet_prices.iter().map(|&price| price as f32).collect(),
+            empties,
             pool: pool.clone(),
             ..Self::default()
         }
@@ -77,6 +94,8 @@ impl Snapshot {
             bans: state.bans.clone(),
             capacity_duals: state.unit_rows.capacity_duals.mean.clone(),
             truck_prices: state.unit_rows.truck_prices.mean.clone(),
+            fleet_prices: state.unit_rows.balance.prices.mean.clone(),
+            empties: state.unit_rows.balance.empties.clone(),
             pool: state.index.pool.clone(),
             ..Self::default()
         };
@@ -127,6 +146,7 @@ impl Snapshot {
             + size_of_val(self.loads.values())
             + size_of_val(self.holders.values())
             + size_of_val(self.arc_flows.values())
+            + size_of_val(&self.empties[..])
             + 36 * self.ranges.len()
             + 32 * self.pool.len() / Arc::strong_count(&self.pool)
     }

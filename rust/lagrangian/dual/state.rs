@@ -35,10 +35,13 @@ impl DualState {
     /// With the single arcs, and no prices yet.
     pub fn new(problem: &Problem, has_capacity_rows: bool) -> Self {
         let network = &problem.network;
-        let arcs = network.arcs.iter().zip(0..);
-        let blocks = arcs.map(|(arc, a)| Block::new(network, vec![a], arc.capacity));
+        let single = |a: usize| {
+            let block = Block::new(network, vec![a as u32], 0, network.arcs[a].capacity);
+            let offer = problem.offer(a, &block);
+            Subproblem::new(block.into(), offer)
+        };
         Self {
-            subproblems: blocks.map(|block| Subproblem::new(block.into())).collect(),
+            subproblems: (0..problem.arc_count()).map(single).collect(),
             unit_rows: UnitRows::new(problem, has_capacity_rows),
             ..Self::default()
         }
@@ -82,8 +85,8 @@ impl DualState {
     pub fn open_columns(&mut self, problem: &Problem) {
         let (network, pool) = (&*problem.network, &*self.index.pool);
         let most: Vec<i64> = self.subproblems.iter().map(|own| own.offer.max_units).collect();
-        let rooms = network.arcs.iter().zip(&most);
-        let rooms: Vec<i64> = rooms.map(|(arc, &most)| arc.capacity.saturating_mul(most)).collect();
+        let rooms: Vec<i64> =
+            self.subproblems.iter().map(|own| own.offer.max_load() as i64).collect();
         let open = |k: usize, premiums: &mut [f32]| {
             let (commodity, bans) = (&network.commodities[k], bans_of(&self.bans, k));
             let is_banned = |a: u32| bans.iter().any(|ban| ban.1 == a);
@@ -126,15 +129,17 @@ impl DualState {
         }
     }
 
-    /// Multiplies all the mean prices of arc `a` by `factor`, rounding down. Its capacity dual
-    /// stands at `capacity_dual`.
-    pub fn discount(&mut self, problem: &Problem, a: usize, factor: f64, capacity_dual: f64) {
+    /// Multiplies all the mean prices of arc `a` by `factor`, rounding down. Its capacity duals
+    /// are those of `unit_prices`.
+    pub fn discount(&mut self, problem: &Problem, a: usize, factor: f64, unit_prices: &UnitPrices) {
         let lower = |price: f64| ((factor * price) as f32).next_down().max(0.0);
         let levels = self.index.level_slots(problem.levels.of(a));
         for slot in self.index.block_slots(a).chain(levels) {
             self.prices.mean[slot] = lower(self.prices.mean[slot].into());
         }
-        self.unit_rows.capacity_duals.mean[a] = lower(capacity_dual);
+        for row in problem.capacity_rows(a) {
+            self.unit_rows.capacity_duals.mean[row] = lower(unit_prices.capacity_duals[row]);
+        }
     }
 }
 

@@ -1,22 +1,22 @@
-//! A block's changing state, and its items' demands.
+//! A block's changing state.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use crate::knapsack::{ActiveSet, FrankWolfe, Terms, UnitOffer, screen};
+use super::demands::Demands;
+use crate::knapsack::{ActiveSet, FrankWolfe, Room, Terms, UnitOffer, screen};
 use crate::lagrangian::model::Block;
 use crate::lagrangian::params::PARAMS;
-use crate::network::Network;
 
 #[derive(Clone, Debug)]
 pub struct Subproblem {
     pub block: Arc<Block>,
     /// A set's price is its truck price, and an arc's its fixed cost less those of its sets.
     pub offer: UnitOffer,
+    /// Summed over the measures.
     pub capacity_dual: f64,
     /// How much each unit more adds to the truck prices that it meets, at a step of 1.
     pub stiffness: f64,
-    /// The freight that the routes last brought it, in units.
+    /// The freight that the routes last brought it, in units, by the fullest measure.
     pub routed: f64,
     /// Units bought since the averages were last reset.
     pub units_sum: f64,
@@ -26,10 +26,9 @@ pub struct Subproblem {
 }
 
 impl Subproblem {
-    pub fn new(block: Arc<Block>) -> Self {
-        let capacity = block.capacity as f64;
+    pub fn new(block: Arc<Block>, offer: UnitOffer) -> Self {
         Self {
-            offer: UnitOffer { capacity, price: 0.0, min_units: 0, max_units: i64::MAX },
+            offer,
             capacity_dual: 0.0,
             stiffness: 0.0,
             loads: ActiveSet::default(),
@@ -56,14 +55,12 @@ impl Subproblem {
         self.loads.critical_ratio * self.offer.capacity + self.capacity_dual
     }
 
-    /// With no capacity dual.
     #[inline(always)]
-    pub fn terms(&self, step: f32) -> Terms {
+    pub fn terms<'a>(&self, step: f32, rooms: &'a [Room]) -> Terms<'a> {
         Terms {
             offer: self.offer,
             stiffness: f64::from(step) * self.stiffness,
-            room_bid: 0.0,
-            room_stiffness: 0.0,
+            rooms,
             params: &PARAMS.frank_wolfe,
         }
     }
@@ -88,49 +85,22 @@ impl Subproblem {
         bonus: f64,
         solver: &mut FrankWolfe,
     ) -> bool {
-        let (bids, price) = (&bids[..scales.len()], terms.offer.price - terms.room_bid);
+        let (bids, price) = (&bids[..scales.len()], terms.offer.price - terms.room_price(0.0));
         let is_idle = terms.offer.max_units == 0
             || self.loads.units == 0.0
                 && self.most_earned(bids, demands.rounded, price - bonus) + bonus <= price;
         if !is_idle {
             solver.clear();
             screen::for_each_positive(bids, |item| {
-                solver.bid(item, bids[item], step * scales[item], demands.exact[item])
+                solver.bid(
+                    item,
+                    bids[item],
+                    step * scales[item],
+                    demands.exact[item],
+                    demands.variance(item),
+                )
             });
         }
         !is_idle
-    }
-}
-
-/// The demands of a block's items.
-#[derive(Clone, Copy)]
-pub struct Demands<'a> {
-    pub exact: &'a [f64],
-    pub rounded: &'a [f32],
-}
-
-/// Demands of many items, laid out flat.
-#[derive(Clone, Debug, Default)]
-pub struct DemandTable {
-    exact: Vec<f64>,
-    rounded: Vec<f32>,
-}
-
-impl DemandTable {
-    /// Matches the table to `commodities`, whose first `unchanged` entries are as before.
-    pub fn renew(&mut self, network: &Network, commodities: &[u32], unchanged: usize) {
-        self.exact.truncate(unchanged);
-        self.rounded.truncate(unchanged);
-        let demands: Vec<f64> = network.commodities.iter().map(|c| c.demand as f64).collect();
-        let added = commodities[self.exact.len()..].iter().map(|&k| demands[k as usize]);
-        rayon::join(
-            || self.exact.extend(added.clone()),
-            || self.rounded.extend(added.clone().map(|d| d as f32)),
-        );
-    }
-
-    #[inline(always)]
-    pub fn slice(&self, range: Range<usize>) -> Demands<'_> {
-        Demands { exact: &self.exact[range.clone()], rounded: &self.rounded[range] }
     }
 }

@@ -3,17 +3,22 @@
 //! | Row | Multiplier |
 //! |---|---|
 //! | A set has no more units than its arcs give it. | Its truck price `μ` |
-//! | An arc's units hold its flow, where any route is allowed. | Its capacity dual `ρ` |
+//! | An arc's units hold its flow in a measure, where any route is allowed. | Its capacity dual `ρ` |
+//! | A fleet's units balance at a node. | Its price `π`, in `balance.rs` |
+//!
+//! Under variation the first two count planned and expected hired units together.
 //!
 //! Where the net price is negative, an arc buys all the units that it may. So on an arc that may buy
-//! very many, a bound lowers the multipliers until it is zero.
+//! very many, a bound lowers the multipliers until it is zero. Under variation it always does.
 
+use super::balance::Balance;
 use super::index::SparseIndex;
 use super::multipliers::{Multipliers, Step};
 use super::subproblem::Subproblem;
-use crate::knapsack::UnitOffer;
+use crate::knapsack::{Hiring, UnitOffer};
 use crate::lagrangian::model::{Block, Problem};
 use crate::lagrangian::params::PARAMS;
+use crate::network::UNLIMITED;
 
 /// An arc that may buy more units than this keeps `RESERVE` of its fixed cost from its sets.
 const MANY_UNITS: i64 = 8;
@@ -27,10 +32,11 @@ const HAIR: f64 = 1e-12;
 pub struct UnitRows {
     /// Per set.
     pub truck_prices: Multipliers,
-    /// Per arc.
+    /// Per capacity row.
     pub capacity_duals: Multipliers,
-    /// Per arc, the capacity dual ahead, per volume; empty if those rows are not in use.
+    /// Per capacity row, its dual ahead, per volume; empty if those rows are not in use.
     pub rates: Vec<f32>,
+    pub balance: Balance,
 }
 
 /// The mean multipliers as a bound uses them.
@@ -42,14 +48,20 @@ pub struct UnitPrices {
     pub capacity_duals: Vec<f64>,
     /// Per arc, what any commodity pays per volume: flow cost and capacity dual.
     pub rates: Vec<f64>,
+    /// The capacity duals per volume in the further measures, by arc and then measure.
+    pub further_rates: Vec<f64>,
+    /// Per station.
+    pub fleet_prices: Vec<f64>,
 }
 
 impl UnitRows {
     pub fn new(problem: &Problem, has_capacity_rows: bool) -> Self {
+        let count = problem.each_capacity_row().count();
         Self {
             truck_prices: Multipliers::default(),
-            capacity_duals: Multipliers::filled(problem.arc_count()),
-            rates: vec![0.0; if has_capacity_rows { problem.arc_count() } else { 0 }],
+            balance: Balance::new(problem),
+            capacity_duals: Multipliers::filled(count),
+            rates: vec![0.0; if has_capacity_rows { count } else { 0 }],
         }
     }
 
@@ -58,7 +70,9 @@ impl UnitRows {
     }
 
     pub fn is_finite(&self) -> bool {
-        self.truck_prices.is_finite() && self.capacity_duals.is_finite()
+        self.truck_prices.is_finite()
+            && self.capacity_duals.is_finite()
+            && self.balance.prices.is_finite()
     }
 
     /// The scale of a new set's truck price.
@@ -69,12 +83,13 @@ impl UnitRows {
 
     /// A capacity dual gives way to the arc's commodities together as their own prices do.
     pub fn rescale(&mut self, problem: &Problem, index: &SparseIndex, scales: &[f32]) {
-        for (a, arc) in problem.network.arcs.iter().enumerate().take(self.rates.len()) {
+        for (row, (a, measure)) in problem.each_capacity_row().enumerate().take(self.rates.len()) {
             // Units that must be bought bring the price down even if no freight gives it a scale.
-            self.capacity_duals.scale[a] = match index.compliance(a, arc.capacity, scales) {
-                compliance if compliance > 0.0 => PARAMS.steps.capacity_scale / compliance,
-                _ => arc.fixed_cost as f32,
-            };
+            self.capacity_duals.scale[row] =
+                match index.compliance(&problem.network, a, measure, scales) {
+                    compliance if compliance > 0.0 => PARAMS.steps.capacity_scale / compliance,
+                    _ => problem.network.arcs[a].fixed_cost as f32,
+                };
         }
     }
 
@@ -92,7 +107,25 @@ impl UnitRows {
             prices.set(c, next, if is_capped { f32::NEG_INFINITY } else { 0.0 });
         }
         prices.rows().average(step.averaging);
+        self.balance.step(problem, arcs, step);
         self.pass_on(problem, subproblems);
+    }
+
+    /// The cost of the relaxed solution's units, plus what it would pay for breaking the rows that
+    /// are moved here.
+    pub fn estimate(&self, problem: &Problem, subproblems: &[Subproblem], step: Step) -> f64 {
+        let cost = |(a, own): (usize, &Subproblem)| {
+            problem.network.arcs[a].fixed_cost * own.loads.units
+                + problem.premium(a) * own.loads.extras()
+        };
+        subproblems[..problem.arc_count()].iter().enumerate().map(cost).sum::<f64>()
+            + self.truck_prices.owed(0, step)
+            + self.balance.estimate(problem, step)
+    }
+
+    /// The square of those rows' last move.
+    pub fn residual(&self, step: Step) -> f32 {
+        self.truck_prices.residual(0, step) + self.balance.prices.residual(0, step)
     }
 
     /// Gives the blocks and the routes the prices ahead.
@@ -100,6 +133,11 @@ impl UnitRows {
         let (arcs, sets) = subproblems.split_at_mut(problem.arc_count());
         for (own, arc) in arcs.iter_mut().zip(&problem.network.arcs) {
             (own.offer.price, own.stiffness) = (arc.fixed_cost, 0.0);
+        }
+        for lane in &problem.fleets.lanes {
+            let (own, (shift, stiffness)) = (&mut arcs[lane.arc], self.balance.terms(lane));
+            own.offer = shifted(problem, lane.arc, own.offer, own.offer.price + shift, shift);
+            own.stiffness = stiffness;
         }
         for (c, set) in sets.iter_mut().enumerate() {
             set.offer.price = self.truck_prices.ahead(c).into();
@@ -112,42 +150,86 @@ impl UnitRows {
                 arcs[a].stiffness += (count as f64).powi(2) * set.stiffness;
             }
         }
-        for (a, rate) in self.rates.iter_mut().enumerate() {
-            *rate = self.capacity_duals.ahead(a) / arcs[a].offer.capacity as f32;
+        self.set_rates(problem, Multipliers::ahead);
+    }
+
+    pub fn set_rates(&mut self, problem: &Problem, dual: impl Fn(&Multipliers, usize) -> f32) {
+        if self.has_capacity_rows() {
+            problem.each_capacity_row().enumerate().for_each(|(row, (a, measure))| {
+                let capacity = problem.network.capacity_in(measure, a);
+                self.rates[row] = dual(&self.capacity_duals, row) / capacity as f32;
+            });
         }
     }
 
     pub fn mean_prices(&self, problem: &Problem, subproblems: &[Subproblem]) -> UnitPrices {
         let mut truck_prices = self.truck_prices.mean.clone();
-        let gross = self.gross_prices(problem, subproblems, &mut truck_prices);
-        let mut prices = UnitPrices { truck_prices, ..UnitPrices::default() };
+        let fleet_prices = self.balance.feasible_prices(problem);
+        let shifts = problem.fleets.shifts(&problem.network, &fleet_prices);
+        // What a fleet adds to planned units alone is not there for rows that count hired ones too.
+        let withheld = |b: usize| match (shifts.get(b), subproblems[b].offer.hiring) {
+            (Some(shift), Some(_)) => shift.max(0.0),
+            _ => 0.0,
+        };
+        let mut costs: Vec<f64> = problem.network.arcs.iter().map(|arc| arc.fixed_cost).collect();
+        shifts.iter().enumerate().for_each(|(a, shift)| costs[a] += shift - withheld(a));
+        let gross = self.gross_prices(problem, subproblems, &costs, &mut truck_prices);
+        let mut prices = UnitPrices { truck_prices, fleet_prices, ..UnitPrices::default() };
         for (b, (own, mut price)) in subproblems.iter().zip(gross).enumerate() {
-            if let Some(arc) = problem.network.arcs.get(b) {
-                let mut dual = f64::from(self.capacity_duals.mean[b]);
-                if own.offer.max_units as f64 > 2.0 * own.routed + MANY_UNITS as f64 {
-                    dual = dual.min(price.max(0.0));
-                }
-                if dual > 0.0 && (dual - price).abs() <= SINGLE_ROUNDING * arc.fixed_cost {
-                    dual = (price - HAIR * arc.fixed_cost).max(0.0);
-                }
-                price -= dual;
-                prices.capacity_duals.push(dual);
-                prices.rates.push(arc.unit_cost + dual / arc.capacity as f64);
+            if b < problem.arc_count() {
+                price -= self.add_capacity_duals(problem, b, own, price, &mut prices);
             }
-            prices.offers.push(UnitOffer { price, ..own.offer });
+            prices.offers.push(match shifts.get(b) {
+                Some(&shift) => shifted(problem, b, own.offer, price + withheld(b), shift),
+                None => UnitOffer { price, ..own.offer },
+            });
         }
         prices
     }
 
-    /// Per block, its price before the capacity dual. First lowers the `μ` that take too much of an
+    /// Adds those of arc `a`, whose price before them is `gross`, and returns their sum.
+    fn add_capacity_duals(
+        &self,
+        problem: &Problem,
+        a: usize,
+        own: &Subproblem,
+        gross: f64,
+        prices: &mut UnitPrices,
+    ) -> f64 {
+        let (network, arc) = (&problem.network, &problem.network.arcs[a]);
+        let means = self.capacity_duals.mean[problem.capacity_rows(a)].iter().enumerate();
+        let means = means.map(|(measure, &mean)| match network.capacity_in(measure, a) {
+            UNLIMITED => (0.0, 1.0),
+            capacity => (f64::from(mean), capacity as f64),
+        });
+        let sum: f64 = means.clone().map(|own| own.0).sum();
+        let is_open_ended = own.offer.hiring.is_some()
+            || own.offer.max_units as f64 > 2.0 * own.routed + MANY_UNITS as f64;
+        let mut kept = if is_open_ended { sum.min(gross.max(0.0)) } else { sum };
+        if kept > 0.0 && (kept - gross).abs() <= SINGLE_ROUNDING * arc.fixed_cost {
+            kept = (gross - HAIR * arc.fixed_cost).max(0.0);
+        }
+        for (measure, (mean, capacity)) in means.enumerate() {
+            let dual = if mean > 0.0 { kept * (mean / sum) } else { 0.0 };
+            prices.capacity_duals.push(dual);
+            match measure {
+                0 => prices.rates.push(arc.unit_cost + dual / capacity),
+                _ => prices.further_rates.push(dual / capacity),
+            }
+        }
+        kept
+    }
+
+    /// Per block, its price before the capacity duals. First lowers the `μ` that take too much of an
     /// arc's cost.
     fn gross_prices(
         &self,
         problem: &Problem,
         subproblems: &[Subproblem],
+        costs: &[f64],
         truck_prices: &mut [f32],
     ) -> Vec<f64> {
-        let (arcs, sets) = (&problem.network.arcs, &subproblems[problem.arc_count()..]);
+        let sets = &subproblems[costs.len()..];
         let each_share = |truck_prices: &[f32], visit: &mut dyn FnMut(usize, f64)| {
             for (set, &price) in sets.iter().zip(truck_prices) {
                 set.block
@@ -156,22 +238,24 @@ impl UnitRows {
             }
         };
         let left = |truck_prices: &[f32]| {
-            let mut prices: Vec<f64> = arcs.iter().map(|arc| arc.fixed_cost).collect();
+            let mut prices = costs.to_vec();
             each_share(truck_prices, &mut |a, share| prices[a] -= share);
             prices.extend(truck_prices.iter().map(|&price| f64::from(price)));
             prices
         };
         let prices = left(truck_prices);
         let shortfall = |a: usize| {
-            let is_open_ended = subproblems[a].offer.max_units > MANY_UNITS
-                && (self.has_capacity_rows() || !problem.levels.of(a).is_empty());
-            let reserve = RESERVE * arcs[a].fixed_cost;
+            let offer = &subproblems[a].offer;
+            let is_open_ended = offer.hiring.is_some()
+                || offer.max_units > MANY_UNITS
+                    && (self.has_capacity_rows() || !problem.levels.of(a).is_empty());
+            let reserve = RESERVE * costs[a];
             Some(reserve - prices[a]).filter(|&short| is_open_ended && short > 0.5 * reserve)
         };
-        if (0..arcs.len()).all(|a| shortfall(a).is_none()) {
+        if (0..costs.len()).all(|a| shortfall(a).is_none()) {
             return prices;
         }
-        let mut taken = vec![0.0; arcs.len()];
+        let mut taken = vec![0.0; costs.len()];
         each_share(truck_prices, &mut |a, share| taken[a] += share.max(0.0));
         for (price, set) in truck_prices.iter_mut().zip(sets) {
             let factors =
@@ -181,4 +265,11 @@ impl UnitRows {
         }
         left(truck_prices)
     }
+}
+
+/// Arc `a`'s offer at `price`, of which `shift` is a fleet's and so not paid for hired units.
+fn shifted(problem: &Problem, a: usize, offer: UnitOffer, price: f64, shift: f64) -> UnitOffer {
+    let hiring =
+        offer.hiring.map(|hiring| Hiring { premium: problem.premium(a) - shift, ..hiring });
+    UnitOffer { price, hiring, ..offer }
 }

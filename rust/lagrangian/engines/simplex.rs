@@ -1,18 +1,24 @@
 //! A commodity's projected step on the simplex of its columns' shares.
 
 use crate::lagrangian::dual::SparseIndex;
-use crate::network::Commodity;
+use crate::network::Network;
 
-/// What a column pays in capacity duals, which are `rates` per volume.
+/// What a column of commodity `k` pays in capacity duals, which are `rates` per volume.
 #[inline(always)]
 pub fn capacity_cost(
+    network: &Network,
     index: &SparseIndex,
+    k: usize,
     column: usize,
-    commodity: &Commodity,
     rates: &[f32],
 ) -> f32 {
-    let rate: f32 = index.pool.arcs[column].iter().map(|&a| rates[a as usize]).sum();
-    rate * commodity.demand as f32
+    let count = network.measure_count();
+    let cost = |measure: usize| {
+        let rate: f32 =
+            index.pool.arcs[column].iter().map(|&a| rates[a as usize * count + measure]).sum();
+        rate * network.demand_in(measure, k) as f32
+    };
+    (1..count).fold(cost(0), |sum, measure| sum + cost(measure))
 }
 
 /// Turns `prices` into the shares after a step downhill, and returns the level above which those

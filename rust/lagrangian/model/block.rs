@@ -9,14 +9,18 @@ pub struct Block {
     /// In rising order.
     pub arcs: Vec<u32>,
     pub counts: Vec<i64>,
+    /// The measure, from 0, in which that holds. A further measure gets a knapsack on an arc by a
+    /// set of that arc alone.
+    pub measure: usize,
     pub capacity: i64,
 }
 
 impl Block {
-    pub fn new(network: &Network, mut arcs: Vec<u32>, capacity: i64) -> Self {
+    /// Each arc must limit the measure.
+    pub fn new(network: &Network, mut arcs: Vec<u32>, measure: usize, capacity: i64) -> Self {
         arcs.sort_unstable();
-        let count = |&a: &u32| (network.arcs[a as usize].capacity + capacity - 1) / capacity;
-        Self { counts: arcs.iter().map(count).collect(), arcs, capacity }
+        let count = |&a: &u32| (network.capacity_in(measure, a as usize) + capacity - 1) / capacity;
+        Self { counts: arcs.iter().map(count).collect(), arcs, measure, capacity }
     }
 
     pub fn members(&self) -> impl Iterator<Item = (usize, i64)> + Clone {

@@ -9,16 +9,28 @@ use crate::network::{Network, Route};
 pub struct CostRange {
     /// If there is a plan, the relaxed problem has one that costs no more than this.
     pub dearest: f64,
+    /// No unit costs more than this to bring back.
+    pub return_trip: f64,
     whole: bool,
 }
 
 impl CostRange {
     pub fn new(network: &Network) -> Self {
         let (volume, has_waits) = (network.volume(), network.has_waits());
-        let arcs = network.arcs.iter().map(|arc| {
-            let load = volume.min(arc.max_load());
+        let peaks: Vec<f64> =
+            (0..network.measure_count()).map(|m| network.peak_volume(m)).collect();
+        let (lanes, stations) = network.fleet_lanes();
+        let return_trip =
+            stations as f64 * lanes.iter().map(|lane| lane.empty_cost).fold(0.0, f64::max);
+        let arcs = network.arcs.iter().enumerate().map(|(a, arc)| {
+            let counts =
+                peaks.iter().enumerate().map(|(m, peak)| peak / network.capacity_in(m, a) as f64);
+            let peak = counts.fold(0.0, f64::max).ceil();
+            let hired =
+                network.variation.as_ref().map_or(0.0, |own| own.extra_cost[a] * (peak + 1.0));
             let relied_on = if has_waits && arc.wait_time > 0.0 { TOP_LEVEL } else { 0 };
-            arc.cost(arc.least_units(load).max(relied_on.min(arc.max_units)), load)
+            let units = (peak as i64).max(relied_on).clamp(arc.min_units, arc.max_units);
+            arc.cost(units, volume.min(arc.max_load())) + hired + return_trip * units as f64
         });
         let route_costs = |k: usize| {
             let paths = network.paths.cost[network.paths.of(k)].iter();
@@ -30,6 +42,7 @@ impl CostRange {
         let routes = (0..network.commodities.len()).map(route_costs);
         Self {
             dearest: arcs.chain(routes.map(|costs| costs.fold(0.0, f64::max))).sum(),
+            return_trip,
             whole: network.has_whole_costs(),
         }
     }
@@ -46,19 +59,28 @@ impl CostRange {
     }
 }
 
+/// Per measure, how much of the first one it stands for in the freight as a whole.
+pub fn equivalents(network: &Network) -> Vec<f64> {
+    let total =
+        |m: usize| (0..network.commodities.len()).map(|k| network.demand_in(m, k)).sum::<i64>();
+    (0..network.measure_count()).map(|m| total(0).max(1) as f64 / total(m).max(1) as f64).collect()
+}
+
 /// What each commodity's multipliers are measured against: the cost per leg of a simple plan,
 /// shared out by a power of the demand. It grows with the costs and ignores the unit of volume.
 /// Returns those powers too.
 pub fn natural_scales(
     network: &Network,
+    equivalents: &[f64],
     routes: &[Route],
     costs: CostRange,
 ) -> (Vec<f32>, Vec<f32>) {
-    let sizes: Vec<f64> = network
-        .commodities
-        .iter()
-        .map(|commodity| (commodity.demand as f64).powf(PARAMS.steps.demand_power))
-        .collect();
+    let size = |k: usize| {
+        let demands =
+            equivalents.iter().enumerate().map(|(m, rate)| rate * network.demand_in(m, k) as f64);
+        demands.fold(0.0, f64::max).powf(PARAMS.steps.demand_power)
+    };
+    let sizes: Vec<f64> = (0..network.commodities.len()).map(size).collect();
     let mut loads = vec![0; network.arcs.len()];
     let (mut legs, mut cost) = (0.0, 0.0);
     for (k, route) in routes.iter().enumerate().filter(|(_, route)| !route.arcs().is_empty()) {

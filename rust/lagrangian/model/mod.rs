@@ -3,6 +3,7 @@
 mod block;
 mod columns;
 mod costs;
+mod fleets;
 mod levels;
 mod problem;
 

@@ -1,16 +1,21 @@
 //! What the relaxation knows of a network before it has any prices.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use super::block::Block;
 use super::columns::{Column, ColumnPool};
-use super::costs::{CostRange, natural_scales};
+use super::costs::{CostRange, equivalents, natural_scales};
+use super::fleets::FleetGraph;
 use super::levels::FrequencyLevels;
+use crate::knapsack::{Hiring, UnitOffer};
 use crate::lagrangian::params::Profile;
 use crate::network::{Features, Network, Route, Routes};
 
 pub struct Problem {
     pub network: Arc<Network>,
     pub levels: FrequencyLevels,
+    pub fleets: FleetGraph,
     pub costs: CostRange,
     pub profile: &'static Profile,
     /// Per commodity, the natural size of its multipliers, and their mean.
@@ -18,6 +23,8 @@ pub struct Problem {
     pub mean_scale: f32,
     /// Per commodity, the power of its demand by which those grow.
     pub sizes: Vec<f32>,
+    /// Per measure, its worth in the first.
+    pub equivalents: Vec<f64>,
     pub first_pool: Arc<ColumnPool>,
 }
 
@@ -25,7 +32,8 @@ impl Problem {
     /// `routes` are those of the plain LP.
     pub fn new(network: Arc<Network>, routes: &Routes, has_potentials: bool) -> Self {
         let (levels, costs) = (FrequencyLevels::new(&network), CostRange::new(&network));
-        let (scales, sizes) = natural_scales(&network, routes, costs);
+        let equivalents = equivalents(&network);
+        let (scales, sizes) = natural_scales(&network, &equivalents, routes, costs);
         let total_scale = scales.iter().map(|&scale| f64::from(scale)).sum::<f64>();
         let mut pool = ColumnPool::default();
         for (k, route) in routes.iter().enumerate() {
@@ -36,21 +44,55 @@ impl Problem {
                 false => &Profile::LISTED,
                 true if network.has_waits() => &Profile::WAITS,
                 true if network.has(Features::HUBS) => &Profile::HUBS,
+                true if network.has(Features::VARIATION) => &Profile::VARIATION,
                 true if has_potentials => &Profile::POTENTIALS,
                 true => &Profile::ANY_ROUTE,
             },
             mean_scale: (total_scale / scales.len().max(1) as f64) as f32,
             first_pool: pool.into(),
+            fleets: FleetGraph::new(&network),
             network,
             levels,
             costs,
             scales,
             sizes,
+            equivalents,
         }
     }
 
     pub fn arc_count(&self) -> usize {
         self.network.arcs.len()
+    }
+
+    /// Arc `a` has a capacity row for each measure.
+    #[inline(always)]
+    pub fn capacity_rows(&self, a: usize) -> Range<usize> {
+        let count = self.network.measure_count();
+        a * count..(a + 1) * count
+    }
+
+    /// `(arc, measure)` of all the capacity rows, in order.
+    pub fn each_capacity_row(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let count = self.network.measure_count();
+        (0..self.arc_count()).flat_map(move |a| (0..count).map(move |measure| (a, measure)))
+    }
+
+    /// What a hired unit on arc `a` costs more than a planned one.
+    pub fn premium(&self, a: usize) -> f64 {
+        let (variation, arc) = (self.network.variation.as_ref(), &self.network.arcs[a]);
+        variation.map_or(0.0, |variation| variation.extra_cost[a] - arc.fixed_cost)
+    }
+
+    /// Block `b`'s units, with no price and no limit yet. A set only counts the units of its arcs.
+    pub fn offer(&self, b: usize, block: &Block) -> UnitOffer {
+        let network = &self.network;
+        let hiring = match network.arcs.get(b) {
+            Some(_) if network.is_hub(b) => None,
+            Some(arc) => Some(Hiring { premium: self.premium(b), max_load: arc.max_load() as f64 }),
+            None => Some(Hiring { premium: 0.0, max_load: f64::INFINITY }),
+        };
+        let hiring = hiring.filter(|_| network.has(Features::VARIATION));
+        UnitOffer { hiring, ..UnitOffer::new(block.capacity as f64, 0.0, i64::MAX) }
     }
 
     /// Whether some commodity may take any route.

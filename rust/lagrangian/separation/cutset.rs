@@ -11,13 +11,15 @@ use crate::cuts::Rounding;
 use crate::lagrangian::dual::Average;
 use crate::lagrangian::model::Block;
 use crate::lagrangian::params::PARAMS;
-use crate::network::{Features, Network};
+use crate::network::{Features, Network, UNLIMITED};
 
-pub fn find(network: &Network, average: &Average) -> Vec<Block> {
+pub fn find(network: &Network, average: &Average, measure: usize) -> Vec<Block> {
     let stars: Vec<&[u32]> = network.leaving.iter().chain(network.entering.iter()).collect();
-    let has_free_routes = network.has(Features::ANY_ROUTE);
+
     let search = |place: &mut Vec<u32>, arcs: &&[u32]| {
-        Star::new(network, average, arcs, place, has_free_routes)
+        let limits = |&a: &u32| network.capacity_in(measure, a as usize) != UNLIMITED;
+        let arcs: Vec<u32> = arcs.iter().copied().filter(limits).collect();
+        Star::new(network, average, measure, &arcs, place)
             .map_or(Vec::new(), |star| star.best_sets(network))
     };
     let places = || vec![u32::MAX; network.commodities.len()];
@@ -36,6 +38,7 @@ struct Spoke {
 
 /// The used arcs on one side of a node.
 struct Star {
+    measure: usize,
     spokes: Vec<Spoke>,
     demands: Vec<i64>,
 }
@@ -57,9 +60,9 @@ impl Star {
     fn new(
         network: &Network,
         average: &Average,
+        measure: usize,
         arcs: &[u32],
         place: &mut [u32],
-        has_free_routes: bool,
     ) -> Option<Self> {
         let used: Vec<u32> = arcs
             .iter()
@@ -79,7 +82,7 @@ impl Star {
                 place[k as usize]
             };
             let flows = average.flows[arc as usize].iter().map(|&(k, share)| (locate(k), share));
-            let capacity = network.arcs[arc as usize].capacity;
+            let capacity = network.capacity_in(measure, arc as usize);
             Spoke {
                 arcs: vec![arc],
                 units: average.units[arc as usize],
@@ -88,15 +91,16 @@ impl Star {
             }
         };
         let mut spokes: Vec<Spoke> = used.into_iter().map(&mut spoke).collect();
-        if has_free_routes {
-            gather_thin(&mut spokes, network, average, arcs, commodities.len());
+        if network.has(Features::ANY_ROUTE) {
+            gather_thin(&mut spokes, network, average, measure, arcs, commodities.len());
         }
         let fractionality = |spoke: &Spoke| (spoke.units - spoke.units.round()).abs();
         spokes.sort_by(|a, b| fractionality(b).total_cmp(&fractionality(a)));
         commodities.iter().for_each(|&k| place[k] = u32::MAX);
         Some(Self {
+            measure,
             spokes,
-            demands: commodities.iter().map(|&k| network.commodities[k].demand).collect(),
+            demands: commodities.iter().map(|&k| network.demand_in(measure, k)).collect(),
         })
     }
 
@@ -117,7 +121,7 @@ impl Star {
                 .filter(|(_, m)| **m)
                 .flat_map(|(spoke, _)| spoke.arcs.clone())
                 .collect();
-            let block = Block::new(network, arcs, subset.capacity);
+            let block = Block::new(network, arcs, self.measure, subset.capacity);
             if violation > PARAMS.sets.least_violation
                 && block.arcs.len() > 1
                 && found.iter().all(|known| known.1 != block)
@@ -135,6 +139,7 @@ fn gather_thin(
     spokes: &mut Vec<Spoke>,
     network: &Network,
     average: &Average,
+    measure: usize,
     arcs: &[u32],
     count: usize,
 ) {
@@ -149,7 +154,8 @@ fn gather_thin(
             spoke.flows.iter().for_each(|&(at, share)| shares[at as usize] += share);
         }
         let joins = |&a: &u32| {
-            average.units[a as usize] < tuning.thin && network.arcs[a as usize].capacity == capacity
+            average.units[a as usize] < tuning.thin
+                && network.capacity_in(measure, a as usize) == capacity
         };
         let arcs: Vec<u32> = arcs.iter().copied().filter(joins).collect();
         let units = arcs.iter().map(|&a| average.units[a as usize]).sum();

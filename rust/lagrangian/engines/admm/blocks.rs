@@ -7,9 +7,10 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 
 use crate::knapsack::screen::dot;
-use crate::knapsack::{FrankWolfe, Terms};
+use crate::knapsack::{FrankWolfe, Room};
 use crate::lagrangian::dual::{BlockRun, DualState, PriceRows, SparseIndex, Step, Subproblem};
 use crate::lagrangian::model::Problem;
+use crate::network::MEASURES;
 
 /// Rows are short, so their prices move in one pass for this many blocks.
 const BATCH: usize = 16;
@@ -28,7 +29,8 @@ struct Shared<'a> {
     problem: &'a Problem,
     index: &'a SparseIndex,
     paid: &'a [f32],
-    has_capacity_rows: bool,
+    /// Per arc.
+    capacity_rows: usize,
     step: Step,
 }
 
@@ -36,13 +38,14 @@ struct Shared<'a> {
 struct ArcRows<'a> {
     levels: Range<usize>,
     level_prices: PriceRows<'a>,
-    capacity_dual: Option<PriceRows<'a>>,
+    capacity_duals: PriceRows<'a>,
 }
 
 pub fn step(problem: &Problem, state: &mut DualState, scratch: &mut Vec<Scratch>, step: Step) {
-    let has_capacity_rows = state.unit_rows.has_capacity_rows();
+    let capacity_rows =
+        usize::from(state.unit_rows.has_capacity_rows()) * problem.network.measure_count();
     let (runs, index, paid) = state.lend_blocks(problem);
-    let shared = Shared { problem, index, paid, has_capacity_rows, step };
+    let shared = Shared { problem, index, paid, capacity_rows, step };
     scratch.resize_with(runs.len(), Scratch::default);
     runs.into_par_iter().zip(scratch).for_each(|(run, scratch)| advance(&shared, run, scratch));
 }
@@ -62,14 +65,17 @@ fn advance(shared: &Shared, mut run: BlockRun, scratch: &mut Scratch) {
                 let levels = if is_arc { problem.levels.of(b) } else { 0..0 };
                 let arc_rows = ArcRows {
                     level_prices: run.level_prices.take(index.level_slots(levels.clone()).len()),
-                    capacity_dual: (is_arc && shared.has_capacity_rows)
-                        .then(|| run.capacity_duals.take(1)),
+                    capacity_duals: run.capacity_duals.take(if is_arc {
+                        shared.capacity_rows
+                    } else {
+                        0
+                    }),
                     levels,
                 };
                 let own = index.block_slots(b);
                 let places = own.start - slots.start..own.end - slots.start;
                 let scales = &prices.scale[places.clone()];
-                turn(shared, subproblem, own, (places, scales), arc_rows, scratch);
+                turn(shared, b, subproblem, (places, scales), arc_rows, scratch);
             }
             prices.advance(&scratch.bids, step.averaging);
         }
@@ -80,21 +86,23 @@ fn advance(shared: &Shared, mut run: BlockRun, scratch: &mut Scratch) {
 #[inline(always)]
 fn turn(
     shared: &Shared,
+    b: usize,
     subproblem: &mut Subproblem,
-    slots: Range<usize>,
     (places, scales): (Range<usize>, &[f32]),
-    ArcRows { levels, mut level_prices, capacity_dual }: ArcRows,
+    ArcRows { levels, mut level_prices, mut capacity_duals }: ArcRows,
     Scratch { solver, bids, level_bids }: &mut Scratch,
 ) {
     let Shared { problem, index, paid, step: Step { size: step, averaging }, .. } = *shared;
-    let (demands, mut terms) = (index.demands(slots.clone()), subproblem.terms(step));
-    if let Some(dual) = &capacity_dual {
-        let routed = dot(&paid[slots], demands.rounded);
-        subproblem.routed = f64::from(routed) / subproblem.offer.capacity;
-        let room_stiffness = f64::from(step * dual.scale[0]);
-        let room_bid = f64::from(dual.value[0]) + room_stiffness * subproblem.routed;
-        terms = Terms { room_bid, room_stiffness, ..terms };
+    let slots = index.block_slots(b);
+    let (mut rooms, count) = ([Room::default(); MEASURES], capacity_duals.value.len());
+    for (measure, room) in rooms[..count].iter_mut().enumerate() {
+        let volume = dot(&paid[slots.clone()], index.arc_demands(b, measure));
+        let routed = f64::from(volume) / problem.network.capacity_in(measure, b) as f64;
+        subproblem.routed = if measure == 0 { routed } else { subproblem.routed.max(routed) };
+        room.stiffness = f64::from(step * capacity_duals.scale[measure]);
+        room.bid = f64::from(capacity_duals.value[measure]) + room.stiffness * routed;
     }
+    let (demands, terms) = (index.demands(slots), subproblem.terms(step, &rooms[..count]));
     let level_slots = index.level_slots(levels.clone());
     level_prices.write_bids(&paid[level_slots.clone()], step, level_bids);
     let (bids, level_bids) = (&mut bids[places], &mut level_bids[..level_slots.len()]);
@@ -115,8 +123,9 @@ fn turn(
     }
     subproblem.units_sum += subproblem.loads.units;
     level_prices.advance(level_bids, averaging);
-    if let Some(mut dual) = capacity_dual {
+    if count > 0 {
         subproblem.capacity_dual = terms.room_price(subproblem.loads.units);
-        dual.advance(&[subproblem.capacity_dual as f32], averaging);
+        capacity_duals
+            .advance(&rooms.map(|room| room.price(subproblem.loads.units) as f32), averaging);
     }
 }

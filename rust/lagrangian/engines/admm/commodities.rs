@@ -9,7 +9,7 @@ use crate::lagrangian::dual::{DualState, FlowRun, Multipliers, SparseIndex};
 use crate::lagrangian::engines::simplex::{capacity_cost, descend};
 use crate::lagrangian::model::Problem;
 use crate::lagrangian::params::PARAMS;
-use crate::network::Commodity;
+use crate::network::Network;
 use crate::scatter::Claim;
 
 pub fn step(problem: &Problem, state: &mut DualState, step: f32) {
@@ -26,14 +26,25 @@ pub fn step(problem: &Problem, state: &mut DualState, step: f32) {
         // SAFETY: a run reaches only the slots of its own commodities.
         let paid = unsafe { paid.claim(number) };
         let [costs, changes, before] = Default::default();
-        let mut router = Router { index, prices, rates, stiffness, paid, costs, changes, before };
+        let mut router = Router {
+            network: &problem.network,
+            index,
+            prices,
+            rates,
+            stiffness,
+            paid,
+            costs,
+            changes,
+            before,
+        };
         for (at, k) in run.commodities.clone().enumerate() {
-            run.moved[at] = router.route(k, &problem.network.commodities[k], &mut run, is_tallied);
+            run.moved[at] = router.route(k, &mut run, is_tallied);
         }
     });
 }
 
 struct Router<'a> {
+    network: &'a Network,
     index: &'a SparseIndex,
     prices: &'a Multipliers,
     rates: &'a [f32],
@@ -48,17 +59,10 @@ struct Router<'a> {
 impl Router<'_> {
     /// Returns the square of the move, weighted by the stiffness of the prices.
     #[inline(always)]
-    fn route(
-        &mut self,
-        k: usize,
-        commodity: &Commodity,
-        run: &mut FlowRun,
-        is_tallied: bool,
-    ) -> f32 {
+    fn route(&mut self, k: usize, run: &mut FlowRun, is_tallied: bool) -> f32 {
         let columns = self.index.pool.of(k);
         let places = run.places(&columns);
-        let Some(best) = self.price(commodity, columns.clone(), &run.premiums[places.clone()])
-        else {
+        let Some(best) = self.price(k, columns.clone(), &run.premiums[places.clone()]) else {
             return 0.0;
         };
         let shares = &mut run.shares[places.clone()];
@@ -73,19 +77,14 @@ impl Router<'_> {
 
     /// Fills `costs` at the prices ahead, and returns the place of the least, if any is open.
     #[inline(always)]
-    fn price(
-        &mut self,
-        commodity: &Commodity,
-        columns: Range<usize>,
-        premiums: &[f32],
-    ) -> Option<usize> {
+    fn price(&mut self, k: usize, columns: Range<usize>, premiums: &[f32]) -> Option<usize> {
         let (mut best, mut least) = (0, f32::INFINITY);
         self.costs.clear();
         for (at, (column, &premium)) in columns.zip(premiums).enumerate() {
             let slots = self.index.slots[column].iter();
             let mut cost = slots.fold(premium, |sum, &slot| sum + self.prices.ahead(slot as usize));
             if !self.rates.is_empty() {
-                cost += capacity_cost(self.index, column, commodity, self.rates);
+                cost += capacity_cost(self.network, self.index, k, column, self.rates);
             }
             (best, least) =
                 std::hint::select_unpredictable(cost < least, (at, cost), (best, least));

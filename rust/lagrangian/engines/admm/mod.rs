@@ -21,13 +21,17 @@ pub struct Admm {
 }
 
 impl Admm {
-    pub const SUPPORTS: Features = Features::ROUTING;
+    /// A bound without next stops holds with them.
+    pub const SUPPORTS: Features =
+        Features::ROUTING.union(Features::LOADS).union(Features::CARRIER);
 
     fn generate_columns(&mut self, problem: &Problem, state: &mut DualState, interrupt: Interrupt) {
         state.forget_faint_prices(problem);
-        let (rates, request) =
-            (&state.unit_prices(problem).rates, self.column_request(problem, state));
-        if let Some(found) = (Pricing { problem, state, rates }).price(request.wanted, interrupt) {
+        let (unit_prices, request) =
+            (&state.unit_prices(problem), self.column_request(problem, state));
+        if let Some(found) =
+            (Pricing { problem, state, unit_prices }).price(request.wanted, interrupt)
+        {
             self.add_columns(problem, state, &found.columns, interrupt);
         }
     }

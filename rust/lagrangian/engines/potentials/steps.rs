@@ -164,9 +164,9 @@ impl PotentialState {
         }
         solver.clear();
         for_each_positive(bids, |item| {
-            solver.bid(item, bids[item], stiffness(item), demands.exact[item])
+            solver.bid(item, bids[item], stiffness(item), demands.exact[item], 0.0)
         });
-        let terms = subproblem.terms(step);
+        let terms = subproblem.terms(step, &[]);
         solver.turn(&mut subproblem.loads, terms);
         subproblem.units_sum += subproblem.loads.units;
 
@@ -274,7 +274,7 @@ fn advance(
         let demands = own.demands.slice(own.items.range(arc_count + c));
         let mut row = rows.take(slots.len());
         row.write_bids(&own.excess[slots], step.size, &mut scratch.bids);
-        let (terms, solver) = (subproblem.terms(step.size), &mut scratch.solver);
+        let (terms, solver) = (subproblem.terms(step.size, &[]), &mut scratch.solver);
         if subproblem.invite(&scratch.bids, row.scale, demands, (terms, step.size), 0.0, solver) {
             solver.turn(&mut subproblem.loads, terms);
             solver.outcome().for_each(|(item, _, price)| scratch.bids[item] = price);

@@ -15,6 +15,7 @@ const NEWTON_STEPS: usize = 12;
 
 /// What every run reads.
 struct Shared<'a> {
+    problem: &'a Problem,
     index: &'a SparseIndex,
     sizes: &'a StepSizes,
     flows: &'a [f32],
@@ -24,27 +25,31 @@ struct Shared<'a> {
 struct ArcStep<'a> {
     prices: &'a [f32],
     steps: &'a [f32],
-    dual: f32,
-    dual_step: f32,
+    /// Per measure.
+    duals: &'a [f32],
+    dual_steps: &'a [f32],
     fixed_cost: f32,
-    /// The units that it has when fully open, before any that its capacity dual pays for.
+    /// The units that it has when fully open, before any that its capacity duals pay for.
     count: f32,
 }
 
 pub fn step(problem: &Problem, state: &mut DualState, sizes: &StepSizes) {
     let (runs, index, flows) = state.lend_blocks(problem);
-    let shared = Shared { index, sizes, flows };
+    let shared = Shared { problem, index, sizes, flows };
     runs.into_par_iter().for_each(|mut run| {
-        for (at, (a, subproblem)) in run.arcs.zip(run.subproblems).enumerate() {
-            let prices = run.arc_prices.take(index.block_slots(a).len());
-            move_arc(&shared, a, subproblem, prices, &mut run.capacity_duals.value[at]);
+        let duals = run.capacity_duals.value.chunks_mut(problem.network.measure_count());
+        for ((a, subproblem), duals) in run.arcs.zip(run.subproblems).zip(duals) {
+            move_arc(
+                &shared,
+                a,
+                subproblem,
+                run.arc_prices.take(index.block_slots(a).len()),
+                duals,
+            );
         }
         run.capacity_duals.average(PARAMS.warm_start.averaging);
     });
-    let rows = &mut state.unit_rows;
-    for (a, rate) in rows.rates.iter_mut().enumerate() {
-        *rate = rows.capacity_duals.value[a] / problem.network.arcs[a].capacity as f32;
-    }
+    state.unit_rows.set_rates(problem, |duals, row| duals.value[row]);
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1"))]
@@ -53,44 +58,68 @@ fn move_arc(
     a: usize,
     subproblem: &mut Subproblem,
     mut row: PriceRows,
-    dual: &mut f32,
+    duals: &mut [f32],
 ) {
-    let (slots, offer) = (shared.index.block_slots(a), subproblem.offer);
-    let (flows, steps) = (&shared.flows[slots.clone()], &shared.sizes.prices[slots.clone()]);
-    let routed = dot(flows, shared.index.demands(slots).rounded) / offer.capacity as f32;
+    let Shared { problem, index, sizes, flows } = *shared;
+    let (slots, offer) = (index.block_slots(a), subproblem.offer);
+    let (flows, steps) = (&flows[slots.clone()], &sizes.prices[slots]);
     for ((value, flow), step) in row.value.iter_mut().zip(flows).zip(steps) {
         *value += step * flow;
     }
+    let dual_steps = &sizes.capacity_duals[problem.capacity_rows(a)];
+    for (measure, (dual, step)) in duals.iter_mut().zip(dual_steps).enumerate() {
+        let capacity = problem.network.capacity_in(measure, a) as f32;
+        let routed = dot(flows, index.arc_demands(a, measure)) / capacity;
+        subproblem.routed =
+            if measure == 0 { routed.into() } else { subproblem.routed.max(routed.into()) };
+        *dual += step * routed;
+    }
     let (fewest, most) = (offer.min_units as f32, offer.max_units as f32);
-    let (dual_step, count) = (shared.sizes.capacity_duals[a], fewest.max(1.0));
-    let (raised, price) = (*dual + dual_step * routed, offer.price as f32);
-    let arc =
-        ArcStep { prices: row.value, steps, dual: raised, dual_step, fixed_cost: price, count };
+    let (count, price) = (fewest.max(1.0), offer.price as f32);
+    let arc = ArcStep { prices: row.value, steps, duals, dual_steps, fixed_cost: price, count };
     let open = arc.break_even(subproblem.open, fewest.min(1.0), most.min(1.0));
+    let wanted = arc.units_paid_for();
+    let units = wanted.min(most).max(open * count);
     for (value, step) in row.value.iter_mut().zip(steps) {
         *value = positive(*value - step * open);
     }
     row.average(PARAMS.warm_start.averaging);
-    // Empty units are bought for as long as the capacity dual pays for them.
-    let wanted = if dual_step > 0.0 { (raised - price) / dual_step } else { -1.0 };
-    let units = wanted.min(most).max(open * count);
-    *dual = if units == wanted { price } else { positive(raised - dual_step * units) };
-    (subproblem.open, subproblem.routed) = (open, routed.into());
-    subproblem.capacity_dual = (*dual).into();
+    match duals {
+        [dual] if units == wanted => *dual = price,
+        _ => duals
+            .iter_mut()
+            .zip(dual_steps)
+            .for_each(|(dual, step)| *dual = positive(*dual - step * units)),
+    }
+    (subproblem.open, subproblem.capacity_dual) = (open, duals.iter().sum::<f32>().into());
     subproblem.units_sum += f64::from(units);
 }
 
 impl ArcStep<'_> {
+    /// The count of empty units at which the capacity duals together have fallen to the fixed cost.
+    /// Their sum is the most over the subsets of the measures, so its root is the last of theirs.
+    #[inline(always)]
+    fn units_paid_for(&self) -> f32 {
+        let root = |subset: usize| {
+            let terms = self.duals.iter().zip(self.dual_steps).enumerate();
+            let terms = terms.filter(|term| subset >> term.0 & 1 == 1).map(|term| term.1);
+            let (dual, step) = terms.fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
+            if step > 0.0 { (dual - self.fixed_cost) / step } else { -1.0 }
+        };
+        (2..1 << self.duals.len()).map(root).fold(root(1), f32::max)
+    }
+
     /// The fraction, from `least` to `most`, at which the arc earns its cost.
     #[inline(always)]
     fn break_even(&self, guess: f32, least: f32, most: f32) -> f32 {
         let mut open = guess.clamp(least, most);
         for _ in 0..NEWTON_STEPS {
-            let room = positive(self.dual - self.dual_step * self.count * open);
-            let (own, fall) = self.earnings(open);
-            let earned = own + self.count * room;
-            let slope =
-                fall + if room > 0.0 { self.dual_step * self.count * self.count } else { 0.0 };
+            let (mut earned, mut slope) = self.earnings(open);
+            for (dual, step) in self.duals.iter().zip(self.dual_steps) {
+                let left = positive(dual - step * self.count * open);
+                earned += self.count * left;
+                slope += if left > 0.0 { step * self.count * self.count } else { 0.0 };
+            }
             let surplus = earned - self.fixed_cost * self.count;
             let next = match (slope > 0.0, surplus >= 0.0) {
                 (true, _) => open + surplus / slope,

@@ -27,7 +27,10 @@ pub struct WarmStart {
 }
 
 impl WarmStart {
-    pub const SUPPORTS: Features = Features::ROUTING;
+    /// The LP holds under variation too, for planned and hired units together. The fleets' prices
+    /// stay as they are.
+    pub const SUPPORTS: Features =
+        Features::ROUTING.union(Features::LOADS).union(Features::CARRIER);
 
     /// One that `is_brief` leaves most of the work to the engine that follows.
     pub fn new(bound: f64, is_brief: bool) -> Self {

@@ -16,12 +16,13 @@ pub fn step(problem: &Problem, state: &mut DualState, sizes: &[f32]) {
         // SAFETY: a run reaches only the slots of its own commodities.
         let (mut paid, mut moved) = (unsafe { paid.claim(number) }, Vec::new());
         for k in run.commodities.clone() {
-            let (columns, commodity) = (index.pool.of(k), &problem.network.commodities[k]);
+            let columns = index.pool.of(k);
             let places = run.places(&columns);
             let cost = |(column, premium): (usize, &f32)| {
                 let slots = index.slots[column].iter();
                 let own: f32 = slots.map(|&slot| prices.value[slot as usize]).sum();
-                premium + (own + capacity_cost(index, column, commodity, &unit_rows.rates))
+                premium
+                    + (own + capacity_cost(&problem.network, index, k, column, &unit_rows.rates))
             };
             moved.clear();
             moved.extend(columns.clone().zip(&run.premiums[places.clone()]).map(cost));

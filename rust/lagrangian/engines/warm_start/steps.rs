@@ -8,7 +8,7 @@ use crate::lagrangian::params::PARAMS;
 use crate::scatter::{Claim, Scatter};
 
 pub struct StepSizes {
-    /// Per commodity, per slot and per arc.
+    /// Per commodity, per slot and per capacity row.
     pub shares: Vec<f32>,
     pub prices: Vec<f32>,
     pub capacity_duals: Vec<f32>,
@@ -44,17 +44,19 @@ impl StepSizes {
                 run.clone().map(move |k| size(k, &mut slots))
             })
             .collect();
-        let dual = |a: usize| {
+        let count = problem.network.measure_count();
+        let dual = |row: usize| {
+            let (a, measure) = (row / count, row % count);
             let arc = &problem.network.arcs[a];
-            match index.compliance(a, arc.capacity, &prices) {
+            match index.compliance(&problem.network, a, measure, &prices) {
                 compliance if compliance > 0.0 => params.capacity_weight / compliance,
                 // With no freight, contracted units take the price to zero in one step.
                 _ if arc.min_units > 0 => arc.fixed_cost as f32,
                 _ => 0.0,
             }
         };
-        let arcs = (0..problem.arc_count()).into_par_iter().with_min_len(256);
-        Self { capacity_duals: arcs.map(dual).collect(), shares, prices }
+        let rows = (0..problem.arc_count() * count).into_par_iter().with_min_len(256);
+        Self { capacity_duals: rows.map(dual).collect(), shares, prices }
     }
 
     /// What the steps move.
