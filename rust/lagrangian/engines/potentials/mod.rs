@@ -27,8 +27,9 @@ pub struct Potentials {
 }
 
 impl Potentials {
+    /// It could take hubs, but columns give higher bounds there.
     pub const SUPPORTS: Features =
-        Features::ANY_ROUTE.union(Features::HUBS).union(Features::CONTRACTS);
+        Features::ANY_ROUTE.union(Features::CONTRACTS).union(Features::CARRIER);
 
     /// Whether it supports the network, and that is small enough.
     pub fn suits(network: &Network) -> bool {
