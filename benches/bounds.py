@@ -12,11 +12,9 @@ from mcnd import mip
 from mcnd.data.run_state import Run
 from mcnd.solving.native import Engine
 from memory import with_peak_memory
-from peers import SOLVERS, run_peers
 
 PUBLISHED_BOUNDS = ("linking", "c_strong", "sac_pack", "gen_sac_pack", "sac_pack_c_strong")
 SCALING_ITERATIONS = 1_000
-LARGE = ("fc5", "group2", "group3")
 
 
 def bound(harness: Harness, name: str, seconds: float, **settings: object) -> Record:
@@ -76,18 +74,6 @@ def tables(harness: Harness) -> Table:
         ]
         times = [f"{time_to_pass(record, reference):.2f} s", f"{record['seconds']:.1f} s"]
         yield [f"`{name}`", *values, *times]
-
-
-def solvers(harness: Harness) -> Table:
-    names = harness.chosen(LARGE)
-    records = run_peers(harness, names)
-    yield ["Instance", "Best solver's bound", "Passed after", "Ratio"]
-    for name in names:
-        best = max(SOLVERS, key=lambda solver: records[name, solver]["bound"])
-        peer = records[name, best]
-        own = time_to_pass(bound(harness, name, 30), peer["bound"])
-        ratio = f"{peer['seconds'] / own:.0f}"
-        yield [f"`{name}`", f"{peer['bound']:,.0f} ({SOLVERS[best]})", f"{own:.2f} s", ratio]
 
 
 def _timed_iterations(harness: Harness, name: str, threads: int) -> Record:
@@ -152,5 +138,5 @@ def handover(harness: Harness) -> Table:
 
 
 if __name__ == "__main__":
-    experiments = (canad, cut_loop, tables, solvers, threads, size, handover)
+    experiments = (canad, cut_loop, tables, threads, size, handover)
     main(__doc__, {experiment.__name__.replace("_", "-"): experiment for experiment in experiments})

@@ -6,6 +6,7 @@ import argparse
 import csv
 import json
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -93,7 +94,7 @@ def main(description: str | None, experiments: dict[str, Callable[[Harness], Tab
     parser.add_argument("--scale", type=float, default=1.0, help="a factor on every time limit")
     parser.add_argument("--seeds", type=int, default=3, help="of which the median run counts")
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--jobs", type=int, default=1, help="one-thread peer runs at a time")
+    parser.add_argument("--peer-python", default=sys.executable, help="that has the peers")
     parser.add_argument("--checker", type=Path, help="a script to run as: INSTANCE RESULT.json")
     parser.add_argument("--reuse", action="store_true", help="keep the runs in benches/results")
     options = parser.parse_args()

@@ -16,7 +16,6 @@ from pathlib import Path
 import mcnd
 from harness import TENFOLD, Harness, Record, Table, main, record_of, time_to_pass
 from memory import with_peak_memory
-from peers import run_peers
 
 CARRIER = {
     "ap25": (13_854, 12_770),
@@ -142,23 +141,5 @@ def timed(harness: Harness) -> Table:
         yield [f"`{name}`", *_figures(run), f"{run['seconds']:.1f} s"]
 
 
-def highs(harness: Harness) -> Table:
-    names = harness.chosen(["carrier/ap25", "carrier/us30", *TIMED])
-    records = run_peers(harness, names, ["highs"])
-    yield ["Instance", "HiGHS's plan", "Its bound", "Its gap", "mcnd's gap"]
-    for name in names:
-        peer, own = records[name, "highs"], solve(harness, name)
-        plan = "none" if peer["cost"] is None else f"{peer['cost']:,.0f}"
-        yield [
-            f"`{name}`",
-            plan,
-            f"{peer['bound']:,.0f}",
-            f"{peer['gap']:.2%}",
-            f"{own['gap']:.2%}",
-        ]
-
-
 if __name__ == "__main__":
-    main(
-        __doc__, {run.__name__: run for run in (carrier, limits, interrupts, growth, timed, highs)}
-    )
+    main(__doc__, {run.__name__: run for run in (carrier, limits, interrupts, growth, timed)})

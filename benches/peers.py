@@ -1,82 +1,132 @@
-"""Open MIP solvers on the plain BIN model: one thread and no starting plan.
+"""mcnd beside open MIP solvers, which each read the exported INT and BIN models (Linux).
 
-HiGHS and CBC run through mcnd's adapters, which hold them to the deadline. SCIP reads an exported
-model, and needs `pip install pyscipopt`.
+A peer gets the same time and threads as mcnd, and no starting plan. `peer_run.py` has the settings.
 """
 
 from __future__ import annotations
 
 import contextlib
+import json
+import os
+import signal
+import subprocess
 import tempfile
-from collections.abc import Iterable
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import mcnd
-from harness import REFERENCE_BOUNDS, Harness, Record, Table, main
-from mcnd import mip
-from mcnd.data.run_state import Run
+from harness import Harness, Record, Table, main, record_of
+from peer_run import UNSUPPORTED
 
-SOLVERS = {"highs": "HiGHS", "scip": "SCIP", "cbc": "CBC"}
+INSTANCES = ("fc3", "fc5", "group1", "carrier/ap25")
+TOO_LARGE = ("carrier/us60", "timed/us60")
+"""Their models are larger than `mcnd export` writes, so no peer runs."""
+
+SOLVERS = {"highs": "HiGHS", "scip": "SCIP", "cp-sat": "CP-SAT", "cbc": "CBC"}
+SEQUENTIAL = {"scip"}
+"""These use one thread, so their two models run side by side."""
+
+FORMULATIONS = ("int", "bin")
+SECONDS = 60
+PATIENCE = 1.5
+"""A peer that has given no answer after this many times its limit is stopped."""
 
 
-def run_peers(
-    harness: Harness, names: list[str], solvers: Iterable[str] = SOLVERS
-) -> dict[tuple[str, str], Record]:
-    """Each solver gets as long on each instance as mcnd does."""
-    runs = [(name, solver) for name in names for solver in solvers]
-    with ProcessPoolExecutor(harness.options.jobs) as pool:
-        return dict(zip(runs, pool.map(partial(_measure, harness), runs), strict=True))
+def _run(harness: Harness, solver: str, model: Path) -> Record:
+    seconds, options = harness.seconds(SECONDS), harness.options
+    script = Path(__file__).with_name("peer_run.py")
+    command = [options.peer_python, script, solver, model, str(seconds), str(options.threads)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as process:
+        try:
+            output, _ = process.communicate(timeout=PATIENCE * seconds)
+        except subprocess.TimeoutExpired:
+            os.killpg(process.pid, signal.SIGKILL)
+            return {"failure": "did not stop"}
+    if process.returncode:
+        return {"failure": "not run" if process.returncode == UNSUPPORTED else "crashed"}
+    return json.loads(output.splitlines()[-1])
 
 
-def _measure(harness: Harness, run: tuple[str, str]) -> Record:
-    name, solver = run
-    seconds = harness.seconds(60)
+def _export_and_run(harness: Harness, name: str, solver: str, forms: Sequence[str]) -> Record:
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(len(forms)) as pool:
+        models = [Path(folder, f"{form}.mps") for form in forms]
+        for form, model in zip(forms, models, strict=True):
+            try:
+                mcnd.export(harness.read(name), model, formulation=form)
+            except mcnd.SolverError:
+                return {form: {"failure": "not run"} for form in forms}
+        return dict(zip(forms, pool.map(partial(_run, harness, solver), models), strict=True))
+
+
+def peer(harness: Harness, name: str, solver: str) -> dict[str, Record]:
+    """A solver's record on each formulation."""
+    records: dict[str, Record] = {}
+    for forms in [FORMULATIONS] if solver in SEQUENTIAL else [[form] for form in FORMULATIONS]:
+        key = f"peer-{name}-{solver}-{'-'.join(forms)}-{harness.seconds(SECONDS):g}"
+        records |= harness.measure(key, partial(_export_and_run, harness, name, solver, forms))
+    return records
+
+
+def own(harness: Harness, name: str) -> Record:
+    seconds = harness.seconds(SECONDS)
 
     def work() -> Record:
-        solve = _scip if solver == "scip" else partial(_through_mcnd, solver)
-        bound, cost = solve(harness.read(name), seconds)
-        gap = 1.0 if cost is None else 1 - (bound or 0.0) / cost
-        return {"bound": bound or 0.0, "cost": cost, "gap": gap, "seconds": seconds}
+        instance = harness.read(name)
+        result = mcnd.solve(instance, time_limit=seconds, threads=harness.options.threads)
+        return record_of(instance, result)
 
-    return harness.measure(f"peer-{name}-{solver}-{seconds:g}", work)
-
-
-def _through_mcnd(
-    solver: str, instance: mcnd.Instance, seconds: float
-) -> tuple[float | None, float | None]:
-    run = Run(instance._data, instance._network, time_limit=seconds, gap=1e-6)
-    with contextlib.suppress(mcnd.SolverError):  # A model too large to build has no figures.
-        mip.solve_mip(run, method="bin", solver=solver)
-    return run.lower_bound, run.cost
+    return harness.measure(f"beside-peers-{name}-{seconds:g}", work)
 
 
-def _scip(instance: mcnd.Instance, seconds: float) -> tuple[float | None, float | None]:
-    import pyscipopt
+def _gap(record: Record) -> float | None:
+    with contextlib.suppress(KeyError, TypeError):
+        return 1 - record["bound"] / record["cost"]
+    return None
 
-    scip = pyscipopt.Model()
-    scip.hideOutput()
-    with tempfile.TemporaryDirectory() as folder:
-        mcnd.export(instance, Path(folder, "model.mps"))
-        scip.readProblem(str(Path(folder, "model.mps")))
-    scip.setParam("limits/time", seconds)
-    scip.optimize()
-    return scip.getDualbound(), scip.getPrimalbound() if scip.getNSols() else None
+
+def _rank(record: Record) -> tuple[bool, float, float]:
+    gap = _gap(record)
+    return "failure" in record, 2.0 if gap is None else gap, -(record.get("bound") or 0.0)
+
+
+def _cells(record: Record) -> list[str]:
+    if "failure" in record:
+        return [record["failure"], "", "", ""]
+    figures = [record["cost"], record["bound"]]
+    gap = _gap(record)
+    return [
+        *("none" if figure is None else f"{figure:,.0f}" for figure in figures),
+        "" if gap is None else f"{gap:.2%}",
+        f"{record['seconds']:.0f} s",
+    ]
 
 
 def peers(harness: Harness) -> Table:
-    names = harness.chosen(REFERENCE_BOUNDS)
-    records = run_peers(harness, names)
-    yield ["Instance", "Seconds", *(f"{title}: bound / plan" for title in SOLVERS.values())]
-    for name in names:
-        own = [records[name, solver] for solver in SOLVERS]
-        plans = ["none" if record["cost"] is None else f"{record['cost']:,.0f}" for record in own]
-        cells = [
-            f"{record['bound']:,.0f} / {plan}" for record, plan in zip(own, plans, strict=True)
-        ]
-        yield [f"`{name}`", f"{own[0]['seconds']:g}", *cells]
+    """Each solver on the formulation that gave it the smaller gap, or else the higher bound."""
+    yield ["Instance", "Solver", "Plan", "Bound", "Gap", "Ended after"]
+    for name in harness.chosen([*INSTANCES, *TOO_LARGE]):
+        yield [f"`{name}`", "mcnd", *_cells(own(harness, name))]
+        for solver, title in SOLVERS.items():
+            form, record = min(peer(harness, name, solver).items(), key=lambda run: _rank(run[1]))
+            yield ["", f"{title}, {form.upper()}", *_cells(record)]
+
+
+def best(harness: Harness) -> Table:
+    """The README's table: the best plan and the best bound of all the peers' runs."""
+    yield ["Instance", "mcnd's plan", "Bound", "Gap", "Peers' best plan", "Best bound", "Gap"]
+    for name in harness.chosen([*INSTANCES, *TOO_LARGE]):
+        runs = [run for solver in SOLVERS for run in peer(harness, name, solver).values()]
+        ended = [run for run in runs if "failure" not in run]
+        together = {
+            "cost": min((run["cost"] for run in ended if run["cost"] is not None), default=None),
+            "bound": max((run["bound"] for run in ended if run["bound"] is not None), default=None),
+            "seconds": 0,
+        }
+        theirs = _cells(together if ended else runs[0])
+        yield [f"`{name}`", *_cells(own(harness, name))[:3], *theirs[:3]]
 
 
 if __name__ == "__main__":
-    main(__doc__, {"peers": peers})
+    main(__doc__, {"peers": peers, "best": best})

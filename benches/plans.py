@@ -12,7 +12,6 @@ from pathlib import Path
 import mcnd
 from harness import REFERENCE_BOUNDS, RESULTS, Harness, Record, Table, main, record_of
 from memory import with_peak_memory
-from peers import SOLVERS, run_peers
 
 
 def _solve(harness: Harness, name: str, seed: int, seconds: float, *, paths: bool = True) -> Record:
@@ -78,16 +77,6 @@ def canad(harness: Harness) -> Table:
     yield ["Mean", "", "", "", f"{statistics.mean(gaps):.2%}", f"{statistics.mean(overs):+.3%}", ""]
 
 
-def solvers(harness: Harness) -> Table:
-    names = harness.chosen(REFERENCE_BOUNDS)
-    records = run_peers(harness, names)
-    yield ["Instance", "mcnd", *SOLVERS.values(), "Best solver's gap over mcnd's"]
-    for name in names:
-        own, gaps = median_run(harness, name), [records[name, solver]["gap"] for solver in SOLVERS]
-        ratio = "mcnd is optimal" if own["status"] == "optimal" else f"{min(gaps) / own['gap']:.1f}"
-        yield [f"`{name}`", *(f"{gap:.2%}" for gap in (own["gap"], *gaps)), ratio]
-
-
 def harder(harness: Harness) -> Table:
     yield ["Instance", "Plan", "Bound", "Gap", "First plan", "Ended after", "Peak memory"]
     cases = {"group2": ("`group2`, any route", 60, False), "tenfold": ("Tenfold", 300, True)}
@@ -122,4 +111,4 @@ def plot(harness: Harness) -> Table:
 
 
 if __name__ == "__main__":
-    main(__doc__, {run.__name__: run for run in (tables, canad, solvers, harder, plot)})
+    main(__doc__, {run.__name__: run for run in (tables, canad, harder, plot)})
