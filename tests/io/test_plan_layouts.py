@@ -41,6 +41,10 @@ def assert_as_planned(result):
         "Order,Lane|P1,Rye-Ely|P2,Rye-@|P2,@-Ely|P3,Rye-@",
         "Order,Origin,Destination,Hub 1,Hub 2|P1,Rye,Ely,-,|P2,Rye,Ely,@,|P3,Rye,@,direct,",
         "Order,Stop 1,Stop 2,Stop 3|P1,Rye,Ely,|P2,Rye,@,Ely|P3,Rye,@,",
+        "Order,Leg,From,To|P1,1,Rye,Ely|P2,1,Rye,@|,2,@,Ely|P3,1,Rye,@",
+        "Order,Route|P1,Rye>Ely|P2,via @|P3,Rye>@",
+        "Order,Origin,Destination,Stop|P1,Rye,Ely,Rye|P1,Rye,Ely,Ely|P2,Rye,Ely,Rye|P2,Rye,Ely,@"
+        "|P2,Rye,Ely,Ely|P3,Rye,@,Rye|P3,Rye,@,@",
         "Order,Via|P1,|P2,@|P3,none",
         "Order,Seq,Site|P1,1,Rye|P1,2,Ely|P2,3,Ely|P2,1,Rye|P2,2,@|P3,1,Rye|P3,2,@",
         "Pallets,Route|4,Rye>@|8,Rye>@>Ely|15,Rye>Ely",
@@ -65,6 +69,8 @@ def test_via_comes_between_and_a_misspelt_name_is_singled_out(tmp_path):
     result = evaluate(tmp_path, "id,route|P1,Rye - Elly|P2,Rye to Ely via @|P3,Rye - @")
     assert [route.nodes for route in result.plan.routes] == ROUTES[1:]
     assert result.violations[0].endswith("the unknown node 'Elly'; did you mean 'Ely'?")
+    result = evaluate(tmp_path, "id,From,Via 1,Via 2,To|P1,Rye,@,Atlantis,Ely")
+    assert "the unknown node 'Atlantis'" in result.violations[-1]
 
 
 @pytest.mark.parametrize(
@@ -87,6 +93,7 @@ def test_a_plans_own_numbers_yield_to_its_ends_and_volumes(plan, tmp_path):
         ("ID,Pallets,Route|1,7,Rye>@>Ely|2,16,Rye>Ely", UNNAMED, "row 2: nothing tells.*'Pallets'"),
         ("Route|Rye>@>Ely|Rye>Ely", ORDERS, "which shipment from 'Rye' to 'Ely'"),
         ("Order,From,To|P2,Rye,@|P2,Stoke,Ely", ORDERS, "row 2: the legs of 'P2' do not join"),
+        ("Order,Old,New|P1,Rye>Ely,Rye>@>Ely", ORDERS, "'Old' and 'New' could each be"),
         (ORDERS, ORDERS, "neither legs nor stops"),
         ("Beleg,Weg|P1,Rye>Ely", ORDERS, '--column "routes.COLUMN=HEADING"'),
     ],

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from itertools import chain, groupby, pairwise
+from itertools import chain, groupby, islice, pairwise
 from typing import NamedTuple
 
 from mcnd.data.labels import arc_label
@@ -17,7 +17,7 @@ from mcnd.io.plans.vocabulary import BY_STOPS, ROUTES
 from mcnd.io.problems import listed, quoted
 from mcnd.io.tables import numerals, units
 from mcnd.io.tables.flags import flag
-from mcnd.io.tables.header import named, option
+from mcnd.io.tables.header import ambiguity, named, option
 from mcnd.io.tables.schema import GIVEN, Heading, simplify
 from mcnd.io.tables.screening import says_none
 from mcnd.io.tables.table import Table
@@ -29,6 +29,7 @@ _SEQUENCE = re.compile(
     r"(?:leg|stop|step|hop|segment|seq|sequence|position|pos)(?:no|nr|num|number|seq|sequence|order)?"
 )
 _BETWEEN = {"via", "hub", "hubs", "transfer", "crossdock", "xdock", "intermediate", "through"}
+_NUMBERED = {"stop", "node", *_BETWEEN}
 
 
 class NoRoutesError(InputError):
@@ -46,9 +47,15 @@ def by_route(table: Table, names: Sequence[str], spelling: Spelling) -> list[Row
     """A row with an empty route states nothing, so its shipment is missing."""
     stops = [
         None if text.casefold() == DIRECT else spelling.stops(text) if text else ()
-        for text in table.cells("route")
+        for text in map(_completed, table.cells("route"), map(spelling.ends.get, names))
     ]
     return _joined(table, _rows(table, names, stops, spelling), strict=False)
+
+
+def _completed(text: str, ends: tuple[str, str] | None) -> str:
+    """`via H` leaves the ends unsaid."""
+    is_partial = ends and text[:4].casefold() == "via " and not text.startswith(ends[0])
+    return f"{ends[0]}>{text[4:]}>{ends[1]}" if ends and is_partial else text
 
 
 def by_stops(table: Table, names: Sequence[str], spelling: Spelling) -> list[Row]:
@@ -61,9 +68,14 @@ def by_stops(table: Table, names: Sequence[str], spelling: Spelling) -> list[Row
             f"{table.place}: the column 'route' is missing, and the rows are neither legs nor "
             f"stops. Name its heading with {option(ROUTES, 'route')}"
         )
+    _require_one_route(table, between, names, spelling)
+    lists_transfers = bool(between) and all(map(_is_between, between))
+    if is_repeated and between and not lists_transfers:
+        stated = zip(*(spelling.nodes.spelled(table.cells(e)) for e in ("from", "to")), strict=True)
+        if list(stated) == list(map(spelling.ends.get, names)):
+            ends = [None, None]  # They are the shipment's, repeated beside each of its stops.
     order = [own for own in (ends[0], *between, ends[1]) if own]
     table.note("layouts", f"the routes are read from {listed(map(named, order))}")
-    lists_transfers = bool(between) and all(map(_is_between, between))
     prices = spelling.instance._data.direct_cost.tolist()
     priced = {k for k, price in zip(spelling.ends, prices, strict=True) if math.isfinite(price)}
     stops: list[tuple[str, ...] | None] = []
@@ -77,9 +89,20 @@ def by_stops(table: Table, names: Sequence[str], spelling: Spelling) -> list[Row
     return _joined(table, _rows(table, names, stops, spelling), strict=True)
 
 
+def _require_one_route(
+    table: Table, columns: Sequence[Heading], names: Sequence[str], spelling: Spelling
+) -> None:
+    def is_whole(heading: Heading) -> bool:
+        rows = islice(zip(names, map(spelling.stops, table.under(heading)), strict=True), SAMPLE)
+        return all((stops[0], stops[-1]) == spelling.ends.get(name) for name, stops in rows)
+
+    if len(whole := list(filter(is_whole, columns))) > 1:
+        raise InputError(f"{table.place}: {ambiguity(ROUTES, 'route', whole)}")
+
+
 def holds_nodes(cells: Sequence[str], spelling: Spelling, share: float) -> bool:
     """Whether more than this share of the different cells name known nodes."""
-    sample = [cell for cell in dict.fromkeys(cells) if _is_stop(cell, spelling)][:SAMPLE]
+    sample = [*islice((cell for cell in dict.fromkeys(cells) if _is_stop(cell, spelling)), SAMPLE)]
     known = sum(not spelling.nodes.names.isdisjoint(spelling.stops(cell)) for cell in sample)
     return known > share * len(sample)
 
@@ -104,11 +127,13 @@ def _columns_between(table: Table, spelling: Spelling) -> list[Heading]:
     for heading in table.unread:
         cells = table.under(heading)
         words = units.words(heading.text)
-        is_numbered = len(words) == 2 and words[0] in ("stop", "node") and words[1].isdigit()
+        is_numbered = len(words) == 2 and words[0] in _NUMBERED and words[1].isdigit()
         says_so = _is_between(heading) or is_numbered
         if heading.text in other_ends and not says_so:
             continue
-        if not any(_is_stop(cell, spelling) for cell in cells):
+        if is_numbered:  # Even if all its names are misspelt.
+            found.append(heading)
+        elif not any(_is_stop(cell, spelling) for cell in cells):
             found += [heading] * says_so
         elif holds_nodes(cells, spelling, 0 if says_so else 0.5) and (
             says_so or not all(numerals.values(cell) for cell in set(cells) if cell)
@@ -127,6 +152,8 @@ def _rows(
         name, nodes, arc_text, direct = own
         if nodes is None or (direct and not nodes):
             rows.append(Row(index, Route(name, (), True, (), None)))
+        elif nodes and not (direct or arc_text):
+            rows.append(Row(index, Route(name, nodes, False, (), None)))
         elif nodes:
             arc_ids = spelling.arc_ids(arc_text)
             if direct and (len(nodes) > 2 or arc_ids):

@@ -44,8 +44,12 @@ def stated_ids(table: Table, spelling: Spelling) -> list[str]:
             table.choose("commodity", best)
             table.note("ids", f"the shipments' ids are read from {named(best)}")
             names = known.spelled(table.cells("commodity"))
+    tails, heads = table.cells("from"), table.cells("to")
     for index in (i for i, name in enumerate(names) if not name and "commodity" in table.columns):
-        table.error(index, "the commodity is missing")
+        if index and tails[index] and tails[index] == heads[index - 1]:
+            names[index] = names[index - 1]  # A further leg, under the id of the first.
+        else:
+            table.error(index, "the commodity is missing")
     return names
 
 

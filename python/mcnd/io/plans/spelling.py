@@ -15,7 +15,7 @@ from mcnd.io.plan_tables import ARC_SEPARATOR
 from mcnd.io.tables.cells import as_shown
 
 _WORD = re.compile(r"[^\W_]+")
-_LINKS = ("to", "via", "then", "and", "nach", "über")
+_LINKS = ("to", "via", "then", "and", "thru", "through", "nach", "über", "naar", "vers", "à")
 _VIA = re.compile(r"\b(?:via|über)\b", re.IGNORECASE)
 _SEPARATORS = (r"\s[-\u2013\u2014]+\s", r"\sto\s", ",", ";", r"\|", "/", r"\n", r"[-\u2013\u2014]")
 
@@ -33,6 +33,8 @@ class Known:
 
     def spelled(self, cells: Sequence[str]) -> list[str]:
         """Unknown names are kept."""
+        if set(map(type, cells)) == {str} and self.names.issuperset(cells):
+            return list(cells)
         return [str(cell and (self.find(cell) or as_shown(cell))) for cell in cells]
 
 
@@ -55,6 +57,8 @@ class Spelling:
     def stops(self, cell: str) -> tuple[str, ...]:
         """The nodes in a cell. If some are unknown, it is cut so as to show which."""
         text = as_shown(cell)
+        if self.nodes.names.issuperset(pieces := text.split(">")):
+            return tuple(pieces)
         pieces = split_names(text, self.nodes.names)
         if self.nodes.names.issuperset(pieces):
             return tuple(pieces)
@@ -88,6 +92,7 @@ class Spelling:
         words = _words(text)
         if len(words) > MAX_LEGS:
             return None
+        links = [word for word in _LINKS if (word,) not in self._by_words]
         # Per number of words read, and by the last node: the missing lanes, and the nodes.
         best: list[dict[str, tuple[int, tuple[str, ...]]]] = [{} for _ in range(len(words) + 1)]
         best[0][""] = 0, ()
@@ -99,7 +104,7 @@ class Spelling:
 
         for start, word in enumerate(words):
             for last, (missing, nodes) in best[start].items():
-                if nodes and word in _LINKS and start + 1 < len(words):
+                if nodes and word in links and start + 1 < len(words):
                     offer(start + 1, missing, nodes)
                 for end in range(start + 1, min(start + MAX_NAME_PIECES, len(words)) + 1):
                     alike = self._by_words.get(words[start:end], ())

@@ -14,7 +14,7 @@ import numpy as np
 
 from mcnd.io.sources.number_formats import NumberFormat
 from mcnd.io.sources.package import Package, Worksheet
-from mcnd.io.tables.cells import Formatted, Plain, Uncalculated, cell_text
+from mcnd.io.tables.cells import Formatted, Plain, Uncalculated, cell_text, tidy
 
 MAX_DURATION = 10_000
 """In days. A larger number is a moment in time, though its format shows only the clock."""
@@ -107,6 +107,8 @@ def _fill_merged(rows: list[tuple[int, list[str]]], ranges: Iterable[str]) -> No
 
 
 def _text(package: Package, kind: str, style: int, value: str, formula: str) -> str:
+    if kind == "s" and value:
+        return _string(package.strings[int(value)])
     if not value:
         # A formula that gave an empty text has the kind "str".
         return Uncalculated(formula) if formula and not kind else ""
@@ -118,8 +120,11 @@ def _text(package: Package, kind: str, style: int, value: str, formula: str) -> 
         from openpyxl.utils.datetime import from_ISO8601
 
         return _moment(from_ISO8601(value))
-    text = package.strings[int(value)] if kind == "s" else value
-    return cell_text(_unescaped(text) if "_x" in text else text)
+    return _string(value)
+
+
+def _string(text: str) -> str:
+    return tidy(_unescaped(text) if "_x" in text else text).strip()
 
 
 def _number(value: str, number_format: NumberFormat, epoch: datetime.datetime) -> str:
