@@ -26,9 +26,9 @@ def amount(value: float) -> str:
 
 
 def amounts(values: Sequence[float]) -> list[str]:
-    """Volumes that stand together, with the same decimals: up to 3, or more for small ones."""
+    """Volumes that stand together, with the same decimals: up to five digits of the least."""
     least = min(filter(None, map(abs, values)), default=1)
-    most = max(3, 2 - math.floor(math.log10(least)))
+    most = max(0, 4 - math.floor(math.log10(least)))
     decimals = max((len(f"{v:.{most}f}".rstrip("0").partition(".")[2]) for v in values), default=0)
     return [f"{value:,.{decimals}f}" for value in values]
 
