@@ -1,7 +1,8 @@
 //! Rows from the blocks of the Lagrangian decomposition.
 
 use super::inequality::{Family, Inequality};
-use super::layout::{Layout, LayoutError};
+use super::error::LayoutError;
+use super::layout::Layout;
 
 /// Smaller weights, as a share of the row's largest, only trouble a solver. Leaving them out
 /// weakens the row.

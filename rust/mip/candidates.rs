@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::frequencies::{Frequency, frequencies, least_count};
-use super::layout::LayoutError;
+use super::error::LayoutError;
 use super::restrictions::Restrictions;
 use crate::network::{Direction, Network, ShortestPaths};
 

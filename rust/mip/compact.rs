@@ -10,50 +10,9 @@ use super::layout::Layout;
 use super::matrix::{Columns, Incidence, Rows};
 use super::point::Point;
 use super::pricing::{Cheapest, cheapest_routes};
-use super::timing;
+use super::column::Column;
+use super::headways;
 use crate::network::{Lists, Plan, Route};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Column {
-    Direct {
-        commodity: u32,
-    },
-    /// Binary: the arc has exactly this many units.
-    Level {
-        arc: u32,
-        units: i64,
-    },
-    Units {
-        arc: u32,
-    },
-    /// Units past the top level, for shorter waits. It follows that level's column.
-    Extra {
-        arc: u32,
-    },
-    Path {
-        commodity: u32,
-        /// Among the commodity's paths. A path has a column for each frequency.
-        path: u32,
-    },
-    Flow {
-        commodity: u32,
-        arc: u32,
-    },
-    /// One over the arc's units.
-    Headway {
-        arc: u32,
-    },
-    /// The weight of one count in that.
-    Mix {
-        arc: u32,
-        units: i64,
-    },
-    /// The arc's headway if the commodity takes it.
-    Delay {
-        commodity: u32,
-        arc: u32,
-    },
-}
 
 pub struct Compact {
     layout: Arc<Layout>,
@@ -116,8 +75,8 @@ impl Compact {
             }
             first_route.push(count);
         }
-        for kind in timing::columns(&layout) {
-            push(kind, 0.0, (0.0, timing::IDLE), &[]);
+        for kind in headways::columns(&layout) {
+            push(kind, 0.0, (0.0, headways::IDLE), &[]);
         }
         let integer_count = count as usize;
         let incidence = Incidence::new(layout.term_count(), terms.iter());
@@ -252,7 +211,7 @@ impl Compact {
                 terms.into_iter().for_each(|term| values[column_of(term)] = 1.0);
             }
         }
-        let continuous = timing::values(layout, &counts, |slot| values[column_of(slot)] > 0.0);
+        let continuous = headways::values(layout, &counts, |slot| values[column_of(slot)] > 0.0);
         values.extend(continuous);
         Some(values)
     }

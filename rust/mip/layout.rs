@@ -2,12 +2,14 @@
 //!
 //! In order: one direct share per commodity, the unit columns of each arc, and one *slot* per arc
 //! and commodity that may use it. A slot's value is the commodity's flow on the arc (`z`). Last
-//! come the *rungs*: the share of a commodity whose listed paths rely on one count of an arc's units.
+//! come the *frequency terms*: the share of a commodity whose listed paths rely on one count of an
+//! arc's units.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::candidates::{Candidates, Sieve};
+use super::error::{LayoutError, MAX_SLOTS};
 use super::frequencies::MAX_COUNT;
 use super::restrictions::Restrictions;
 use crate::network::{Lists, Network};
@@ -21,21 +23,8 @@ const EXACT_COUNTS: (i64, i64) = (64, 4_096);
 /// Loads alone raise that count no further. With any route, all freight could come to each arc.
 const EXACT_LOADS: i64 = 256;
 
-/// No LP or MIP solver copes with more slots than this.
-const MAX_SLOTS: usize = 50_000_000;
-
 /// Solvers misjudge rows whose volumes are much larger than this.
 const MAX_COEFFICIENT: f64 = 1_048_576.0;
-
-#[derive(Debug, PartialEq, thiserror::Error)]
-pub enum LayoutError {
-    #[error("the model would have {0} flow variables; the limit is {MAX_SLOTS}")]
-    TooLarge(usize),
-    #[error("the strengthening does not fit the instance")]
-    Mismatch,
-    #[error("a model needs the routes within limits as a list")]
-    Limits,
-}
 
 /// An arc's unit count: a choice among binary levels (`y`), or one integer column (`τ`).
 ///
@@ -77,7 +66,7 @@ impl Units {
     }
 }
 
-/// A route of one commodity, as the terms of its slots and then of its rungs.
+/// A route of one commodity, as the terms of its slots and then its frequency terms.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SlotPath {
     pub commodity: u32,
@@ -92,7 +81,7 @@ pub struct Choice {
     /// Its position in the network's paths.
     pub path: u32,
     pub route: SlotPath,
-    /// Whether its rungs alone do not put it on time.
+    /// Whether its frequency terms alone do not put it on time.
     pub is_open: bool,
 }
 
@@ -119,7 +108,7 @@ pub struct Layout {
     usable: Lists<(u32, u32)>,
     slot_arc: Vec<u32>,
     first_slot: u32,
-    rung_count: usize,
+    frequency_terms: usize,
 }
 
 impl Layout {
@@ -189,20 +178,20 @@ impl Layout {
             usable,
             slot_arc,
             first_slot: next,
-            rung_count: 0,
+            frequency_terms: 0,
         };
         candidates.iter().enumerate().for_each(|(k, own)| layout.add_commodity(k, own));
         Ok(layout)
     }
 
     fn add_commodity(&mut self, k: usize, own: &Candidates) {
-        let (network, first_rung) = (self.network.clone(), self.term_count() as u32);
+        let (network, first_term) = (self.network.clone(), self.term_count() as u32);
         let need = |arc, count, term| Need { commodity: k as u32, arc, count, term };
         let slot = |arc: u32| self.slot(k, arc).expect("a candidate has a slot");
         let is_listed = self.is_listed(k);
-        let rungs = own.counts.iter().zip(first_rung..);
-        let mut needs: Vec<Need> = rungs
-            .map(|(&(a, count), rung)| need(a, count, if is_listed { rung } else { slot(a) }))
+        let counts = own.counts.iter().zip(first_term..);
+        let mut needs: Vec<Need> = counts
+            .map(|(&(a, count), term)| need(a, count, if is_listed { term } else { slot(a) }))
             .collect();
         // A hub is rarely full, so its capacity row alone would let a sliver of it be opened.
         let opens = |&&a: &&u32| network.is_hub(a as usize) && network.commodities[k].demand > 0;
@@ -212,14 +201,14 @@ impl Layout {
             let arcs = &network.paths.arcs[*path as usize];
             let mut route = self.path(k, arcs).expect("its arcs have slots");
             route.cost += network.paths.cost[*path as usize];
-            let rung =
-                |count| first_rung + own.counts.partition_point(|other| other < count) as u32;
-            route.terms.extend(frequency.counts.iter().map(rung));
+            let term =
+                |count| first_term + own.counts.partition_point(|other| other < count) as u32;
+            route.terms.extend(frequency.counts.iter().map(term));
             choices.push(Choice { path: *path, route, is_open: frequency.is_open });
         }
         self.choices.push(choices);
         self.needs.extend(needs);
-        self.rung_count += if is_listed { own.counts.len() } else { 0 };
+        self.frequency_terms += if is_listed { own.counts.len() } else { 0 };
     }
 
     /// Whether the commodity chooses among paths. Otherwise it flows over its slots.
@@ -237,7 +226,7 @@ impl Layout {
     }
 
     pub fn term_count(&self) -> usize {
-        self.first_slot() + self.slot_arc.len() + self.rung_count
+        self.first_slot() + self.slot_arc.len() + self.frequency_terms
     }
 
     pub fn demand(&self, commodity: u32) -> i64 {
@@ -264,7 +253,7 @@ impl Layout {
         usable.binary_search_by_key(&arc, |&(a, _)| a).ok().map(|at| usable[at].1)
     }
 
-    /// The arc of a slot; `None` for a rung.
+    /// The arc of a slot; `None` for a frequency term.
     pub fn arc_of(&self, term: u32) -> Option<u32> {
         self.slot_arc.get((term - self.first_slot) as usize).copied()
     }

@@ -6,8 +6,11 @@
 mod block_row;
 mod candidates;
 mod capacity;
+mod column;
 mod compact;
+mod error;
 mod frequencies;
+mod headways;
 mod inequality;
 mod layout;
 mod matrix;
@@ -20,9 +23,11 @@ mod timing;
 
 pub use block_row::BlockRow;
 pub use capacity::{base_rows, cover_rows, is_fine};
-pub use compact::{Column, Compact};
+pub use column::Column;
+pub use compact::Compact;
+pub use error::LayoutError;
 pub use inequality::{Family, Inequality, MIN_VIOLATION, most_effective};
-pub use layout::{Layout, LayoutError, SlotPath, Units, volume_scale};
+pub use layout::{Layout, SlotPath, Units, volume_scale};
 pub use matrix::{Columns, Incidence, Rows};
 pub use needs::need_rows;
 pub use point::{ArcPoint, Point, ZERO};

@@ -6,7 +6,8 @@
 
 use rayon::prelude::*;
 
-use super::compact::{Column, Compact};
+use super::column::Column;
+use super::compact::Compact;
 use super::inequality::Inequality;
 use super::layout::{Layout, SlotPath};
 use super::pricing::{Cheapest, cheapest_routes, set_lengths};

@@ -17,7 +17,7 @@ pub struct Cheapest {
 pub fn cheapest_routes(layout: &Layout, price: impl Fn(u32, u32) -> f64 + Sync) -> Vec<Cheapest> {
     let network = &*layout.network;
     let cheapest = |(finder, lengths): &mut (Finder, Vec<f64>), k: usize| {
-        // Choices are the model's columns: unlike the network's paths, they are sifted and have rungs.
+        // Unlike the network's paths, choices are sifted and have frequency terms.
         if layout.is_listed(k) {
             let total = |path: &SlotPath| {
                 path.cost + path.terms.iter().map(|&t| price(k as u32, t)).sum::<f64>()

@@ -1,0 +1,14 @@
+//! Why a model cannot be built.
+
+/// No LP or MIP solver copes with more slots than this.
+pub const MAX_SLOTS: usize = 50_000_000;
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum LayoutError {
+    #[error("the model would have {0} flow variables; the limit is {MAX_SLOTS}")]
+    TooLarge(usize),
+    #[error("the strengthening does not fit the instance")]
+    Mismatch,
+    #[error("a model needs the routes within limits as a list")]
+    Limits,
+}
