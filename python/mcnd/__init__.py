@@ -14,6 +14,7 @@ from mcnd.data.result import Result
 from mcnd.data.run_state import Progress
 from mcnd.errors import InputError, McndError, SolverError
 from mcnd.io.read import inspect, read
+from mcnd.mip.knapsacks import Cut, CutGenerator, separate
 from mcnd.networks.generator import generate
 from mcnd.networks.routing import enumerate_paths, limit_routes
 from mcnd.report.maps import plot_network
@@ -22,16 +23,20 @@ from mcnd.report.plots import plot_costs, plot_progress
 from mcnd.report.workbook import write_workbook
 from mcnd.solving.batch import solve_many
 from mcnd.solving.entry import bound, export, solve
+from mcnd.solving.model import Model
 
 _wiring.connect()
 _moved.register()
 
 __all__ = [
     "Comparison",
+    "Cut",
+    "CutGenerator",
     "InputError",
     "Inspection",
     "Instance",
     "McndError",
+    "Model",
     "Plan",
     "Progress",
     "Result",
@@ -51,6 +56,7 @@ __all__ = [
     "plot_network",
     "plot_progress",
     "read",
+    "separate",
     "solve",
     "solve_many",
     "write_report",

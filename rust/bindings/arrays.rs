@@ -62,6 +62,17 @@ pub fn read_plan(network: &Network, plan: &Bound<'_, PyAny>) -> PyResult<Plan> {
     Ok(network.top_up(Plan { routes, units }))
 }
 
+/// The same, but a fleet keeps the units given if they can run, even where others would cost less.
+pub fn read_stated_plan(network: &Network, plan: &Bound<'_, PyAny>) -> PyResult<Plan> {
+    let topped_up = read_plan(network, plan)?;
+    if network.fleets.is_none() || plan.getattr("units")?.is_none() {
+        return Ok(topped_up);
+    }
+    let mut stated = topped_up.clone();
+    stated.units[..network.lane_count].copy_from_slice(&field(plan, "units")?);
+    Ok(if network.cost(&stated).is_finite() { stated } else { topped_up })
+}
+
 /// Values per arc, cut down to the user's lanes.
 pub fn lane_array<'py>(py: Python<'py>, network: &Network, values: &[i64]) -> Array<'py, i64> {
     PyArray1::from_slice(py, &values[..network.lane_count])

@@ -10,8 +10,10 @@ use super::matrix::{
     ColumnArrays, Floats, LabelledRows, RowArrays, column_arrays, row_arrays, sized,
 };
 use super::mip::Formulation;
-use crate::cuts::{CutPool, Master, MetricDual, Metrics, Selection, most_violated, separate};
-use crate::mip::{ArcPoint, Family, is_fine, need_rows};
+use crate::cuts::{
+    CutPool, Keep, Master, MetricDual, Metrics, Selection, most_violated, separate, violated_rows,
+};
+use crate::mip::{ArcPoint, Family, Knapsack, Point, Rows, Units, is_fine, need_rows};
 use crate::network::{Direction, MAX_VOLUME};
 
 type UpdateArrays<'py> =
@@ -22,6 +24,16 @@ type ArcArrays = (i64, Vec<i64>, Vec<f64>, Vec<(i64, f64)>);
 fn selection(names: &[String]) -> PyResult<Selection> {
     Selection::parse(names.iter().map(String::as_str))
         .map_err(|name| invalid(format!("no cut family {name}")))
+}
+
+fn selection_for(model: &Formulation, names: &[String]) -> PyResult<Selection> {
+    let selection = selection(names)?;
+    match selection.unfit_for(model.layout.network.features()) {
+        Some(family) => {
+            Err(invalid(format!("{} rows do not hold under these rules", family.name())))
+        }
+        None => Ok(selection),
+    }
 }
 
 #[pyclass(module = "mcnd._core.cuts")]
@@ -80,7 +92,8 @@ impl CutLp {
     }
 
     fn separate(&mut self, py: Python<'_>, families: Vec<String>) -> PyResult<usize> {
-        let (model, selection) = (self.formulation.get(), selection(&families)?);
+        let (model, selection) =
+            (self.formulation.get(), selection_for(self.formulation.get(), &families)?);
         let (point, pool) = (&self.master.point, &mut self.pool);
         let rows =
             model.run(py, || separate(&model.layout, point, &selection, &self.metrics, pool));
@@ -95,7 +108,8 @@ impl CutLp {
         values: PyReadonlyArray1<f64>,
         families: Vec<String>,
     ) -> PyResult<LabelledRows<'py>> {
-        let (model, selection) = (self.formulation.get(), selection(&families)?);
+        let (model, selection) =
+            (self.formulation.get(), selection_for(self.formulation.get(), &families)?);
         let (compact, pool) = (model.compact(py), &mut self.pool);
         let point = compact.point(&sized(&values, compact.kinds.len())?);
         let rows =
@@ -123,6 +137,11 @@ impl CutLp {
     fn uncovered_arcs(&mut self, py: Python<'_>) -> Vec<usize> {
         let model = self.formulation.get();
         model.run(py, || self.metrics.cover(&model.layout, &self.master.point))
+    }
+
+    fn add_node_metrics(&mut self, py: Python<'_>) {
+        let model = self.formulation.get();
+        model.run(py, || self.metrics.add_node_cuts(&model.layout));
     }
 
     fn metric_dual<'py>(
@@ -166,8 +185,53 @@ impl CutLp {
 
     fn arc_points(&self) -> Vec<ArcArrays> {
         let layout = &self.formulation.get().layout;
-        let points = (0..layout.units.len()).filter_map(|a| self.master.point.on_arc(layout, a));
+        let knapsacks = (0..layout.units.len()).flat_map(|a| layout.knapsacks(a));
+        let points = knapsacks.filter_map(|knapsack| self.master.point.on_knapsack(&knapsack));
         points.map(|point| (point.capacity, point.demands, point.flows, point.levels)).collect()
+    }
+}
+
+/// Capacity rows of a model that is not ours. Each has its own terms: its units, then its items.
+#[pyclass(module = "mcnd._core.cuts", frozen)]
+struct Knapsacks {
+    knapsacks: Vec<Knapsack>,
+    term_count: usize,
+    selection: Selection,
+}
+
+#[pymethods]
+impl Knapsacks {
+    #[new]
+    fn new(rows: Vec<(Vec<i64>, i64, Option<u32>)>, families: Vec<String>) -> PyResult<Self> {
+        let (mut knapsacks, mut next) = (Vec::new(), 0);
+        for (demands, capacity, levels) in rows {
+            let add = |sum: i64, &demand: &i64| sum.checked_add(demand).filter(|_| demand >= 0);
+            let volume = (demands.iter().try_fold(0, add))
+                .filter(|&volume| capacity > 0 && volume.max(capacity) <= MAX_VOLUME)
+                .ok_or_else(|| invalid("a demand or capacity is out of range"))?;
+            let max = levels.map_or(volume / capacity + 1, i64::from);
+            let first_item = next + levels.unwrap_or(1);
+            let units = Units::up_to(max, next..first_item, levels.is_some());
+            next = first_item + demands.len() as u32;
+            let items = (first_item..).zip(demands);
+            knapsacks.push(Knapsack::new(knapsacks.len(), capacity, units, items));
+        }
+        Ok(Self { knapsacks, term_count: next as usize, selection: selection(&families)? })
+    }
+
+    fn separate<'py>(
+        &self,
+        py: Python<'py>,
+        values: PyReadonlyArray1<f64>,
+        every: bool,
+    ) -> PyResult<LabelledRows<'py>> {
+        let point = Point { values: sized(&values, self.term_count)? };
+        let keep = if every { Keep::All } else { Keep::Best };
+        let violated = |knapsack| violated_rows(knapsack, &point, &self.selection, keep);
+        let found: Vec<_> = py.detach(|| self.knapsacks.iter().flat_map(violated).collect());
+        let mut rows = Rows::default();
+        found.iter().for_each(|row| rows.push(f64::NEG_INFINITY, row.limit, row.terms.clone()));
+        Ok((row_arrays(py, rows)?, found.iter().map(|row| (row.family.name(), row.arc)).collect()))
     }
 }
 
@@ -190,5 +254,6 @@ fn separate_arc(py: Python<'_>, point: ArcArrays, cap: u32) -> PyResult<(Vec<(us
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<CutLp>()?;
+    module.add_class::<Knapsacks>()?;
     module.add_function(wrap_pyfunction!(separate_arc, module)?)
 }

@@ -5,14 +5,16 @@ use std::sync::{Arc, OnceLock};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use super::arrays::{PlanArrays, field, index_field, invalid, plan_arrays, read_plan};
+use super::arrays::{
+    Array, PlanArrays, field, index_array, index_field, invalid, plan_arrays, read_stated_plan,
+};
 use super::matrix::{
     ColumnArrays, Floats, LabelledRows, RowArrays, column_arrays, row_arrays, sized,
 };
 use super::network::PyNetwork;
 use crate::mip::{
-    BlockRow, Column, Compact, Inequality, Layout, LayoutError, Restrictions, TimeLabel, TimeRows,
-    base_rows, cover_rows, need_rows, shared_cost,
+    BlockRow, Column, Compact, Inequality, Layout, LayoutError, Restrictions, RowLabel, base_rows,
+    carrier_rows, cover_rows, need_rows, shared_cost, time_rows,
 };
 use crate::threads::with_threads;
 
@@ -23,6 +25,7 @@ fn read_strengthening(source: &Bound<'_, PyAny>) -> PyResult<(Restrictions, Vec<
         max_units: field(source, "max_units")?,
         dropped_paths: index_field(source, "dropped_paths")?,
         dropped_flows: commodities.zip(index_field(source, "dropped_flow_arcs")?).collect(),
+        is_open: false,
     };
     let block = |row: PyResult<Bound<'_, PyAny>>| {
         let row = row?;
@@ -76,10 +79,12 @@ impl Formulation {
         binary: bool,
         fitting: bool,
         strengthening: Option<&Bound<'_, PyAny>>,
+        is_open: bool,
         threads: usize,
     ) -> PyResult<Self> {
         let (restrictions, blocks) =
             strengthening.map(read_strengthening).transpose()?.unwrap_or_default();
+        let restrictions = Restrictions { is_open, ..restrictions };
         let shared = network.get().0.clone();
         let build = || {
             let layout = Layout::new(shared, binary, fitting, &restrictions)?;
@@ -122,6 +127,9 @@ impl Formulation {
             Column::Path { commodity, path } => ("path", commodity, path.into()),
             Column::Flow { commodity, arc } => ("flow", commodity, arc.into()),
             Column::Extra { arc } => ("extra", arc, 0),
+            Column::Spare { arc } => ("spare", arc, 0),
+            Column::Empty { arc } => ("empty", arc, 0),
+            Column::NextStop { commodity, arc } => ("next", commodity, arc.into()),
             Column::Headway { arc } => ("headway", arc, 0),
             Column::Mix { arc, units } => ("mix", arc, units),
             Column::Delay { commodity, arc } => ("delay", commodity, arc.into()),
@@ -160,14 +168,24 @@ impl Formulation {
         self.labelled(py, py.detach(|| need_rows(&self.layout)).iter().collect())
     }
 
-    fn time_rows<'py>(&self, py: Python<'py>) -> PyResult<(RowArrays<'py>, Vec<TimeLabel>)> {
+    fn rule_rows<'py>(&self, py: Python<'py>) -> PyResult<(RowArrays<'py>, Vec<RowLabel>)> {
         let compact = self.compact(py);
-        let TimeRows { rows, labels } = py.detach(|| TimeRows::new(compact));
-        Ok((row_arrays(py, rows)?, labels))
+        let (mut all, carrier) = py.detach(|| (time_rows(compact), carrier_rows(compact)));
+        all.append(carrier);
+        Ok((row_arrays(py, all.rows)?, all.labels))
     }
 
     fn block_rows<'py>(&self, py: Python<'py>) -> PyResult<LabelledRows<'py>> {
         self.labelled(py, self.blocks.iter().collect())
+    }
+
+    fn unit_columns(&self, py: Python<'_>, arc: u32) -> Vec<(u32, i64)> {
+        self.compact(py).unit_columns(arc).collect()
+    }
+
+    fn legs<'py>(&self, py: Python<'py>) -> (Array<'py, i64>, Array<'py, i64>) {
+        let (columns, arcs): (Vec<_>, Vec<_>) = self.compact(py).legs().unzip();
+        (index_array(py, &columns), index_array(py, &arcs))
     }
 
     fn routes<'py>(
@@ -183,12 +201,13 @@ impl Formulation {
     }
 
     fn values<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<Option<Floats<'py>>> {
-        let (py, plan) = (routes.py(), read_plan(&self.layout.network, routes)?);
+        let (py, plan) = (routes.py(), read_stated_plan(&self.layout.network, routes)?);
         let compact = self.compact(py);
         Ok(py.detach(|| compact.values(&plan)).map(|values| values.into_pyarray(py)))
     }
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("SUPPORTS", Layout::SUPPORTS.names())?;
     module.add_class::<Formulation>()
 }

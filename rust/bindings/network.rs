@@ -3,7 +3,9 @@
 use numpy::{Element, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use super::arrays::{Array, field, index_field, invalid, lane_array, lists_field, read_plan};
+use super::arrays::{
+    Array, field, index_field, invalid, lane_array, lists_field, read_plan, read_stated_plan,
+};
 use crate::network::{
     Arc, Commodity, Costs, FixedRoutes, Fleets, Measure, Network, Node, Paths, RouteLimits,
     Statement, Variation,
@@ -51,7 +53,7 @@ impl PyNetwork {
     }
 
     fn evaluate<'py>(&self, routes: &Bound<'py, PyAny>) -> PyResult<EvaluationArrays<'py>> {
-        let (py, plan) = (routes.py(), read_plan(&self.0, routes)?);
+        let (py, plan) = (routes.py(), read_stated_plan(&self.0, routes)?);
         let priced = py.detach(|| self.0.evaluate(&plan)).map_err(invalid)?;
         let Costs { fixed, flow, path, direct, handling, opening, extras, empties } = priced.costs;
         let [loads, units] = [&priced.loads, &plan.units].map(|own| lane_array(py, &self.0, own));

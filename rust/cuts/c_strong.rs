@@ -6,7 +6,7 @@
 //! pays `Σ y_t` whenever the running waste passes a whole number. A DP over the waste's
 //! fractional part, in which less waste and more value dominates, finds the best subset.
 
-use super::packing::ArcContext;
+use super::context::ArcContext;
 use super::sac_pack::{State, Trail};
 use crate::mip::{ArcPoint, Family, Inequality, MIN_VIOLATION};
 

@@ -7,11 +7,11 @@
 //!
 //! and the cut-set row is the rounding of that by one of the capacities. `S` holds the commodities
 //! whose flow is above a threshold. All subsets of a few used arcs are tried as `C`; with more
-//! arcs, single arcs are added or removed while the violation rises.
+//! arcs, single arcs are added or removed while the violation rises. Each measure has its own rows.
 
 use super::rounding::{Rounding, divisors};
 use crate::mip::{Family, Inequality, Layout, MIN_VIOLATION, Point, ZERO};
-use crate::network::Direction;
+use crate::network::{Direction, UNLIMITED};
 
 /// Up to this many used arcs, every subset is tried.
 const MAX_ENUMERATED: usize = 6;
@@ -36,8 +36,8 @@ pub fn stars(layout: &Layout) -> Vec<&[u32]> {
     stars
 }
 
-pub fn separate(layout: &Layout, point: &Point, arcs: &[u32]) -> Vec<Inequality> {
-    let star = Star::new(layout, point, arcs);
+pub fn separate(layout: &Layout, point: &Point, arcs: &[u32], measure: usize) -> Vec<Inequality> {
+    let star = Star::new(layout, point, arcs, measure);
     let mut found = star.search();
     found.retain(|candidate| candidate.violation > MIN_VIOLATION);
     found.sort_by(|a, b| b.violation.total_cmp(&a.violation));
@@ -54,6 +54,7 @@ struct UsedArc {
 }
 
 struct Star {
+    measure: usize,
     used: Vec<UsedArc>,
     /// Those with a flow on a used arc, in rising order.
     commodities: Vec<u32>,
@@ -69,12 +70,16 @@ struct Candidate {
 }
 
 impl Star {
-    fn new(layout: &Layout, point: &Point, arcs: &[u32]) -> Self {
-        let open = arcs.iter().map(|&a| a as usize).filter(|&a| layout.units[a].max > 0);
+    fn new(layout: &Layout, point: &Point, arcs: &[u32], measure: usize) -> Self {
+        let capacity = |a: usize| layout.network.capacity_in(measure, a);
+        let demand = |k: u32| layout.network.demand_in(measure, k as usize);
+        let is_open = |&a: &usize| layout.units[a].max > 0 && capacity(a) != UNLIMITED;
+        let open = arcs.iter().map(|&a| a as usize).filter(is_open);
         let mut arcs: Vec<_> = open.map(|a| (a, point.units(layout, a))).collect();
         arcs.sort_by(|a, b| b.1.total_cmp(&a.1));
         arcs.truncate(arcs.partition_point(|arc| arc.1 > ZERO).min(MAX_USED));
-        let flowing = |a: usize| layout.loads(a).filter(|&(term, _)| point.at(term) > ZERO);
+        let flowing =
+            |a: usize| layout.slots(a).filter(|&(term, k)| point.at(term) > ZERO && demand(k) > 0);
         let mut commodities: Vec<u32> =
             arcs.iter().flat_map(|&(a, _)| flowing(a)).map(|(_, k)| k).collect();
         commodities.sort_unstable();
@@ -82,11 +87,12 @@ impl Star {
         let used = arcs.iter().map(|&(arc, units)| {
             let position = |k: u32| commodities.partition_point(|&other| other < k);
             let flows = flowing(arc).map(|(term, k)| (position(k), point.at(term))).collect();
-            UsedArc { arc, capacity: layout.network.arcs[arc].capacity as f64, units, flows }
+            UsedArc { arc, capacity: capacity(arc) as f64, units, flows }
         });
         Self {
+            measure,
             used: used.collect(),
-            demands: commodities.iter().map(|&k| layout.demand(k) as f64).collect(),
+            demands: commodities.iter().map(|&k| demand(k) as f64).collect(),
             commodities,
         }
     }
@@ -150,18 +156,16 @@ impl Star {
         let Candidate { set, threshold, rounding, .. } = *candidate;
         let flows = self.flows(set);
         let inside = |k| self.commodities.binary_search(&k).is_ok_and(|at| flows[at] > threshold);
-        let weight = |k: u32| match layout.demand(k) as f64 {
+        let weight = |k: u32| match layout.network.demand_in(self.measure, k as usize) as f64 {
             demand if inside(k) => rounding.apply(demand),
             demand => -rounding.apply(-demand),
         };
-        let arcs: Vec<usize> = self.members(set).map(|arc| arc.arc).collect();
-        let terms = arcs.iter().flat_map(|&a| {
-            let units =
-                layout.units[a].times(-rounding.apply(layout.network.arcs[a].capacity as f64));
-            units.chain(layout.loads(a).map(|(term, k)| (term, weight(k))))
+        let terms = self.members(set).flat_map(|used| {
+            let units = layout.units[used.arc].times(-rounding.apply(used.capacity));
+            units.chain(layout.slots(used.arc).map(|(term, k)| (term, weight(k))))
         });
         let members = self.commodities.iter().filter(|&&k| inside(k));
         let limit = members.map(|&k| weight(k)).sum::<f64>() - rounding.limit;
-        Inequality::new(Family::Cutset, arcs[0], terms, limit)
+        Inequality::new(Family::Cutset, self.used[set.trailing_zeros() as usize].arc, terms, limit)
     }
 }

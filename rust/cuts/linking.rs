@@ -2,14 +2,14 @@
 //!
 //! BIN: `z_k ≤ Σ y_t` over `t ≥ ⌈d_k/q⌉`. INT: `⌈d_k/q⌉·z_k ≤ τ`.
 
-use super::packing::ArcContext;
+use super::context::ArcContext;
 use crate::mip::{Family, Inequality, MIN_VIOLATION};
 
 pub fn separate(at: &ArcContext) -> Vec<Inequality> {
     let (point, units) = (at.point, at.columns());
     let row = |item: usize| {
         // A commodity too large for the arc gets the plain `z ≤ y`, as in the published bounds.
-        let needed = at.layout.network.arcs[at.arc].units_for(point.demands[item]).min(units.max);
+        let needed = at.knapsack.units_for(point.demands[item]).min(units.max);
         let flow = point.flows[item];
         if units.binary {
             let allowed = |level| f64::from(level >= needed);

@@ -125,11 +125,15 @@ impl Metrics {
         }
     }
 
+    pub fn add_node_cuts(&mut self, layout: &Layout) {
+        Metric::node_cuts(layout).into_iter().for_each(|metric| self.add(layout, metric));
+    }
+
     /// Selects the rows that are tight at the point, and returns the arcs that still need one:
     /// those that are full and lie in no tight row.
     pub fn cover(&mut self, layout: &Layout, point: &Point) -> Vec<usize> {
         if self.known.is_empty() {
-            Metric::node_cuts(layout).into_iter().for_each(|metric| self.add(layout, metric));
+            self.add_node_cuts(layout);
         }
         let mut covered = vec![false; layout.units.len()];
         for known in &mut self.known {

@@ -4,9 +4,11 @@
 //! them, and [`Master`] is the LP of the cut loop.
 
 mod c_strong;
+mod context;
 mod cutset;
 mod dual_simplex;
 mod gen_sac_pack;
+mod harvest;
 mod lifted;
 mod linking;
 mod master;
@@ -16,7 +18,9 @@ mod packing;
 mod pool;
 mod rounding;
 mod sac_pack;
+mod selection;
 mod separate;
+mod single_arc;
 #[cfg(test)]
 mod testing;
 
@@ -26,4 +30,6 @@ pub use metric_dual::MetricDual;
 pub use packing::Packing;
 pub use pool::CutPool;
 pub use rounding::Rounding;
-pub use separate::{Selection, most_violated, separate};
+pub use selection::Selection;
+pub use separate::separate;
+pub use single_arc::{Keep, most_violated, violated_rows};

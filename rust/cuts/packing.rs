@@ -3,8 +3,9 @@
 //! Separators choose only the profits. Every `α_t` comes from an exact knapsack here, so a row is
 //! valid however its profits were found.
 
+use super::context::ArcContext;
 use crate::knapsack::ProfitTable;
-use crate::mip::{ArcPoint, Family, Inequality, Layout, Units};
+use crate::mip::{ArcPoint, Family, Inequality};
 
 /// The profits of a packing row: `(item, θ)` with `θ > 0`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -49,7 +50,7 @@ impl Packing {
         self
     }
 
-    /// The row on `arc`, whose unit count is `units` in the point.
+    /// On an integer column, it is the tangent at the point's unit count.
     pub fn row(&self, family: Family, at: &ArcContext) -> Inequality {
         let (point, units) = (at.point, at.columns());
         let table = self.table(point, point.room(units.max));
@@ -57,61 +58,11 @@ impl Packing {
         if units.binary {
             return at.level_row(family, profits, |level| f64::from(table.best(point.room(level))));
         }
-        let arc = &at.layout.network.arcs[at.arc];
         let steps = table.lightest().iter().zip(0..);
-        let steps =
-            steps.map(|(&volume, profit)| (arc.units_for(volume) as f64, f64::from(profit)));
+        let steps = steps
+            .map(|(&volume, profit)| (at.knapsack.units_for(volume) as f64, f64::from(profit)));
         let (slope, constant) = tangent(steps, at.units);
         at.line_row(family, profits, slope, constant)
-    }
-}
-
-/// One arc of a layout at a point: what turns item coefficients into a row.
-pub struct ArcContext<'a> {
-    pub layout: &'a Layout,
-    pub arc: usize,
-    pub point: &'a ArcPoint,
-    pub units: f64,
-}
-
-impl ArcContext<'_> {
-    pub fn columns(&self) -> &Units {
-        &self.layout.units[self.arc]
-    }
-
-    /// `Σ weight·z ≤ Σ allowed(t)·y_t`.
-    pub fn level_row(
-        &self,
-        family: Family,
-        weights: impl Iterator<Item = (usize, f64)>,
-        allowed: impl Fn(i64) -> f64,
-    ) -> Inequality {
-        let levels = self.columns().columns().map(|(term, level)| (term, -allowed(level)));
-        Inequality::new(family, self.arc, levels.chain(self.slots(weights)), 0.0)
-    }
-
-    /// `Σ weight·z ≤ slope·τ + constant`.
-    pub fn line_row(
-        &self,
-        family: Family,
-        weights: impl Iterator<Item = (usize, f64)>,
-        slope: f64,
-        constant: f64,
-    ) -> Inequality {
-        Inequality::new(
-            family,
-            self.arc,
-            self.columns().times(-slope).chain(self.slots(weights)),
-            constant,
-        )
-    }
-
-    fn slots(
-        &self,
-        weights: impl Iterator<Item = (usize, f64)>,
-    ) -> impl Iterator<Item = (u32, f64)> {
-        let first = self.layout.loads(self.arc).next().map_or(0, |(term, _)| term);
-        weights.map(move |(item, weight)| (first + item as u32, weight))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Rows from the blocks of the Lagrangian decomposition.
 
-use super::inequality::{Family, Inequality};
 use super::error::LayoutError;
+use super::inequality::{Family, Inequality};
 use super::layout::Layout;
 
 /// Smaller weights, as a share of the row's largest, only trouble a solver. Leaving them out

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::frequencies::{Frequency, frequencies, least_count};
 use super::error::LayoutError;
+use super::frequencies::{Frequency, frequencies, least_count};
 use super::restrictions::Restrictions;
 use crate::network::{Direction, Network, ShortestPaths};
 
@@ -63,8 +63,9 @@ impl<'a> Sieve<'a> {
     }
 
     fn admits(&self, k: usize, a: u32) -> bool {
-        let room = self.network.arcs[a as usize].capacity.saturating_mul(self.limits[a as usize]);
-        (self.network.commodities[k].demand <= room || (!self.fitting && room > 0))
+        let (needed, limit) =
+            (self.network.units_to_carry(a as usize, [k]), self.limits[a as usize]);
+        (needed <= limit || (!self.fitting && limit > 0))
             && self.dropped_flows.binary_search(&(k as u32, a)).is_err()
     }
 

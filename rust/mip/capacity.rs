@@ -7,7 +7,8 @@
 //! rules that load out for the next solve.
 
 use super::inequality::{Family, Inequality};
-use super::layout::{Layout, Units, volume_scale};
+use super::knapsack::Knapsack;
+use super::layout::{Layout, volume_scale};
 use super::point::Point;
 
 /// One step is then well above a solver's integer tolerance.
@@ -16,20 +17,15 @@ const MAX_STEPS: i64 = 100_000;
 pub fn base_rows(layout: &Layout, coarse: bool) -> Vec<Inequality> {
     let mut rows = Vec::new();
     for (a, units) in layout.units.iter().enumerate().filter(|(_, units)| units.max > 0) {
-        if layout.loads(a).next().is_none() {
-            // Its units run for a contract or a promise alone.
-        } else if coarse && is_fine(layout, a) {
-            rows.extend(coarse_rows(layout, a));
-        } else {
-            let capacity = layout.network.arcs[a].capacity as f64;
-            let scale = volume_scale(capacity);
-            let load = layout.loads(a).map(|(term, k)| (term, layout.demand(k) as f64 * scale));
-            rows.push(Inequality::new(
-                Family::Capacity,
-                a,
-                units.times(-capacity * scale).chain(load),
-                0.0,
-            ));
+        for knapsack in layout.knapsacks(a) {
+            if coarse && knapsack.capacity > MAX_STEPS {
+                rows.extend(coarse_rows(&knapsack));
+            } else {
+                let scale = volume_scale(knapsack.capacity as f64);
+                rows.push(capacity_row(&knapsack, knapsack.capacity as f64 * scale, |demand| {
+                    demand as f64 * scale
+                }));
+            }
         }
         if units.terms.len() > 1 {
             let levels = |sign: f64| units.terms.clone().map(move |term| (term, sign));
@@ -47,40 +43,46 @@ pub fn is_fine(layout: &Layout, arc: usize) -> bool {
     layout.units[arc].max > 0 && layout.network.arcs[arc].capacity > MAX_STEPS
 }
 
-/// For each arc that an integer point overloads, a row by which those flows together need the
+/// For each knapsack that an integer point overloads, a row by which those flows together need the
 /// units that their exact volume fills.
 pub fn cover_rows(layout: &Layout, point: &Point) -> Vec<Inequality> {
-    let row = |(a, units): (usize, &Units)| {
-        let riders = layout.loads(a).filter(|&(term, _)| point.at(term) > 0.5);
-        let load = riders.clone().map(|(_, k)| layout.demand(k)).sum();
-        let needed = layout.network.arcs[a].units_for(load);
-        (needed > point.units(layout, a).round() as i64).then(|| {
+    let row = |knapsack: Knapsack| {
+        let units = &knapsack.units;
+        let riders = knapsack.items().filter(|&(term, _)| point.at(term) > 0.5);
+        let needed = knapsack.units_for(riders.clone().map(|(_, demand)| demand).sum());
+        (needed > point.count(units).round() as i64).then(|| {
             let fits = needed <= units.max;
             let weight = if units.binary || !fits { 1.0 } else { needed as f64 };
             let enough = units.columns().filter(|&(_, n)| fits && (n >= needed || !units.binary));
             let limit = weight * (riders.clone().count() - 1) as f64;
             let terms =
                 enough.map(|(term, _)| (term, -1.0)).chain(riders.map(|(term, _)| (term, weight)));
-            Inequality::new(Family::Capacity, a, terms, limit)
+            Inequality::new(Family::Capacity, knapsack.arc, terms, limit)
         })
     };
-    layout.units.iter().enumerate().filter_map(row).collect()
+    (0..layout.units.len()).flat_map(|a| point.loaded(layout, a)).filter_map(row).collect()
 }
 
-fn coarse_rows(layout: &Layout, arc: usize) -> Vec<Inequality> {
-    let units = &layout.units[arc];
-    let demands = layout.loads(arc).map(|(_, k)| layout.demand(k));
-    let capacity = layout.network.arcs[arc].capacity.min(demands.clone().sum());
+/// With `room` in a unit, and each demand at its `size`.
+fn capacity_row(knapsack: &Knapsack, room: f64, size: impl Fn(i64) -> f64) -> Inequality {
+    let load = knapsack.items().map(|(term, demand)| (term, size(demand)));
+    Inequality::new(Family::Capacity, knapsack.arc, knapsack.units.times(-room).chain(load), 0.0)
+}
+
+fn coarse_rows(knapsack: &Knapsack) -> Vec<Inequality> {
+    let demands = knapsack.demands.iter().copied();
+    let capacity = knapsack.capacity.min(demands.clone().sum());
     // With a large enough common divisor, nothing needs rounding.
     let steps = (capacity / demands.fold(capacity, common_divisor)).min(MAX_STEPS);
-    let size = |k| (i128::from(layout.demand(k)) * i128::from(steps) / i128::from(capacity)) as f64;
-    let load = layout.loads(arc).map(|(term, k)| (term, size(k)));
-    let whole = Inequality::new(Family::Capacity, arc, units.times(-steps as f64).chain(load), 0.0);
+    let size = |demand| (i128::from(demand) * i128::from(steps) / i128::from(capacity)) as f64;
     let link = |(term, _)| {
-        Inequality::new(Family::Linking, arc, units.times(-1.0).chain([(term, 1.0)]), 0.0)
+        let terms = knapsack.units.times(-1.0).chain([(term, 1.0)]);
+        Inequality::new(Family::Linking, knapsack.arc, terms, 0.0)
     };
-    let weightless = layout.loads(arc).filter(|&(_, k)| size(k) == 0.0);
-    std::iter::once(whole).chain(weightless.map(link)).collect()
+    let weightless = knapsack.items().filter(|&(_, demand)| size(demand) == 0.0);
+    std::iter::once(capacity_row(knapsack, steps as f64, size))
+        .chain(weightless.map(link))
+        .collect()
 }
 
 fn common_divisor(a: i64, b: i64) -> i64 {

@@ -17,12 +17,26 @@ pub enum Column {
     Extra {
         arc: u32,
     },
+    /// Units that hold no load and that no promise needs.
+    Spare {
+        arc: u32,
+    },
+    /// A fleet's empty runs.
+    Empty {
+        arc: u32,
+    },
     Path {
         commodity: u32,
         /// Among the commodity's paths. A path has a column for each frequency.
         path: u32,
     },
     Flow {
+        commodity: u32,
+        arc: u32,
+    },
+    /// Binary: freight for the commodity's destination leaves the arc's tail for its head. They are
+    /// the first commodity and arc with those ends.
+    NextStop {
         commodity: u32,
         arc: u32,
     },

@@ -2,17 +2,18 @@
 //!
 //! The continuous columns of the time rows come last.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
-use super::inequality::Inequality;
-use super::layout::Layout;
-use super::matrix::{Columns, Incidence, Rows};
-use super::point::Point;
-use super::pricing::{Cheapest, cheapest_routes};
 use super::column::Column;
 use super::headways;
-use crate::network::{Lists, Plan, Route};
+use super::inequality::Inequality;
+use super::layout::{Layout, empty_cost};
+use super::matrix::{Columns, Incidence, Rows};
+use super::next_stops::{self, stop_of};
+use super::point::Point;
+use super::pricing::{Cheapest, cheapest_routes};
+use crate::network::{Lists, Plan, Route, UNLIMITED};
 
 pub struct Compact {
     layout: Arc<Layout>,
@@ -23,6 +24,8 @@ pub struct Compact {
     /// The terms that each column stands for.
     terms: Lists<u32>,
     incidence: Incidence,
+    /// Per arc, the first of its columns; then their end.
+    first_unit: Vec<u32>,
     /// Per commodity, the first of its path or flow columns; then their end.
     first_route: Vec<u32>,
 }
@@ -42,6 +45,8 @@ impl Compact {
         {
             count = push(Column::Direct { commodity: k }, commodity.direct_cost, (0.0, 1.0), &[k]);
         }
+        let mut first_unit = vec![count];
+        let up_to = |most: i64| (0.0, if most == UNLIMITED { f64::INFINITY } else { most as f64 });
         for (arc, range) in (0..).zip(&layout.units) {
             for (term, units) in range.columns() {
                 let kind =
@@ -54,11 +59,17 @@ impl Compact {
                 };
                 count = push(kind, cost, bounds, &[term]);
             }
+            let unit_cost = network.arcs[arc as usize].units_cost(1);
             if range.has_extra() {
-                let cost = network.arcs[arc as usize].units_cost(1);
-                count =
-                    push(Column::Extra { arc }, cost, (0.0, (range.most - range.max) as f64), &[]);
+                count = push(Column::Extra { arc }, unit_cost, up_to(range.most - range.max), &[]);
             }
+            if range.spare > 0 {
+                count = push(Column::Spare { arc }, unit_cost, up_to(range.spare), &[]);
+            }
+            if let Some(cost) = empty_cost(network, arc as usize).filter(|_| range.empty > 0) {
+                count = push(Column::Empty { arc }, cost, up_to(range.empty), &[]);
+            }
+            first_unit.push(count);
         }
         let mut first_route = vec![count];
         for commodity in 0..layout.commodity_count() as u32 {
@@ -75,12 +86,15 @@ impl Compact {
             }
             first_route.push(count);
         }
+        for kind in next_stops::columns(&layout) {
+            count = push(kind, 0.0, (0.0, 1.0), &[]);
+        }
         for kind in headways::columns(&layout) {
             push(kind, 0.0, (0.0, headways::IDLE), &[]);
         }
         let integer_count = count as usize;
         let incidence = Incidence::new(layout.term_count(), terms.iter());
-        Self { layout, kinds, columns, integer_count, terms, incidence, first_route }
+        Self { layout, kinds, columns, integer_count, terms, incidence, first_unit, first_route }
     }
 
     pub fn layout(&self) -> &Layout {
@@ -92,11 +106,35 @@ impl Compact {
         self.incidence.columns_of(term)[0]
     }
 
+    pub fn columns_of(&self, term: u32) -> &[u32] {
+        self.incidence.columns_of(term)
+    }
+
     /// Each of the arc's unit columns, with the units that one of it buys.
     pub fn unit_columns(&self, arc: u32) -> impl Iterator<Item = (u32, i64)> {
-        let range = &self.layout.units[arc as usize];
-        let extra = range.has_extra().then(|| (self.column_of(range.terms.end - 1) + 1, 1));
-        range.columns().map(|(term, units)| (self.column_of(term), units)).chain(extra)
+        self.arc_columns(arc).filter_map(|(j, kind)| match kind {
+            Column::Level { units, .. } => Some((j, units)),
+            Column::Empty { .. } => None,
+            _ => Some((j, 1)),
+        })
+    }
+
+    pub fn empty_column(&self, arc: u32) -> Option<u32> {
+        self.arc_columns(arc).find(|(_, kind)| matches!(kind, Column::Empty { .. })).map(|(j, _)| j)
+    }
+
+    fn arc_columns(&self, arc: u32) -> impl Iterator<Item = (u32, Column)> {
+        let columns = self.first_unit[arc as usize]..self.first_unit[arc as usize + 1];
+        columns.map(|j| (j, self.kinds[j as usize]))
+    }
+
+    /// `(column, arc)` for each arc of each path or flow column.
+    pub fn legs(&self) -> impl Iterator<Item = (u32, u32)> {
+        let columns = self.first_route[0]..self.integer_count as u32;
+        columns.flat_map(|j| {
+            let arcs = self.terms[j as usize].iter().filter_map(|&term| self.layout.arc_of(term));
+            arcs.map(move |a| (j, a))
+        })
     }
 
     pub fn terms(&self, column: usize) -> &[u32] {
@@ -178,16 +216,24 @@ impl Compact {
         let mut values = vec![0.0; self.integer_count];
         let column_of = |term: u32| self.column_of(term) as usize;
         layout.network.evaluate(plan).ok()?;
+        let empties = layout.network.empty_runs(&plan.units).units;
         let mut counts = Vec::with_capacity(plan.units.len());
-        for (range, &used) in layout.units.iter().zip(&plan.units) {
-            let count = Some(used.max(range.min)).filter(|&count| count <= range.most)?;
-            for (term, units) in range.columns() {
-                let is_level = units == count.min(range.max);
-                values[column_of(term)] =
-                    if range.binary { f64::from(is_level) } else { count as f64 };
+        for (a, (range, &used)) in layout.units.iter().zip(&plan.units).enumerate() {
+            let count = used.clamp(range.min, range.most);
+            let (spare, empty) = ((used - count).max(0), empties.get(a).copied().unwrap_or(0));
+            // Units that the plan does not have would put a fleet out of balance.
+            let is_unbalanced = count > used && range.empty > 0;
+            if spare > range.spare || empty > range.empty || is_unbalanced {
+                return None;
             }
-            if range.has_extra() {
-                values[column_of(range.terms.end - 1) + 1] = (count - range.max).max(0) as f64;
+            for (j, kind) in self.arc_columns(a as u32) {
+                values[j as usize] = match kind {
+                    Column::Level { units, .. } => i64::from(units == count.min(range.max)),
+                    Column::Extra { .. } => (count - range.max).max(0),
+                    Column::Spare { .. } => spare,
+                    Column::Empty { .. } => empty,
+                    _ => count,
+                } as f64;
             }
             counts.push(count);
         }
@@ -209,6 +255,15 @@ impl Compact {
                 values[same.min_by(|a, b| cost(a).total_cmp(&cost(b)))?] = 1.0;
             } else {
                 terms.into_iter().for_each(|term| values[column_of(term)] = 1.0);
+            }
+        }
+        let legs = (0..)
+            .zip(&plan.routes)
+            .flat_map(|(k, route)| route.arcs().iter().map(move |&a| (k, a)));
+        let stops: HashSet<_> = legs.map(|(k, a)| stop_of(layout, k, a)).collect();
+        for (value, kind) in values.iter_mut().zip(&self.kinds) {
+            if let Column::NextStop { commodity, arc } = *kind {
+                *value = f64::from(stops.contains(&stop_of(layout, commodity, arc)));
             }
         }
         let continuous = headways::values(layout, &counts, |slot| values[column_of(slot)] > 0.0);

@@ -1,5 +1,7 @@
 //! Why a model cannot be built.
 
+use crate::network::Features;
+
 /// No LP or MIP solver copes with more slots than this.
 pub const MAX_SLOTS: usize = 50_000_000;
 
@@ -9,6 +11,6 @@ pub enum LayoutError {
     TooLarge(usize),
     #[error("the strengthening does not fit the instance")]
     Mismatch,
-    #[error("a model needs the routes within limits as a list")]
-    Limits,
+    #[error("a model cannot express {0:?}")]
+    Unsupported(Features),
 }

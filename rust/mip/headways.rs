@@ -5,7 +5,8 @@
 //! such arc: the headway if it takes the arc.
 
 use super::column::Column;
-use super::layout::{Layout, Need, Units};
+use super::layout::{Layout, Need};
+use super::units::Units;
 
 /// The headway of an arc without units: the least that keeps the points convex.
 pub const IDLE: f64 = 1.5;

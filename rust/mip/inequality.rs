@@ -2,6 +2,8 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use crate::network::Features;
+
 /// A smaller violation is within an LP solver's tolerances.
 pub const MIN_VIOLATION: f64 = 1e-5;
 
@@ -41,6 +43,29 @@ impl Family {
             Self::CStrong => "c-strong",
             Self::Cutset => "cutset",
             Self::Metric => "metric",
+        }
+    }
+
+    /// The features under which the family's rows hold. All of them rest on whole units that hold
+    /// the load, which variation does away with. Next stops and fleets only rule plans out.
+    pub fn supports(self) -> Features {
+        match self {
+            Self::Capacity
+            | Self::Choice
+            | Self::Open
+            | Self::Need
+            | Self::Block
+            | Self::Helper
+            | Self::Linking
+            | Self::SacPack
+            | Self::Lifted
+            | Self::GenSacPack
+            | Self::CStrong
+            | Self::Cutset
+            | Self::Metric => Features::ROUTING
+                .union(Features::MEASURES)
+                .union(Features::NEXT_STOPS)
+                .union(Features::FLEETS),
         }
     }
 

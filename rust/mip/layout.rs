@@ -5,14 +5,15 @@
 //! come the *frequency terms*: the share of a commodity whose listed paths rely on one count of an
 //! arc's units.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::candidates::{Candidates, Sieve};
 use super::error::{LayoutError, MAX_SLOTS};
 use super::frequencies::MAX_COUNT;
+use super::knapsack::Knapsack;
 use super::restrictions::Restrictions;
-use crate::network::{Lists, Network};
+use super::units::Units;
+use crate::network::{Features, Lists, Network, UNLIMITED};
 
 /// An arc with more possible unit counts than this keeps one integer column, also in BIN.
 const MAX_LEVELS: i64 = 64;
@@ -25,46 +26,6 @@ const EXACT_LOADS: i64 = 256;
 
 /// Solvers misjudge rows whose volumes are much larger than this.
 const MAX_COEFFICIENT: f64 = 1_048_576.0;
-
-/// An arc's unit count: a choice among binary levels (`y`), or one integer column (`τ`).
-///
-/// `max` holds every load and need, so the layout counts any more units as `max`, and its rows
-/// stay true. Only the time rows of the integer model tell the counts up to `most` apart.
-#[derive(Clone, Debug)]
-pub struct Units {
-    pub terms: Range<u32>,
-    pub min: i64,
-    pub max: i64,
-    pub binary: bool,
-    pub most: i64,
-    /// Up to this count, time rows get the exact wait; 0 if none looks at the arc.
-    pub exact: i64,
-}
-
-impl Units {
-    /// Whether the integer model counts units past the top level in a column of their own.
-    pub fn has_extra(&self) -> bool {
-        self.binary && self.most > self.max
-    }
-
-    /// Each term, with the units that one of it buys.
-    pub fn columns(&self) -> impl Iterator<Item = (u32, i64)> + use<> {
-        self.terms.clone().zip(if self.binary { self.min.max(1) } else { 1 }..)
-    }
-
-    /// `factor` times the unit count.
-    pub fn times(&self, factor: f64) -> impl Iterator<Item = (u32, f64)> + use<> {
-        self.columns().map(move |(term, units)| (term, factor * units as f64))
-    }
-
-    /// The bounds of each column.
-    pub fn bounds(&self) -> (f64, f64) {
-        match self.binary {
-            true => (f64::from(self.min == self.max), 1.0),
-            false => (self.min as f64, self.max as f64),
-        }
-    }
-}
 
 /// A route of one commodity, as the terms of its slots and then its frequency terms.
 #[derive(Clone, Debug, PartialEq)]
@@ -112,6 +73,13 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// Routes within limits must come as a list. Under variation a lane's cost is not linear.
+    pub const SUPPORTS: Features = Features::ROUTING
+        .difference(Features::ROUTE_LIMITS)
+        .union(Features::MEASURES)
+        .union(Features::NEXT_STOPS)
+        .union(Features::FLEETS);
+
     /// BIN if `binary`, else INT. `fitting` leaves out flows too large for their arc.
     pub fn new(
         network: Arc<Network>,
@@ -119,8 +87,9 @@ impl Layout {
         fitting: bool,
         restrictions: &Restrictions,
     ) -> Result<Self, LayoutError> {
-        if network.limits.is_some() {
-            return Err(LayoutError::Limits);
+        let unsupported = network.features() - Self::SUPPORTS;
+        if !unsupported.is_empty() {
+            return Err(LayoutError::Unsupported(unsupported));
         }
         let arcs = network.arcs.len();
         let sieve = Sieve::new(&network, restrictions, fitting, binary)?;
@@ -142,10 +111,10 @@ impl Layout {
         for (a, (needed, is_timed)) in promised_units(&network, &candidates).into_iter().enumerate()
         {
             let (arc, limit) = (&network.arcs[a], limits[a]);
-            let volume = slots[a].iter().map(|&k| network.commodities[k as usize].demand).sum();
+            let filled = network.units_to_carry(a, slots[a].iter().map(|&k| k as usize));
             let known = restrictions.min_units.get(a).copied().unwrap_or(0).max(arc.min_units);
             let max =
-                arc.least_units(volume).max(needed).max(known * i64::from(is_timed)).min(limit);
+                filled.max(arc.min_units).max(needed).max(known * i64::from(is_timed)).min(limit);
             let min = known.min(max);
             // A need at the cap comes from a route with no slack, which no count of units would keep.
             let reach = if needed < MAX_COUNT { needed } else { 0 }
@@ -157,9 +126,10 @@ impl Layout {
             let levels = max - min.max(1) + 1;
             let binary = most <= 1 || (binary && levels <= MAX_LEVELS);
             let count = if binary { levels as u32 } else { 1 };
-            units.push(Units { terms: next..next + count, min, max, binary, most, exact });
+            units.push(Units { min, most, exact, ..Units::up_to(max, next..next + count, binary) });
             next += count;
         }
+        allow_unloaded_units(&network, &mut units, restrictions.is_open);
 
         let slot_arc: Vec<u32> =
             (0..arcs).flat_map(|a| slots.range(a).map(move |_| a as u32)).collect();
@@ -237,10 +207,27 @@ impl Layout {
         self.network.commodities[commodity as usize].direct_cost.is_finite()
     }
 
-    /// `(term, commodity)` by rising demand, for the arc's slots that take up room.
-    pub fn loads(&self, arc: usize) -> impl Iterator<Item = (u32, u32)> + Clone {
+    /// `(term, commodity)` for each of the arc's slots, by rising demand.
+    pub fn slots(&self, arc: usize) -> impl Iterator<Item = (u32, u32)> + Clone {
         let first = self.first_slot + self.slots.range(arc).start as u32;
-        (first..).zip(self.slots[arc].iter().copied()).skip_while(|&(_, k)| self.demand(k) == 0)
+        (first..).zip(self.slots[arc].iter().copied())
+    }
+
+    /// Those that take up room in the first measure.
+    pub fn loads(&self, arc: usize) -> impl Iterator<Item = (u32, u32)> + Clone {
+        self.slots(arc).skip_while(|&(_, k)| self.demand(k) == 0)
+    }
+
+    /// The arc's capacity row in each measure that limits it and that its slots take up.
+    pub fn knapsacks(&self, arc: usize) -> impl Iterator<Item = Knapsack> {
+        let network = &*self.network;
+        let knapsack = move |measure: usize| {
+            let items = self.slots(arc).map(|(t, k)| (t, network.demand_in(measure, k as usize)));
+            let capacity = network.capacity_in(measure, arc);
+            (capacity != UNLIMITED && self.units[arc].max > 0)
+                .then(|| Knapsack::new(arc, capacity, self.units[arc].clone(), items))
+        };
+        (0..network.measure_count()).filter_map(knapsack).filter(|row| !row.terms.is_empty())
     }
 
     /// `(arc, term)` for each of the commodity's slots, by rising arc.
@@ -274,12 +261,37 @@ impl Layout {
         let network = &*self.network;
         let on_arc = |(a, arc): (usize, &crate::network::Arc)| {
             let volume: i64 = self.loads(a).map(|(_, k)| self.demand(k)).sum();
-            arc.cost(self.units[a].most, volume)
+            let returns = empty_cost(network, a).unwrap_or(0.0) * self.units[a].empty as f64;
+            arc.cost(self.units[a].most, volume) + returns
         };
         let directs = network.commodities.iter().map(|c| c.direct_cost).filter(|c| c.is_finite());
         let paths = network.paths.cost.iter().copied();
         network.arcs.iter().enumerate().map(on_arc).chain(directs).chain(paths).sum()
     }
+}
+
+/// A fleet's units go back empty, or as spare ones where that is cheaper. In a best plan no more of
+/// them use a lane than run loaded in all.
+fn allow_unloaded_units(network: &Network, units: &mut [Units], is_open: bool) {
+    let loaded = units.iter().fold(0, |sum: i64, own| sum.saturating_add(own.most));
+    let enough = if is_open { UNLIMITED } else { loaded };
+    for (a, (units, arc)) in units[..network.lane_count].iter_mut().zip(&network.arcs).enumerate() {
+        let empty_cost = empty_cost(network, a);
+        if empty_cost.is_some() {
+            units.empty = arc.max_units.min(enough);
+        }
+        if is_open || empty_cost.is_some_and(|cost| cost > arc.fixed_cost) {
+            let room =
+                if arc.max_units == UNLIMITED { UNLIMITED } else { arc.max_units - units.most };
+            units.spare = room.min(enough);
+        }
+    }
+}
+
+/// `None` for an arc without a fleet.
+pub fn empty_cost(network: &Network, arc: usize) -> Option<f64> {
+    let fleets = network.fleets.as_ref()?;
+    fleets.of(arc).map(|_| fleets.empty_cost[arc])
 }
 
 /// Per arc, the highest count that a promise relies on, and whether a time row looks at its wait.

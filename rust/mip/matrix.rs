@@ -45,6 +45,45 @@ impl Rows {
     }
 }
 
+/// A row's kind, and its commodity and arc if it has them.
+pub type RowLabel = (&'static str, Option<u32>, Option<u32>);
+
+/// Rows that are written in columns, not in terms, so that only the integer model has them.
+#[derive(Default)]
+pub struct NamedRows {
+    pub rows: Rows,
+    pub labels: Vec<RowLabel>,
+}
+
+impl NamedRows {
+    pub fn at_most(
+        &mut self,
+        label: RowLabel,
+        entries: impl IntoIterator<Item = (u32, f64)>,
+        limit: f64,
+    ) {
+        self.rows.push(f64::NEG_INFINITY, limit, entries);
+        self.labels.push(label);
+    }
+
+    pub fn append(&mut self, Self { rows, labels }: Self) {
+        for (row, entries) in rows.entries.iter().enumerate() {
+            self.rows.push(rows.lower[row], rows.upper[row], entries.iter().copied());
+        }
+        self.labels.extend(labels);
+    }
+
+    pub fn equal(
+        &mut self,
+        label: RowLabel,
+        entries: impl IntoIterator<Item = (u32, f64)>,
+        value: f64,
+    ) {
+        self.rows.push(value, value, entries);
+        self.labels.push(label);
+    }
+}
+
 /// Per term, the columns that stand for it.
 #[derive(Debug)]
 pub struct Incidence(Lists<u32>);

@@ -1,6 +1,8 @@
 //! A fractional solution, whole and as one arc sees it.
 
+use super::knapsack::Knapsack;
 use super::layout::Layout;
+use super::units::Units;
 
 /// A smaller value counts as zero.
 pub const ZERO: f64 = 1e-7;
@@ -29,28 +31,39 @@ impl Point {
     }
 
     pub fn units(&self, layout: &Layout, arc: usize) -> f64 {
-        layout.units[arc].times(1.0).map(|(term, units)| units * self.at(term)).sum()
+        self.count(&layout.units[arc])
+    }
+
+    pub fn count(&self, units: &Units) -> f64 {
+        units.times(1.0).map(|(term, units)| units * self.at(term)).sum()
     }
 
     pub fn load(&self, layout: &Layout, arc: usize) -> f64 {
         layout.loads(arc).map(|(term, k)| layout.demand(k) as f64 * self.at(term)).sum()
     }
 
-    /// `None` if nothing flows on the arc. An integer column counts as its two nearest levels.
-    pub fn on_arc(&self, layout: &Layout, arc: usize) -> Option<ArcPoint> {
-        if layout.loads(arc).all(|(term, _)| self.at(term) <= ZERO) {
+    /// `None` if no item flows. An integer column counts as its two nearest levels.
+    pub fn on_knapsack(&self, knapsack: &Knapsack) -> Option<ArcPoint> {
+        let Knapsack { capacity, units, terms, demands, .. } = knapsack;
+        if terms.iter().all(|&term| self.at(term) <= ZERO) {
             return None;
         }
-        let units = &layout.units[arc];
         let levels = if units.binary {
             units.columns().map(|(term, level)| (level, self.at(term))).collect()
         } else {
-            let count = self.units(layout, arc);
+            let count = self.count(units);
             vec![(count as i64, 1.0 - count.fract()), (count as i64 + 1, count.fract())]
         };
-        let (demands, flows) =
-            layout.loads(arc).map(|(term, k)| (layout.demand(k), self.at(term))).unzip();
-        Some(ArcPoint::new(layout.network.arcs[arc].capacity, demands, flows, levels))
+        let flows = terms.iter().map(|&term| self.at(term)).collect();
+        Some(ArcPoint::new(*capacity, demands.clone(), flows, levels))
+    }
+
+    /// The knapsacks of the arc, if anything flows on it.
+    pub fn loaded(&self, layout: &Layout, arc: usize) -> Vec<Knapsack> {
+        match layout.slots(arc).any(|(term, _)| self.at(term) > ZERO) {
+            true => layout.knapsacks(arc).collect(),
+            false => Vec::new(),
+        }
     }
 }
 

@@ -83,6 +83,9 @@ impl Prices {
                     detours.next().expect("one per slot") - least(commodity)
                 }
                 Column::Extra { .. }
+                | Column::Spare { .. }
+                | Column::Empty { .. }
+                | Column::NextStop { .. }
                 | Column::Headway { .. }
                 | Column::Mix { .. }
                 | Column::Delay { .. } => 0.0,

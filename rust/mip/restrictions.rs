@@ -9,4 +9,6 @@ pub struct Restrictions {
     pub dropped_paths: Vec<u32>,
     /// `(commodity, arc)`. A listed path that has such a pair is dropped too.
     pub dropped_flows: Vec<(u32, u32)>,
+    /// Rows or costs that we do not know may call for units that nothing of ours needs.
+    pub is_open: bool,
 }

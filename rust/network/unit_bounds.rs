@@ -47,6 +47,23 @@ impl Network {
         all.map(|k| self.demand_in(measure, k)).sum::<i64>() as f64 + WINDOW * variance.sqrt()
     }
 
+    /// The fewest units of the arc that hold these commodities together, in every measure.
+    pub fn units_to_carry(
+        &self,
+        arc: usize,
+        commodities: impl IntoIterator<Item = usize> + Clone,
+    ) -> i64 {
+        let units = |measure: usize| {
+            let load: i64 =
+                commodities.clone().into_iter().map(|k| self.demand_in(measure, k)).sum();
+            match self.capacity_in(measure, arc) {
+                UNLIMITED => 0,
+                capacity => (load + capacity - 1) / capacity,
+            }
+        };
+        (0..self.measure_count()).map(units).max().unwrap_or(0)
+    }
+
     /// Whether every plan's cost is a whole number, so that a bound may be rounded up.
     pub fn has_whole_costs(&self) -> bool {
         let arcs = self.arcs.iter().flat_map(|arc| [arc.fixed_cost, arc.unit_cost]);

@@ -109,7 +109,7 @@ def test_a_dropped_flow_drops_the_listed_paths_over_it():
 def test_limits_that_are_not_listed_are_refused():
     data = chain([1, 1], 9, listed=False)._data
     limited = replace(data, limits=RouteLimits(1, np.ones(2), np.full(1, np.inf)))
-    with pytest.raises(SolverError, match="as a list"):
+    with pytest.raises(SolverError, match="ROUTE_LIMITS"):
         Formulation(Job(limited, "cbc"))
 
 

@@ -3,7 +3,7 @@ from typing import TypeAlias, final
 from mcnd._core.mip import Formulation, _Columns, _LabelledRows, _Rows
 from mcnd.data.arrays import Floats, Ints
 
-__all__ = ["CutLp", "separate_arc"]
+__all__ = ["CutLp", "Knapsacks", "separate_arc"]
 
 _ArcPoint: TypeAlias = tuple[int, list[int], list[float], list[tuple[int, float]]]
 
@@ -35,6 +35,8 @@ class CutLp:
         """Per column of the integer model, a bound on the plans that use it; `None` if unsolved."""
     def uncovered_arcs(self) -> list[int]:
         """Select the tight metric rows as helpers, and list the full arcs that lie in none."""
+    def add_node_metrics(self) -> None:
+        """Know the metric rows that need no LP: those around each origin and destination."""
     def metric_dual(self, by_origin: bool) -> tuple[_Columns, _Rows]:
         """The metric dual at the last solution. Column `a` is the weight of arc `a`."""
     def add_metric(self, weights: Floats) -> None:
@@ -45,6 +47,19 @@ class CutLp:
         """Per family, the rows found and the seconds spent, summed over threads."""
     def arc_points(self) -> list[_ArcPoint]:
         """Per used arc: capacity, rising demands, flows, and `(units, share)` per level."""
+
+@final
+class Knapsacks:
+    """Capacity rows as demands, a capacity, and a number of levels or `None` for an integer.
+
+    Their terms follow one another: each row's units or levels, then its items.
+    """
+
+    def __new__(
+        cls, rows: list[tuple[list[int], int, int | None]], families: list[str]
+    ) -> Knapsacks: ...
+    def separate(self, values: Floats, every: bool) -> _LabelledRows:
+        """Per knapsack, its violated linking rows and its best other row, or `every` one."""
 
 def separate_arc(point: _ArcPoint, cap: int) -> tuple[list[tuple[int, int]], float]:
     """The `(item, profit)` pairs, profits up to `cap`, and violation of the best packing row."""

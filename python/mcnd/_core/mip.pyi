@@ -5,7 +5,10 @@ from mcnd._core import Network
 from mcnd.data.arrays import Flags, Floats, Ints, Routes, Strengthening
 from numpy.typing import NDArray
 
-__all__ = ["Formulation"]
+__all__ = ["SUPPORTS", "Formulation"]
+
+SUPPORTS: list[str]
+"""The features of a network that a formulation can express."""
 
 _Sparse: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int32], Floats]
 _Columns: TypeAlias = tuple[Floats, Floats, Floats, _Sparse]
@@ -14,7 +17,10 @@ _LabelledRows: TypeAlias = tuple[_Rows, list[tuple[str, int]]]
 
 @final
 class Formulation:
-    """BIN if `binary`, else INT. `fitting` leaves out flows that are too large for their arc."""
+    """BIN if `binary`, else INT. `fitting` leaves out flows that are too large for their arc.
+
+    A model that `is_open` has spare units on every lane.
+    """
 
     def __new__(
         cls,
@@ -22,6 +28,7 @@ class Formulation:
         binary: bool,
         fitting: bool,
         strengthening: Strengthening | None,
+        is_open: bool,
         threads: int,
     ) -> Formulation: ...
     def shared_cost(self) -> float:
@@ -47,9 +54,13 @@ class Formulation:
         """Rows that cut off an integer solution's overloads, which coarse rows let pass."""
     def need_rows(self) -> _LabelledRows:
         """The rows for the units that a promise or a hub needs, whatever the volume."""
-    def time_rows(self) -> tuple[_Rows, list[tuple[str, int | None, int | None]]]:
-        """The rows for promises that need rows do not keep, with kinds, commodities and arcs."""
+    def rule_rows(self) -> tuple[_Rows, list[tuple[str, int | None, int | None]]]:
+        """The rows for times, next stops and fleets, with their kinds, commodities and arcs."""
     def block_rows(self) -> _LabelledRows: ...
+    def unit_columns(self, arc: int) -> list[tuple[int, int]]:
+        """The arc's unit columns, each with the units that one of it buys."""
+    def legs(self) -> tuple[Ints, Ints]:
+        """The column and the arc, for each arc of each path or flow column."""
     def routes(self, values: Floats) -> tuple[Flags, Ints, Ints, Ints] | None:
         """The routes and units of an integer solution; `None` if it is not feasible."""
     def values(self, routes: Routes) -> Floats | None:

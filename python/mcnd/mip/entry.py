@@ -1,4 +1,4 @@
-"""What the rest of the package calls. Solvers run only in the child process."""
+"""What the rest of the package calls. Solvers run in a child process, but for an open model."""
 
 from __future__ import annotations
 
@@ -8,28 +8,35 @@ import time
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mcnd.data import listing
-from mcnd.data.arrays import NetworkData, Strengthening
+from mcnd.data.arrays import BlockRow, NetworkData, Strengthening
 from mcnd.data.run_state import Run
 from mcnd.errors import InputError
-from mcnd.mip.export import Names, export_model, writer_for
+from mcnd.mip.export import export_model, writer_for
 from mcnd.mip.families import parse_cuts
 from mcnd.mip.formulation import Formulation
 from mcnd.mip.integer import solve_icg, solve_plain
 from mcnd.mip.job import Job
+from mcnd.mip.names import Ids
 from mcnd.mip.process import supervise
 from mcnd.mip.recorder import Recorder
 from mcnd.mip.relax import find_bound, find_cuts
 from mcnd.mip.size import require_size
+from mcnd.mip.support import require_support
+
+if TYPE_CHECKING:
+    from mcnd.mip.open.model import OpenModel
 
 Cuts = str | Iterable[str] | None
 
 
 def require_model(run: Run, *, whole: bool = True) -> None:
-    """Refuse an instance whose model is too large, before any time is spent on it."""
+    """Refuse an instance that has no model, or too large a one, before any time is spent on it."""
+    require_support(run.network)
     require_size(_listed(run), whole=whole)
 
 
@@ -72,7 +79,7 @@ def write_model(
     run: Run,
     path: str | os.PathLike[str],
     *,
-    names: Names,
+    names: Ids,
     cuts: Cuts,
     formulation: str,
     solver: str,
@@ -92,6 +99,31 @@ def write_model(
     export_model(Path(path), writer, Formulation(job), names, found and found[:2])
 
 
+def require_open_model(run: Run, formulation: str) -> None:
+    _require_formulation(formulation)
+    require_support(run.network)
+    require_size(_listed(run), advice="limit_routes or enumerate_paths gives a smaller one")
+
+
+def open_model(
+    run: Run,
+    ids: Ids,
+    cuts: tuple[str, ...],
+    formulation: str,
+    solver: str,
+    blocks: list[BlockRow],
+) -> OpenModel:
+    """The one model that is built in this process, since the user adds to it."""
+    from mcnd.mip.open.model import OpenModel
+
+    return OpenModel(_job(run, solver, formulation, cuts, None), ids, blocks)
+
+
+def _require_formulation(formulation: str) -> None:
+    if formulation not in ("bin", "int"):
+        raise InputError(f"the formulation must be 'bin' or 'int', not {formulation!r}")
+
+
 def _job(
     run: Run,
     solver: str,
@@ -102,8 +134,8 @@ def _job(
     *,
     whole: bool = True,
 ) -> Job:
-    if formulation not in ("bin", "int"):
-        raise InputError(f"the formulation must be 'bin' or 'int', not {formulation!r}")
+    _require_formulation(formulation)
+    require_support(run.network)
     data = _listed(run)
     if strengthening is not None and data is not run.data:
         # Those positions were among the fixed routes alone.

@@ -18,11 +18,11 @@ COMFORTABLE_COSTS = (1e4, 1e9)
 class Formulation:
     """One job's model. `fitting=False` keeps flows that are too large for their arc."""
 
-    def __init__(self, job: Job, *, fitting: bool = True) -> None:
+    def __init__(self, job: Job, *, fitting: bool = True, is_open: bool = False) -> None:
         network, binary = _core.Network(job.data), job.formulation == "bin"
         try:
             self.core = _core.mip.Formulation(
-                network, binary, fitting, job.strengthening, job.threads
+                network, binary, fitting, job.strengthening, is_open, job.threads
             )
         except ValueError as error:
             raise SolverError(str(error)) from error
@@ -42,7 +42,7 @@ class Formulation:
             core.routing_rows(),
             core.capacity_rows(coarse=True),
             core.need_rows(),
-            core.time_rows(),
+            core.rule_rows(),
         )
         return stack(*(Rows(*arrays) for arrays, _ in parts))
 

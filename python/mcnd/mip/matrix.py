@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +41,23 @@ def vectors(entries: Sparse) -> Iterator[tuple[list[int], list[float]]]:
     start, index, value = (part.tolist() for part in entries)
     for first, last in itertools.pairwise(start):
         yield index[first:last], value[first:last]
+
+
+def products(entries: Sparse, values: Floats) -> Floats:
+    """Each vector times `values`."""
+    start, index, value = entries
+    owners = np.repeat(np.arange(len(start) - 1), np.diff(start))
+    return np.bincount(owners, value * values[index], len(start) - 1).astype(np.float64)
+
+
+def sparse(parts: Iterable[tuple[Sequence[int], Sequence[float]]]) -> Sparse:
+    """The inverse of `vectors`."""
+    start, index, value = [0], list[int](), list[float]()
+    for indices, values in parts:
+        index += indices
+        value += values
+        start.append(len(index))
+    return np.array(start, np.int32), np.array(index, np.int32), np.array(value, np.float64)
 
 
 def stack(*blocks: Rows) -> Rows:

@@ -16,6 +16,10 @@ MAX_LP_SIZE = 50_000_000
 TIMED_FLOW_SIZE = 3
 """A flow that waits under a promise brings a second column and two rows."""
 
+NO_MODEL = (
+    "the default methods, solve --method auto and bound --method lagrangian, need no such model"
+)
+
 
 def model_size(data: NetworkData, strengthening: Strengthening | None = None) -> int:
     """About the most path and flow variables of a model, in time linear in the instance's size.
@@ -41,7 +45,11 @@ def model_size(data: NetworkData, strengthening: Strengthening | None = None) ->
 
 
 def require_size(
-    data: NetworkData, strengthening: Strengthening | None = None, *, whole: bool = True
+    data: NetworkData,
+    strengthening: Strengthening | None = None,
+    *,
+    whole: bool = True,
+    advice: str = NO_MODEL,
 ) -> None:
     """Refuse a model that is too large: the `whole` integer model, or else the cut loop's LP."""
     limit = MAX_MIP_SIZE if whole else MAX_LP_SIZE
@@ -49,6 +57,5 @@ def require_size(
     if data.paths is None and (size := model_size(data, strengthening)) > limit:
         raise SolverError(
             f"{'a MIP' if whole else 'an LP'} of this instance would have up to {size:,} flow "
-            f"variables, and the limit is {limit:,}; the default methods, solve --method auto and "
-            "bound --method lagrangian, need no such model"
+            f"variables, and the limit is {limit:,}; {advice}"
         )

@@ -221,7 +221,7 @@ def _hand_to_solver(engine: Engine, solver: str, is_stuck: bool) -> bool:
     run = engine.run
     if run.cost is not None and run.target_gap < SOLVER_TOLERANCE:
         return True  # A solver cannot tell plans apart that are so close.
-    if mip.model_size(run.data) > REDUCIBLE_MODEL:
+    if mip.unsupported(run.network) or mip.model_size(run.data) > REDUCIBLE_MODEL:
         return True
     if listing.listed(run.data, listing.QUICK_PATHS, run.threads) is None:
         return True  # A MIP needs the routes within limits listed, and they will not get fewer.

@@ -42,6 +42,18 @@ def require_solver(name: str) -> str:
     return name
 
 
+def require_python_mip(name: str) -> str:
+    """The solver that a name stands for, if python-mip can reach it."""
+    if name == "highs":
+        raise SolverError("python-mip cannot load HiGHS from highspy; choose cbc or gurobi")
+    if name in SOLVERS and not (_is_present("cbc") if name == "auto" else _installed("mip")):
+        raise SolverError(
+            "a Model needs python-mip and its CBC: `pip install mip --upgrade` (it needs "
+            "Python 3.11, and has no CBC for some platforms)"
+        )
+    return require_solver(name)
+
+
 def open_solver(name: str, *, threads: int, seed: int) -> Solver:
     """An empty model. Gurobi goes through gurobipy, which takes any licence, if that is there."""
     name = require_solver(name)

@@ -15,6 +15,9 @@ Separator = Callable[[Floats], Rows]
 MAX_SECONDS = 1e8
 """Stands for "no limit"."""
 
+INFINITE = 1e20
+"""Solvers take a larger bound for none."""
+
 MIP_GAP = 1e-9
 """Solvers get no gap of the user's: the parent stops them when its own bound and plan meet."""
 
@@ -33,6 +36,8 @@ class Search:
     """Gives rows for a fractional solution at the root."""
     is_good_enough: Callable[[float], bool] = lambda _cost: False
     """Lets a solver that gives its plan only at the end stop at a plan of this cost."""
+    is_stopped: Callable[[], bool] = lambda: False
+    """For a solver in the user's process, which cannot be killed."""
     error: BaseException | None = None
 
     @contextlib.contextmanager
@@ -42,6 +47,9 @@ class Search:
             yield
         except BaseException as error:
             self.error = self.error or error
+
+    def on_optimum(self, cost: float) -> None:
+        self.on_bound(cost - MIP_GAP * abs(cost))
 
     def finish(self) -> None:
         if self.error is not None:

@@ -6,6 +6,7 @@ until a solve ends. Both are too slow for a cut loop with a hard deadline.
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from mip import cbc
 
 from mcnd.data.arrays import Floats, Ints
 from mcnd.mip.matrix import Columns, Rows, Sparse
-from mcnd.mip.solvers.base import MAX_SECONDS, MIP_GAP, Search, Solver
+from mcnd.mip.solvers.base import INFINITE, MAX_SECONDS, MIP_GAP, Search, Solver
 from mcnd.mip.solvers.python_mip import new_model
 
 ffi = cbc.ffi
@@ -93,10 +94,8 @@ class Cbc(Solver):
     def solve_mip(self, search: Search) -> bool:
         lib, model = self._lib, self._model
         count = lib.Cbc_getNumCols(model)
-        watcher = _Watcher(search, count)
-        on_progress = ffi.callback(PROGRESS_CALLBACK, watcher.on_progress)
+        watcher = Watcher(search, count)
         on_root_pass = ffi.callback("cbc_cut_callback", watcher.on_root_pass)
-        lib.Cbc_setProgressCallback(model, on_progress, ffi.NULL)
         lib.Cbc_addCutCallback(model, on_root_pass, b"mcnd", ffi.NULL, ROOT_ONLY, b"\0")
         # After preprocessing, callbacks see a model with other columns and a shifted objective.
         self._set(preprocess="off")
@@ -104,21 +103,17 @@ class Cbc(Solver):
             self._set(passCuts=str(ROOT_PASSES))
         if search.cautious:
             self._set(cuts="off")
-        if search.start is not None:
-            used = np.flatnonzero(search.start)
-            lib.Cbc_setMIPStartI(model, len(used), used.tolist(), search.start[used].tolist())
-        self._set(progressMinChange="1e-6")
-        lib.Cbc_setIntParam(model, cbc.INT_PARAM_ELAPSED_TIME, 1)
         lib.Cbc_setMaximumSeconds(model, min(search.seconds, MAX_SECONDS))
         lib.Cbc_setAllowableFractionGap(model, MIP_GAP)
-        lib.Cbc_solve(model)
+        with watcher.watching(model):
+            lib.Cbc_solve(model)
         search.finish()
         if lib.Cbc_isProvenInfeasible(model):
             return True
         if lib.Cbc_numberSavedSolutions(model) > 0:
             search.on_solution(_copy(lib.Cbc_getColSolution(model), count))
         if lib.Cbc_isProvenOptimal(model):
-            search.on_bound(lib.Cbc_getObjValue(model) * (1 - MIP_GAP))
+            search.on_optimum(lib.Cbc_getObjValue(model))
         return False
 
     def _set(self, **parameters: str) -> None:
@@ -126,7 +121,7 @@ class Cbc(Solver):
             self._lib.Cbc_setParam(self._model, name.encode(), value.encode())
 
 
-class _Watcher:
+class Watcher:
     """CBC's callbacks. None gives a plan: its incumbent callback passes on the LP's values."""
 
     def __init__(self, search: Search, column_count: int) -> None:
@@ -134,6 +129,23 @@ class _Watcher:
         self._column_count = column_count
         self._root: Any = None
         self._cost = math.inf
+
+    @contextlib.contextmanager
+    def watching(self, model: Any) -> Iterator[None]:
+        """Around a solve of CBC's `model`, which also gets the start."""
+        lib, start = cbc.cbclib, self._search.start
+        if start is not None:
+            used = np.flatnonzero(start)
+            lib.Cbc_setMIPStartI(model, len(used), used.tolist(), start[used].tolist())
+        limit_probing(model)
+        lib.Cbc_setParam(model, b"progressMinChange", b"1e-6")
+        lib.Cbc_setIntParam(model, cbc.INT_PARAM_ELAPSED_TIME, 1)
+        on_progress = ffi.callback(PROGRESS_CALLBACK, self.on_progress)
+        lib.Cbc_setProgressCallback(model, on_progress, ffi.NULL)
+        try:
+            yield
+        finally:
+            lib.Cbc_setProgressCallback(model, ffi.NULL, ffi.NULL)
 
     def on_progress(self, _model: Any, progress: Any, _data: Any) -> int:
         """Nonzero stops the search."""
@@ -145,7 +157,7 @@ class _Watcher:
                 self._cost = progress.primal
                 if search.is_good_enough(self._cost):
                     return 1
-        return int(search.error is not None)
+        return int(search.error is not None or search.is_stopped())
 
     def on_root_pass(self, osi: Any, cuts: Any, _data: Any, depth: int, _pass: int) -> None:
         lib, search = cbc.cbclib, self._search
@@ -160,9 +172,29 @@ class _Watcher:
             # that beat its incumbent.
             search.on_bound(min(lib.Osi_getObjValue(osi), self._cost))
             if search.separate:
-                rows = search.separate(_copy(lib.Osi_getColSolution(osi), self._column_count))
-                for vector, limit in zip(_vectors(rows.entries), rows.upper, strict=True):
-                    lib.OsiCuts_addGlobalRowCut(cuts, *vector, b"L", limit)
+                add_cuts(cuts, search.separate(relaxed_values(osi)))
+
+
+def limit_probing(model: Any) -> None:
+    """CBC's probing can cut off the optimum when an integer has no bound."""
+    lib = cbc.cbclib
+    if count := lib.Cbc_getNumCols(model):
+        lower, upper = (
+            _copy(end(model), count) for end in (lib.Cbc_getColLower, lib.Cbc_getColUpper)
+        )
+        unbounded = np.flatnonzero((lower < -INFINITE) | (upper > INFINITE)).tolist()
+        if any(lib.Cbc_isInteger(model, column) for column in unbounded):
+            lib.Cbc_setParam(model, b"probingCuts", b"off")
+
+
+def relaxed_values(osi: Any) -> Floats:
+    """The LP solution that a callback is shown."""
+    return _copy(cbc.cbclib.Osi_getColSolution(osi), cbc.cbclib.Osi_getNumCols(osi))
+
+
+def add_cuts(cuts: Any, rows: Rows) -> None:
+    for vector, limit in zip(_vectors(rows.entries), rows.upper, strict=True):
+        cbc.cbclib.OsiCuts_addGlobalRowCut(cuts, *vector, b"L", limit)
 
 
 def _vectors(entries: Sparse) -> Iterator[tuple[int, Any, Any]]:

@@ -15,10 +15,10 @@ from mcnd.mip.solvers.base import MAX_SECONDS, MIP_GAP, Search, Solver
 Status = mip.OptimizationStatus
 
 
-def new_model(solver_name: str, threads: int, seed: int) -> Any:
+def new_model(solver_name: str, threads: int, seed: int, kind: Any = None) -> Any:
     """A quiet model. The solver is always named, since python-mip would prefer Gurobi."""
     try:
-        model = mip.Model(solver_name=solver_name)
+        model = (kind or mip.Model)(solver_name=solver_name)
     except (mip.MipBaseException, OSError, NameError) as error:
         advice = "check its installation and licence, or run `pip install gurobipy`"
         if solver_name == mip.CBC:
@@ -45,7 +45,7 @@ class PythonMip(Solver):
             model.add_var(lb=lower, ub=upper, obj=cost, var_type=kind, column=column)
 
     def add_rows(self, rows: Rows) -> None:
-        for expression in _expressions(rows, self._model.vars):
+        for expression in expressions(rows, self._model.vars):
             self._model.add_constr(expression)
 
     def delete(self, rows: Ints, columns: Ints) -> None:
@@ -67,7 +67,7 @@ class PythonMip(Solver):
         model = self._model
         if model.optimize(max_seconds=min(seconds, MAX_SECONDS), relax=True) != Status.OPTIMAL:
             return None
-        return _values(model.vars), np.array([row.pi for row in model.constrs], dtype=float)
+        return values_of(model.vars), np.array([row.pi for row in model.constrs], dtype=float)
 
     def solve_mip(self, search: Search) -> bool:
         model = self._model
@@ -85,7 +85,7 @@ class PythonMip(Solver):
         status = model.optimize(max_seconds=min(search.seconds, MAX_SECONDS))
         search.finish()
         if status in (Status.OPTIMAL, Status.FEASIBLE):
-            search.on_solution(_values(model.vars))
+            search.on_solution(values_of(model.vars))
         if status in (Status.OPTIMAL, Status.FEASIBLE, Status.NO_SOLUTION_FOUND):
             search.on_bound(model.objective_bound or 0.0)
         return status in (Status.INFEASIBLE, Status.INT_INFEASIBLE, Status.INF_OR_UNBD)
@@ -107,15 +107,15 @@ class _RootCuts(mip.ConstrsGenerator):  # type: ignore[misc]
             at_root = depth == 0 and self._calls <= self.MAX_CALLS
             if separate and at_root and len(model.vars) == self._column_count:
                 variables = list(model.vars)
-                for expression in _expressions(separate(_values(variables)), variables):
+                for expression in expressions(separate(values_of(variables)), variables):
                     model.add_cut(expression)
 
 
-def _values(variables: Any) -> Floats:
+def values_of(variables: Any) -> Floats:
     return np.array([variable.x for variable in variables], dtype=float)
 
 
-def _expressions(rows: Rows, variables: Any) -> list[Any]:
+def expressions(rows: Rows, variables: Any) -> list[Any]:
     parts = zip(vectors(rows.entries), rows.upper.tolist(), rows.senses, strict=True)
     return [
         mip.LinExpr([variables[j] for j in index], value, -limit, sense)
