@@ -34,6 +34,8 @@ def stops(saved, heading):
     ("heading", "cells"),
     [
         ("Active?", "N;Y;Y"),
+        ("In service", "No;Yes;Yes"),
+        ("Availability", "Closed;Open;Open"),
         ("is_enabled", "0;1;1"),
         ("Lane status", "Suspended;Active;Preferred"),
         ("Status", "I;A;A"),
@@ -86,6 +88,11 @@ def test_a_history(form, heading, cells, tmp_path):
     assert (first.commodity_ids, len(ignored.commodity_ids)) == (("K1", "K2"), 3)
 
 
+def test_dates_without_a_year(tmp_path):
+    path = folder(tmp_path, commodities=shipments("Ship day", "3-Mar;4-Mar;17-Mar"))
+    assert "'Ship day' runs from" in said(path).partition("error")[2]
+
+
 def test_a_rate_that_has_run_out(tmp_path):
     rows = "old,A,B,26,700,2024-01-01,2024-12-31|new,A,B,26,900,2025-01-01,2025-12-31"
     path = folder(tmp_path, arcs=f"id,{LANES},Valid from,Valid to|{rows}")
@@ -104,6 +111,8 @@ def test_a_rate_that_has_run_out(tmp_path):
         ("Rate,Fuel,Total", "1000,220,1220", 1220),
         ("Rate,All-in rate", "1000,1220", 1220),
         ("Rate per mile,Miles,Minimum charge", "2,100,350", 350),
+        ("Rate,Type,Miles", "2,Per mile,100", 200),
+        ("Rate,Rate qualifier,Miles", "2,PM,100", 200),
         ("Rate,Basis,Distance (km)", "2,KM,100", 200),
         ("Truck cost (incl. fuel),Fuel", "1000,220", 1000),
         ("Truck cost,Linehaul part,Fuel", "1000,780,220", 1000),
@@ -225,6 +234,26 @@ def test_a_quantity_that_may_count_pieces(capacity, headings, cells, demands, tm
     path = folder(tmp_path, arcs=arcs, commodities=commodities)
     heading = headings.split(",")[1].replace("(", r"\(").replace(")", r"\)")
     assert [values(own, "commodities.demand")[0] for own in stops(path, heading)] == demands
+
+
+def test_a_column_of_units_may_be_that_of_the_rates(tmp_path):
+    arcs = "from,to,capacity,Miles,Rate,UOM|A,B,26,100,2,Mile|B,A,26,100,900,Load"
+    assert values(mcnd.read(folder(tmp_path, arcs=arcs)), "arcs.fixed_cost") == [200, 900]
+    arcs = "from,to,capacity,Rate,Rate code|A,B,26,2,Z1|B,A,26,900,Z2"
+    stops(folder(tmp_path, arcs=arcs), "Rate code")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "message"),
+    [
+        ("Region", "West;East", "tells 'B, East', 'B, West' apart"),
+        ("ZIP", "97201;4101", "has 97201"),
+    ],
+)
+def test_other_signs_of_two_towns(heading, cells, message, tmp_path):
+    rows = "A,B,26,9", "H,B,26,9"
+    arcs = with_column(f"To {heading}", cells, "From city,To city,capacity,Rate", rows)
+    assert message in said(folder(tmp_path, arcs=arcs))
 
 
 def test_unknown_codes_of_units(tmp_path):

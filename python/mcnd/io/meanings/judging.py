@@ -29,6 +29,7 @@ MEANINGS = (
     Meaning("arcs commodities", places.truer_end),
     Meaning("arcs commodities nodes trucks direct_rates", status.switch),
     Meaning("arcs commodities nodes distances", places.region),
+    Meaning("arcs commodities", places.postcode),
     Meaning("nodes", places.other_name),
     Meaning("commodities", periods.history, "date"),
     Meaning("commodities", shipments.order, "order"),

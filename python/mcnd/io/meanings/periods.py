@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from itertools import islice
@@ -27,6 +28,7 @@ _CLERICAL = (
 _CALENDAR = r"(?:(?:ship|iso|fiscal|calendar|order|delivery|plan\w*|year) )?(?:week|wk|kw|month)"
 _SERIES = r"(?:\w+ )?(?:period|year|quarter|season|scenario)"
 _NUMBER = r"(?: (?:no|nr|num|number|id|name|of|starting|ending|commencing))?"
+_YEARLESS = re.compile(r"\d\d?[ -][^\W\d_]{3,9}|[^\W\d_]{3,9} \d\d?|\d\d?/\d\d?")
 _NEVER = 3
 """The rank of a clerical date."""
 _SAMPLE = 20
@@ -69,7 +71,7 @@ def history(spare: Spare) -> Verdict:
             f"{text}, which one plan would put on the same trucks. They may not belong together",
             f'choose with {where}={values[0]}"',
         )
-    texts = {cell: dates.without_time(cell) for cell in spare.values}
+    texts = {cell: _with_year(dates.without_time(cell)) for cell in spare.values}
     reading = max(dates.readings(texts.values(), spare.request.dates), key=_spread)
     first, last = min(reading.values()), max(reading.values())
     if first == last:
@@ -154,7 +156,14 @@ def _holds_dates(spare: Spare) -> bool:
     sample = list(islice(filter(None, spare.cells), _SAMPLE))
     if not spare.says(_DATED):
         sample = [cell if re.search(r"\d\D+\d+\D+\d|[^\W\d_]{3}", cell) else "" for cell in sample]
+    else:
+        sample = list(map(_with_year, sample))
     return 2 * sum(map(dates.is_date, sample)) > len(sample)
+
+
+def _with_year(text: str) -> str:
+    """Any year will do to tell that `3-Mar` and `17-Mar` are weeks apart."""
+    return f"{text} {datetime.date.today().year}" if _YEARLESS.fullmatch(text) else text
 
 
 def _spread(reading: dict[str, dates.Date]) -> int:

@@ -27,6 +27,8 @@ _PARTNERS = (
     *(("pickup", "delivery"), ("start", "end")),
 )
 _PLAINEST = r"^(?:from|to|origin|destination)$"
+_REGION = r"region"
+_POSTCODE = r"zip\w*|post(?:al)? ?code|plz"
 _CITY = r"city|town|stadt|ort|ville|ciudad"
 _NAME = rf"name|code|id|no|number|label|description|alias|abbr\w*|short|{_CITY}"
 _NAME += r"|site|location|node|facility|terminal|hub|depot|dc|plant|place"
@@ -60,7 +62,7 @@ def truer_end(spare: Spare) -> Verdict:
 
 def region(spare: Spare) -> Verdict:
     """Portland, OR is not Portland, ME. A name that only one region has stays as it is."""
-    level = next((own for own in (STATE, COUNTRY) if _qualified(spare, own)), None)
+    level = next((own for own in (STATE, COUNTRY, _REGION) if _qualified(spare, own)), None)
     if level is None:
         return None
     columns = {
@@ -90,6 +92,27 @@ def region(spare: Spare) -> Verdict:
             own.table.settle(own.heading)
 
     return Clear(text + f", and {len(shared) - 1:,} more likewise" * (len(shared) > 1), apply)
+
+
+def postcode(spare: Spare) -> Verdict:
+    """One town has many postcodes, but they begin alike."""
+    column = _side(spare, _POSTCODE)
+    if column is None or not says(spare.table.headings[column], _CITY):
+        return None
+    first: dict[str, str] = {}
+    for own in (spare, *spare.others()):
+        if side := _side(own, _POSTCODE):
+            for name, code in dict.fromkeys(zip(own.table.columns[side], own.cells, strict=True)):
+                # A workbook drops the zero from 04101.
+                if (
+                    re.fullmatch("[0-9]{4,5}", code)
+                    and first.setdefault(name, code).zfill(5)[0] != code.zfill(5)[0]
+                ):
+                    text = f"may tell towns apart: {quoted(name)} has {first[name]} and {code}"
+                    return Doubt(
+                        text, f"add the state, or name the nodes by it with {spare.option(column)}"
+                    )
+    return None
 
 
 def other_name(spare: Spare) -> Verdict:
@@ -165,6 +188,8 @@ def _qualified(spare: Spare, level: str) -> str | None:
     column = _side(spare, level)
     if column is None or spare.schema.name == "nodes" or says(spare.table.headings[column], _CITY):
         return column
+    if level == _REGION:
+        return None
     # On one side only, it may describe the goods or the customer.
     return (
         column if any(_side(own, level) not in (None, column) for own in spare.others()) else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 
 from mcnd.io.meanings.spare import Clear, Doubt, Remark, Spare, Verdict, figures, says
 from mcnd.io.network.prices import in_percent
@@ -17,6 +18,9 @@ from mcnd.io.tables.vocabulary import SURCHARGES
 
 LEAST_AMOUNT = 40
 """A surcharge that is always below this may be a percentage, or a rate by distance."""
+
+APART = 30
+"""Prices that differ by this factor are not both those of a truck."""
 
 _SURCHARGE = r"\w*surch\w*|fsc|\w*zuschlag|supplement\w*|accessorials?|baf|caf|floater|recargo"
 _COMPONENT = (
@@ -33,7 +37,8 @@ _ALL_IN = r"all ?in\w*"
 _WHOLE = rf"{_ALL_IN}|total|gross|incl\w*|inc|with|w / fuel|loaded"
 _PART = r"line ?haul|base|basic|net|excl\w*|ex|without|w / o|before|plus"
 _PRICE = r"rates?|costs?|prices?|charges?|charged|tariff|pricing|billing|billed|basis|per|calc\w*"
-_FLAT = r"flat(?: rate| fee)?|fixed|lump ?sum|all in|each"
+_BASIS = r"basis|(?:rate|price|cost|charge|tariff) (?:type|code|qual\w*|uom|unit|method)"
+_FLAT = r"flat(?: rate| fee)?|fixed|lump ?sum|all in|each|flt"
 
 
 def surcharge(spare: Spare) -> Verdict:
@@ -121,9 +126,18 @@ def basis(spare: Spare) -> Verdict:
     per = [m for text in bases.values() for m in units.parse(text, "cost").per]
     rated = any(is_volume(m) or m.dimension in ("length", "time") for m in per)
     flat = any(re.fullmatch(_FLAT, words) for words in spare.labels.values())
-    if not rated or not (spare.says(_PRICE) or (flat and all(bases.values()))):
-        return None
+    worded = any(words.startswith(("per ", "/")) for words in spare.labels.values())
+    by_length = (
+        spare.says("uom|units?") and any(m.dimension == "length" for m in per) and len(bases) > 1
+    )
     if _states_a_divisor(cost, table.row_units.get(cost.position, [])):
+        return None
+    is_basis = rated and (
+        spare.says(_PRICE) or ((flat or worded or by_length) and all(bases.values()))
+    )
+    if not is_basis and not (
+        spare.says(_BASIS) and not all(bases.values()) and _splits_prices(spare)
+    ):
         return None
     if unknown := [cell for cell, text in bases.items() if not text]:
         text = f"may say what {named(cost)} is per, and {quoted(unknown[0])} is no known basis"
@@ -132,6 +146,15 @@ def basis(spare: Spare) -> Verdict:
     return Clear(
         f"says what {named(cost)} is per", lambda: attach(table, cost, spare.heading, cells)
     )
+
+
+def _splits_prices(spare: Spare) -> bool:
+    """Whether the prices under one label are of another order than those under another."""
+    groups = defaultdict(list)
+    for cell, price in zip(spare.cells, _costs(spare), strict=True):
+        if price and cell in spare.labels:
+            groups[cell].append(price)
+    return bool(groups) and max(map(min, groups.values())) > APART * min(map(max, groups.values()))
 
 
 def _basis(words: str) -> str:

@@ -19,7 +19,7 @@ _NUMBERED = r"(?: ?(?:id|no|nr|num|number|nummer|ref|reference|code|key))?"
 _ORDER = (
     r"^(?:(?:sales|customer|purchase|transport|transfer) )?(?:order|ord|shipment|consignment|load|"
     rf"po|so|bol|bill of lading|waybill|booking|auftrags?|sendungs?|pedido|commande){_NUMBERED}$|"
-    r"^delivery (?:id|no|nr|number|note)$"
+    rf"^delivery (?:id|no|nr|number|note)$|^(?:sales|order) doc(?:ument)?{_NUMBERED}$"
 )
 _LINE = r"lines?|items?|pos|position|sku|product|article|material|part|row|commodity|name"
 _UNIT = r"uom|um|u / m|units?|measure|me|einheit|unité|unidad"

@@ -42,7 +42,7 @@ _RUNNING = (
     "preferred|primary|secondary|backup|planned|proposed|candidate|potential|optional|seasonal|"
     "trial|pilot|expiring|renewed"
 )
-_STATUS = "(?:status|state|stat|sts|condition|statut|estado|zustand)"
+_STATUS = "(?:status|state|stat|sts|condition|availability|validity|statut|estado|zustand)"
 _ROWS = {"arcs": "lane", "commodities": "shipment", "nodes": "node"}
 
 
@@ -74,14 +74,16 @@ def _states(spare: Spare) -> dict[str, bool | None]:
     subject = " ".join(
         re.sub(rf"{_SUBJECTS}{_OWN_SUBJECTS[name]})\b|/", " ", plain(spare.heading.text)).split()
     )
+    if re.fullmatch(f"(?:is )?(?:{_ON}|{_OFF})", words := plain(spare.heading.text)):
+        subject = words.removeprefix("is ")
     off = _OFF if name == "commodities" else f"{_OFF}|{_SHUT}"
     on = f"{_ON}|open" if name == "arcs" else _ON
     is_status = bool(re.fullmatch(f"(?:(?:{on}) )?{_STATUS}", subject))
     positive = is_status or bool(re.fullmatch(on, subject))
     if not (positive or re.fullmatch(off, subject)):
         # Whatever the heading, a column of lanes that are active and inactive is a status.
-        words = set(spare.labels.values()) if name == "arcs" else set()
-        is_status = positive = words == {"active", "inactive"}
+        labels = set(spare.labels.values()) if name == "arcs" else set()
+        is_status = positive = labels == {"active", "inactive"}
         if not is_status:
             return {}
     flags = {cell: truth(cell) for cell in spare.labels}

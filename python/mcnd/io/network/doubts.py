@@ -31,11 +31,15 @@ def doubt_names(tables: Mapping[str, Table]) -> None:
     seen = {""}
     for name, columns in _ENDS.items():
         table = tables[name]
+        unseen = set().union(*map(table.cells, columns)) - seen
         for index, ends in enumerate(zip(*map(table.cells, columns), strict=True)):
+            if not unseen:
+                break
             for node in ends:
                 if node in seen:
                     continue
                 seen.add(node)
+                unseen.remove(node)
                 twin = first.setdefault(_likeness(node), node)
                 if twin != node:
                     cause = f"{quoted(node)} and {quoted(twin)} are read as two nodes"

@@ -43,6 +43,7 @@ _AMOUNT |= {
     "load",
     "loading",
 }
+_DIGITS = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _NOUNS = {"space": "cube", "weight": "weight"}
 
 
@@ -107,10 +108,11 @@ def _volumes(table: Table, schema: Schema, column: str) -> dict[str, Heading]:
         key=lambda h: (rivals[h.position].rank if h.position in rivals else 99, h.position),
     ):
         heading = rivals.get(own.position) or _with_unit(schema, column, own)
-        if heading and not schema.ignores(own) and _holds_volumes(table, schema, column, heading):
+        if heading and not schema.ignores(own):
             bulk = "space" if {"volume", "vol"} & set(units.words(own.text)) else None
-            if kind := dimension(table, heading) or bulk:
-                found.setdefault(kind, heading)
+            kind = dimension(table, heading) or bulk
+            if kind and kind not in found and _holds_volumes(table, schema, column, heading):
+                found[kind] = heading
     return found
 
 
@@ -131,12 +133,17 @@ def _with_unit(schema: Schema, column: str, heading: Heading) -> Heading | None:
 
 
 def _holds_volumes(table: Table, schema: Schema, column: str, heading: Heading) -> bool:
-    none = schema.columns[f"{column}_2"].none
-    cells = [cell for cell in set(table.under(heading)) if cell and not says_none(cell, none)]
-    values = [
-        numerals.values(c, ".") or numerals.values((split_unit(c, "volume") or [""])[0], ".")
-        for c in cells
-    ]
-    if not all(values) or any(own[0] < 0 for own in values):
-        return False
-    return (all if column == "capacity" else any)(own[0] for own in values) and bool(values)
+    """Free text, a negative number or a limit of 0 shows that it is about something else."""
+    none, some = schema.columns[f"{column}_2"].none, False
+    for cell in set(table.under(heading)):
+        if not _DIGITS.fullmatch(cell):
+            if not cell or says_none(cell, none):
+                continue
+            cell = (split_unit(cell, "volume") or [cell])[0]
+            if not (values := numerals.values(cell, ".")) or values[0] < 0:
+                return False
+        is_zero = not cell.strip("0.,")
+        if is_zero and column == "capacity":
+            return False
+        some |= not is_zero
+    return some

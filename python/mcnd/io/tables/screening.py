@@ -48,4 +48,6 @@ def _screen(table: Table, schema: Schema) -> None:
 
 
 def says_none(cell: str, more_words: str = "") -> bool:
+    if cell[:1].isdigit():
+        return False
     return (word := squeezed(cell).casefold()) in _NONE or word in more_words.split()

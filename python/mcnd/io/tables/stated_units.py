@@ -64,6 +64,13 @@ def take_columns_of_units(table: Table, schema: Schema) -> None:
             and (kind in units.MONEY or not (match["basis"] or match["currency"]))
             and any(_suits(text, heading, kind, bool(match["currency"])) for text in texts)
         ]
+        # `Mile` beside `Load` or `Flat` is what a rate is per, and no unit of the length.
+        if not match["of"] and all(units.parse(units.as_basis(t), "cost").per for t in texts):
+            owners = [
+                h
+                for h in owners
+                if kinds[h] != "length" or all(_suits(t, h, "length", False) for t in texts)
+            ]
         if not match["currency"]:
             owners.sort(
                 key=lambda h: (h.position > holder.position, abs(h.position - holder.position))

@@ -100,7 +100,7 @@ class Table:
 
     def keep(self, indices: Sequence[int]) -> None:
         """Have these rows, in this order. One may come twice."""
-        self._change(lambda cells: [cells[i] for i in indices])
+        self._change(lambda cells: list(map(cells.__getitem__, indices)))
         self.rows = [self.rows[i] for i in indices]
 
     def extend(self, rows: Sequence[int], columns: Mapping[str, list[str]]) -> None:

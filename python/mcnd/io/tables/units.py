@@ -127,8 +127,10 @@ def as_basis(cell: str) -> str:
     text = re.sub(
         r"^(?:by|rate|cost|price) (?=\w)| (?:rate|based|basis|fee)$", "", " ".join(words(cell))
     )
-    if re.fullmatch(r"fixed|lump ?sum|all in|each|flat", text):
+    if re.fullmatch(r"fixed|lump ?sum|all in|each|flat|flt|fr|ls|fc", text):
         return "flat"
+    if text in ("pm", "cw", "pw"):
+        return "per mile" if text == "pm" else "per cwt"
     if (is_known(cell, "cost") and not text.startswith("100")) or not is_known(
         f"per {text}", "cost"
     ):
