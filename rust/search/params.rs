@@ -126,8 +126,6 @@ pub struct Repair {
 pub struct Resize {
     /// How readily a move opens an arc that the relaxation never uses.
     pub least_usage: f64,
-    /// How readily a move leaves the envelope.
-    pub escape: f64,
     /// A move that last lost this many times the allowance is retried only at the rate `retry`,
     /// or at `open_ended_retry` if its changes were only its beginning.
     pub hopeless: f64,
@@ -204,17 +202,12 @@ pub struct Dive {
     pub bulk: f64,
     /// Roundings between searches for arc sets.
     pub renewal_period: usize,
-    /// The share of the arcs on which a dive from two plans keeps their lesser count.
-    pub kept: f64,
     /// The `Temper::heat` of the run that follows, and its `Temper::skip` where the units are kept.
     pub heat: f64,
     pub skip: Range<f64>,
 }
 
 pub struct Population {
-    pub elites: usize,
-    /// Plans whose units differ on at most this share of the arcs in use count as the same.
-    pub near: f64,
     /// A run's work per commodity.
     pub work: f64,
     /// The same on a large network: if the clock may shorten the run, and if it may not.
@@ -226,12 +219,10 @@ pub struct Population {
     /// Large networks never get this far, and gain more from improving the plans that they have.
     pub runs_before_restarts: usize,
     /// After that many, a generation ends once this many runs have not improved it. One in
-    /// `meeting_period` starts from the winners, and on listed paths the others have shorter runs.
+    /// `resume_period` resumes the best plan, and on listed paths the others have shorter runs.
     pub patience: usize,
-    pub meeting_period: usize,
+    pub resume_period: usize,
     pub brevity: f64,
-    /// After that many runs, how often the best plan is sure to be a parent.
-    pub best_parent: f64,
     /// This many dives are made as soon as there is time for them.
     pub first_dives: usize,
     /// No dive begins while dives have taken more than this share of the time of the annealing.
@@ -328,13 +319,7 @@ pub const PARAMS: Params = Params {
         least_hope: 0.02,
         most_departures: 6,
     },
-    resize: Resize {
-        least_usage: 0.06,
-        escape: 0.05,
-        hopeless: 6.0,
-        retry: 0.025,
-        open_ended_retry: 0.25,
-    },
+    resize: Resize { least_usage: 0.06, hopeless: 6.0, retry: 0.025, open_ended_retry: 0.25 },
     pool: RoutePool { open_routes: 14, new_routes: 20, opening_share: 0.1 },
     on_demand: OnDemand {
         share: 0.5,
@@ -365,22 +350,18 @@ pub const PARAMS: Params = Params {
         noise: 0.1,
         bulk: 0.1,
         renewal_period: 2,
-        kept: 0.7,
         heat: 0.5,
         skip: 0.6..0.8,
     },
     population: Population {
-        elites: 6,
-        near: 0.05,
         work: 45_000.0,
         large_work: [400_000.0, 8_000.0],
         short_runs: 4,
         runs_to_double: 100.0,
         runs_before_restarts: 12,
         patience: 14,
-        meeting_period: 5,
+        resume_period: 5,
         brevity: 0.12,
-        best_parent: 0.3,
         first_dives: 4,
         diving: 0.4,
         warmth: [0.7, 5.0],

@@ -13,8 +13,6 @@ use crate::search::state::State;
 pub struct Bias {
     /// Per arc, how likely a good plan is to use it; empty if nothing is known.
     pub usage: Vec<f64>,
-    /// Per arc, the range of units that moves keep to; empty if there is none.
-    pub envelope: Vec<(i64, i64)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -109,18 +107,6 @@ impl Mover {
         };
         (self.changes.iter().map(part).fold(0, u64::wrapping_add) >> 40) as usize
             & (self.memo.len() - 1)
-    }
-
-    /// Whether the changes leave the envelope, and are not let off.
-    #[inline]
-    pub(super) fn leaves_envelope(&mut self) -> bool {
-        let is_outside = |change: &UnitChange| {
-            let (low, high) = self.bias.envelope[change.arc];
-            if change.opens() { change.to as i64 > high } else { (change.to as i64) < low }
-        };
-        !self.bias.envelope.is_empty()
-            && self.changes.iter().any(is_outside)
-            && !self.rng.random_bool(PARAMS.resize.escape)
     }
 
     /// Most moves are bad, and stay bad for a long time.

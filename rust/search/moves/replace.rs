@@ -21,7 +21,7 @@ pub fn propose(
         let k = mover.draw_commodity(state);
         let a = state.network.lanes(state.arcs_of(k)).choose(&mut mover.rng)?;
         mover.close_unit(state, a)?;
-        if mover.leaves_envelope() || mover.is_hopeless(true, allowance) {
+        if mover.is_hopeless(true, allowance) {
             return None;
         }
         apply(mover, state, 0)?;
@@ -67,14 +67,10 @@ fn best_opening(
             continue;
         }
         tried.push(a);
-        let is_allowed = !mover.leaves_envelope();
         let opening = mover.changes.pop()?;
-        if is_allowed {
-            let change =
-                state.source.appraise(opening.arc, opening.to, &state.lanes, &mut state.work);
-            if best.is_none_or(|(least, _)| change < least) {
-                best = Some((change, opening));
-            }
+        let change = state.source.appraise(opening.arc, opening.to, &state.lanes, &mut state.work);
+        if best.is_none_or(|(least, _)| change < least) {
+            best = Some((change, opening));
         }
     }
     best

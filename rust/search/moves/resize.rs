@@ -14,7 +14,7 @@ pub fn resize(
     state: &mut State<impl RouteSource, impl Model>,
     allowance: f64,
 ) -> Option<f64> {
-    if mover.changes.is_empty() || mover.leaves_envelope() || mover.is_hopeless(false, allowance) {
+    if mover.changes.is_empty() || mover.is_hopeless(false, allowance) {
         return None;
     }
     let signature = mover.signature(false);

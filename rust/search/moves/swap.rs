@@ -53,7 +53,6 @@ fn draw(
         let (units, is_new) = (lane.units(), !old.contains(&a));
         if is_new
             && units == 0.0
-            && mover.bias.envelope.is_empty()
             && let Some(usage) = mover.bias.usage.get(a as usize)
             && mover.rng.random::<f64>() > usage + PARAMS.resize.least_usage
         {

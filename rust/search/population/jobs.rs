@@ -3,7 +3,7 @@
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
-use super::elites::{Elite, Elites};
+use super::generations::{Elite, Generations};
 use crate::network::Features;
 use crate::progress::Budget;
 use crate::search::params::PARAMS;
@@ -14,39 +14,27 @@ pub enum Start {
     /// With routes on demand, from hubs and spokes. Else from the relaxation's averaged flows.
     Fresh,
     Dive,
-    /// From a good plan.
+    /// From the generation's best plan.
     Reheat,
     /// The same, but with the arcs nearly hard from the start.
     Polish,
-    /// From the best of a few plans, keeping to the units that they span.
-    Recombine,
-    /// A dive that keeps most of the units on which two plans agree.
-    Redive,
 }
 
 pub struct Job {
     pub start: Start,
     pub is_on_demand: bool,
-    /// Cheapest first.
-    pub parents: Vec<Elite>,
+    /// For a start that needs one.
+    pub parent: Option<Elite>,
     pub work: f64,
     pub expected_seconds: f64,
     pub warmth: f64,
     pub rng: Pcg64Mcg,
 }
 
-impl Job {
-    /// The range of the parents' units on arc `a`.
-    pub fn span(&self, a: usize) -> (i64, i64) {
-        let units = self.parents.iter().map(|parent| parent.plan.units[a]);
-        units.fold((i64::MAX, 0), |(low, high), units| (low.min(units), high.max(units)))
-    }
-}
-
 /// What the search has found and spent so far.
 #[derive(Debug, Default)]
 pub struct History {
-    pub elites: Elites,
+    pub generations: Generations,
     /// Those begun.
     pub runs: usize,
     pub dives: usize,
@@ -74,11 +62,11 @@ impl History {
         seed: u64,
         budget: Budget,
     ) -> Job {
-        let (run, params) = (self.runs, &PARAMS.population);
+        let run = self.runs;
         self.runs += 1;
         let mut rng = Pcg64Mcg::seed_from_u64(seed << 32 | run as u64);
         if !problem.is_large {
-            self.elites.renew_if_stalled(self.runs);
+            self.generations.renew_if_stalled(self.runs);
         }
         let is_dense = problem.sites.is_some();
         let is_on_demand =
@@ -90,35 +78,29 @@ impl History {
         let can_dive = can_dive && !is_dense && budget.seconds_to_plan() >= expected_seconds / ramp;
         let start = self.start(problem, run, can_dive, budget, &mut rng);
         self.dives += usize::from(start == Start::Dive);
-        let (count, among) = match start {
-            Start::Fresh | Start::Dive => (0, 0),
-            Start::Reheat | Start::Polish => (1, 2),
-            Start::Redive => (2, params.elites),
-            Start::Recombine => (rng.random_range(2..=3), params.elites),
-        };
-        let is_mature = run >= params.runs_before_restarts;
-        let parents = self.elites.parents(count, among, is_mature, &mut rng);
-        let warmth = if problem.is_large { 1.0 } else { warmth(&parents, is_mature, &mut rng) };
-        let part = if matches!(start, Start::Recombine | Start::Dive) { 0.6 } else { 1.0 };
-        let (work, expected_seconds) = (part * work, part * expected_seconds);
-        Job { start, is_on_demand, parents, work, expected_seconds, warmth, rng }
+        let leader = self.generations.leader.as_ref();
+        let parent = leader.filter(|_| matches!(start, Start::Reheat | Start::Polish)).cloned();
+        let is_mature = run >= PARAMS.population.runs_before_restarts;
+        let warmth =
+            if problem.is_large { 1.0 } else { warmth(parent.as_ref(), is_mature, &mut rng) };
+        Job { start, is_on_demand, parent, work, expected_seconds, warmth, rng }
     }
 
     /// The work of a run, and the factor by which that is less because it is one of the first.
     fn work(&self, problem: &Problem, run: usize, budget: Budget) -> (f64, f64) {
         let (network, params) = (problem.network, &PARAMS.population);
-        let is_meeting = self.elites.is_meeting();
+        let is_resumed = self.generations.is_resumed();
         let (each, halvings) = if problem.is_large {
             // There one long run beats any series of short ones.
             (params.large_work[usize::from(budget.iterations.is_some())], 0)
-        } else if is_meeting || network.has(Features::ANY_ROUTE) {
+        } else if is_resumed || network.has(Features::ANY_ROUTE) {
             // With any route, a short run ends before it has found the routes that matter.
             (params.work, params.short_runs.saturating_sub(run))
         } else {
             (params.work * params.brevity, 0)
         };
         let ramp = 0.5f64.powi(halvings as i32);
-        let growth = 1.0 + if is_meeting { run as f64 / params.runs_to_double } else { 0.0 };
+        let growth = 1.0 + if is_resumed { run as f64 / params.runs_to_double } else { 0.0 };
         (each * network.commodities.len() as f64 * ramp * growth, ramp)
     }
 
@@ -130,42 +112,36 @@ impl History {
         budget: Budget,
         rng: &mut Pcg64Mcg,
     ) -> Start {
-        let (elites, params, is_large) = (&self.elites, &PARAMS.population, problem.is_large);
+        let (generations, params, is_large) =
+            (&self.generations, &PARAMS.population, problem.is_large);
         let is_mature = run >= params.runs_before_restarts;
         let is_young = run < params.short_runs
-            || !elites.is_meeting() && run < elites.born + params.short_runs;
+            || !generations.is_resumed() && run < generations.born + params.short_runs;
         let is_owed_dive = run + 1 >= params.short_runs
             && (self.dives < params.first_dives
                 || is_young && problem.network.has(Features::ANY_ROUTE));
         let is_affordable =
             budget.iterations.is_some() || self.diving <= params.diving * self.annealing;
-        let dive_or_else = |dive: Start| match (can_dive && is_affordable, problem.sites.is_some())
-        {
-            (true, _) => dive,
-            (false, true) => Start::Fresh,
-            (false, false) => Start::Reheat,
-        };
         match rng.random_range(0..20) {
-            _ if is_large && elites.is_empty() => Start::Fresh,
+            _ if is_large && generations.leader.is_none() => Start::Fresh,
             // Only a run as long as the longest so far is likely to beat it from afar.
             _ if is_large && budget.seconds_to_plan() < 0.7 * self.longest => Start::Polish,
             10.. if is_large && run > 1 => Start::Reheat,
             _ if is_owed_dive && can_dive => Start::Dive,
-            _ if is_young || elites.is_empty() => Start::Fresh,
+            _ if is_young || generations.leader.is_none() => Start::Fresh,
             0..2 if is_mature => Start::Fresh,
-            2 if is_mature => dive_or_else(Start::Dive),
-            3..6 if is_mature => dive_or_else(Start::Redive),
-            0..9 => Start::Reheat,
+            2 if is_mature && can_dive && is_affordable => Start::Dive,
+            2..6 if is_mature && problem.sites.is_some() => Start::Fresh,
             9..12 => Start::Polish,
-            _ => Start::Recombine,
+            _ => Start::Reheat,
         }
     }
 }
 
-/// A run inherits its first parent's warmth, with a mutation.
-fn warmth(parents: &[Elite], is_mature: bool, rng: &mut Pcg64Mcg) -> f64 {
+/// A run inherits its parent's warmth, with a mutation.
+fn warmth(parent: Option<&Elite>, is_mature: bool, rng: &mut Pcg64Mcg) -> f64 {
     let [coldest, warmest] = PARAMS.population.warmth;
-    match parents.first() {
+    match parent {
         Some(parent) => {
             (parent.warmth * 2f64.powf(rng.random_range(-0.8..0.8))).clamp(coldest, warmest)
         }

@@ -1,6 +1,6 @@
-//! Many annealing runs that feed on each other through a small set of good plans.
+//! Many annealing runs that start afresh or from the best plan so far.
 
-mod elites;
+mod generations;
 mod jobs;
 mod threads;
 

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use rand::prelude::*;
 
-use super::elites::Elite;
+use super::generations::Elite;
 use super::jobs::{History, Job, Start};
 use crate::lagrangian::{Average, Decomposition, Relaxation, Snapshot};
 use crate::network::{Features, Network, Plan};
@@ -43,8 +43,8 @@ impl Population {
     pub fn admit(&self, network: &Network, plan: Plan, warmth: f64) {
         let cost = network.cost(&plan);
         if cost.is_finite() {
-            let History { elites, runs, .. } = &mut *lock(&self.history);
-            elites.admit(Elite { cost, plan, warmth }, *runs);
+            let History { generations, runs, .. } = &mut *lock(&self.history);
+            generations.admit(Elite { cost, plan, warmth }, *runs);
         }
     }
 
@@ -109,16 +109,12 @@ impl<'a> Worker<'a> {
     fn start(&mut self, job: &mut Job) -> Option<(Plan, f64)> {
         let (problem, network, budget) = (self.problem, self.problem.network, self.budget);
         let sites = problem.sites.as_ref().filter(|_| job.is_on_demand);
+        if let Some(parent) = job.parent.take() {
+            let heat = if problem.is_large { 1.0 } else { 0.1f64.powf(job.rng.random()) };
+            return Some((parent.plan, heat));
+        }
         Some(match (job.start, self.guide, sites) {
-            (Start::Reheat | Start::Polish, ..) if problem.is_large => {
-                (job.parents[0].plan.clone(), 1.0)
-            }
-            (Start::Reheat | Start::Polish | Start::Recombine, ..) => {
-                (job.parents[0].plan.clone(), 0.1f64.powf(job.rng.random()))
-            }
-            (Start::Dive | Start::Redive, Some(guide), _) => {
-                (self.dive(job, guide)?, PARAMS.dive.heat)
-            }
+            (Start::Dive, Some(guide), _) => (self.dive(job, guide)?, PARAMS.dive.heat),
             (_, _, Some(sites)) => {
                 (network.equip(hub_and_spoke(problem, sites, &mut job.rng, budget)), 1.0)
             }
@@ -128,35 +124,25 @@ impl<'a> Worker<'a> {
     }
 
     fn dive(&mut self, job: &mut Job, guide: Guide<'a>) -> Option<Plan> {
-        let network = self.problem.network;
         let relaxation =
             self.relaxation.get_or_insert_with(|| Relaxation::new(guide.decomposition));
         relaxation.restore(guide.snapshot);
-        relaxation.restrict((0..network.arcs.len()).filter_map(|a| {
-            let is_kept = job.start == Start::Redive && job.rng.random_bool(PARAMS.dive.kept);
-            is_kept.then(|| (a, job.span(a).0, i64::MAX))
-        }));
         let started = Instant::now();
         let plan = dive(relaxation, &mut job.rng, self.budget);
         let history = &mut lock(&self.population.history);
         history.diving += started.elapsed().as_secs_f64();
-        history.dives -= usize::from(plan.is_none() && job.start == Start::Dive);
+        history.dives -= usize::from(plan.is_none());
         plan
     }
 
     fn anneal(&self, job: &mut Job, start: &Plan, heat: f64, pace: Pace) -> Outcome {
         let (network, average) = (self.problem.network, self.guide.map(|guide| guide.average));
-        let mut bias = Bias::default();
-        if let Some(average) = average.filter(|_| !job.is_on_demand) {
-            bias.usage = average.units.iter().map(|units| units.min(1.0)).collect();
-        }
-        if job.start == Start::Recombine {
-            bias.envelope = (0..network.arcs.len()).map(|a| job.span(a)).collect();
-        }
+        let units = average.filter(|_| !job.is_on_demand).map_or(&[][..], |average| &average.units);
+        let bias = Bias { usage: units.iter().map(|units| units.min(1.0)).collect() };
         let skip = match job.start {
             Start::Polish => job.rng.random_range(PARAMS.population.polish_skip),
             // With any route, a dive chooses units better than a run does.
-            Start::Dive | Start::Redive if network.has(Features::ANY_ROUTE) => {
+            Start::Dive if network.has(Features::ANY_ROUTE) => {
                 job.rng.random_range(PARAMS.dive.skip)
             }
             _ => 0.0,
