@@ -299,7 +299,7 @@ const ON_DEMAND: Schedule = Schedule {
 pub const PARAMS: Params = Params {
     schedules: Schedules { pool: POOL, soft_pool: SOFT_POOL, on_demand: ON_DEMAND },
     measures: Measures { emphasis: 4 },
-    variation: Variation { safety: [2.2, 0.6], saturation: 4.0, takeover: [0.4, 1.5] },
+    variation: Variation { safety: [2.4, 0.6], saturation: 4.0, takeover: [1.0, 3.0] },
     run: Run {
         repricings: 500.0,
         offers: 20.0,
