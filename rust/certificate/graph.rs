@@ -71,6 +71,8 @@ pub struct Graph {
     pub fleet_lanes: Vec<FleetLane>,
     /// The fleets times the user's nodes.
     pub fleet_places: usize,
+    /// Per arc, in the first measure; negative if even a shipment of no volume is too much.
+    max_loads: Vec<i64>,
     pub paths: PathList,
     pub limits: Option<RouteLimits>,
 }
@@ -95,7 +97,11 @@ impl Graph {
         for measure in &mut measures[1..] {
             measure.capacity.resize(arcs.len(), UNLIMITED);
         }
-        let commodities = 0..instance.origin.len();
+        let (commodities, variation) = (0..instance.origin.len(), variation(instance));
+        let max_load = |(a, arc): (usize, &Arc)| match arc.max_units {
+            0 if variation.is_some() && a < lane_count => -1,
+            units => arc.capacity.saturating_mul(units),
+        };
         Self {
             transfer: padded(&instance.transfer, node_count, true),
             handling_time: padded(&instance.handling_time, node_count, 0.0),
@@ -104,7 +110,8 @@ impl Graph {
             entering: by_node(|arc| arc.head),
             commodities: commodities.map(|k| commodity(instance, k, &arrivals)).collect(),
             measures,
-            variation: variation(instance),
+            max_loads: arcs.iter().enumerate().map(max_load).collect(),
+            variation,
             fleet_lanes: (0..lane_count).filter_map(|a| fleet_lane(instance, a)).collect(),
             fleet_places: nodes
                 * instance.fleet.iter().fold(0, |count, &f| count.max(f + 1)) as usize,
@@ -126,14 +133,18 @@ impl Graph {
     /// Whether arc `a` could carry the commodity if it carried nothing else.
     #[inline]
     pub fn holds(&self, a: usize, commodity: &Commodity) -> bool {
-        let Arc { capacity, max_units, .. } = self.arcs[a];
+        commodity.demand <= self.max_loads[a]
+            && (self.measures.len() == 1 || self.holds_further(a, commodity))
+    }
+
+    #[inline(never)]
+    fn holds_further(&self, a: usize, commodity: &Commodity) -> bool {
+        let max_units = self.arcs[a].max_units;
         let fits = |measure: &Measure| {
             measure.capacity[a] == UNLIMITED
                 || measure.demand[commodity.id] <= measure.capacity[a].saturating_mul(max_units)
         };
-        commodity.demand <= capacity.saturating_mul(max_units)
-            && self.measures[1..].iter().all(fits)
-            && (max_units > 0 || !self.hires(a))
+        self.measures[1..].iter().all(fits)
     }
 
     /// Whether arc `a` hires units on the day. It then plans one for any shipment, however light.
