@@ -28,3 +28,17 @@ def test_format_2_results_load_check_and_serve_as_starts(name):
     assert result.plan.hubs
     assert result.certificate["rungs"]["arcs"]
     assert mcnd.solve(instance, start=result, iterations=0).cost <= result.cost
+
+
+def test_format_3_results_load_check_and_serve_as_starts():
+    folder = Path(__file__).parent / "released" / "loads"
+    instance, result = mcnd.read(folder), mcnd.Result.load(folder / "result-format-3.json")
+    verdict = mcnd.check(instance, result)
+    assert verdict.failures == ()
+    assert verdict.cost == pytest.approx(result.cost)
+    assert verdict.certified_bound == pytest.approx(result.bounds["lagrangian"])
+    assert min(result.plan.cost_by_kind[kind] for kind in ("extras", "empties")) > 0
+    assert {lane.filled_by for lane in result.plan.lanes} >= {1, 2}
+    assert any(result.certificate["fleet_prices"])
+    assert any(result.certificate["arc_sets"]["measures"])
+    assert mcnd.solve(instance, start=result, iterations=0).cost <= result.cost * (1 + 1e-12)

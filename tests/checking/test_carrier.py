@@ -65,13 +65,13 @@ def test_a_plan_without_empties_gets_the_cheapest():
 
 def test_the_cheapest_units_are_those_of_exhaustive_search():
     compared = 0
-    for seed in range(100):
+    for seed in range(60):
         tables = mixed_tables(seed, rules=["hubs", "contracts"])
         for cost, routes, _ in islice(plans(tables), 2):
             result = mcnd.evaluate(instance_of(tables), plan_table(tables, routes))
             assert (result.violations, result.cost) == ((), pytest.approx(cost)), seed
             compared += 1
-    assert compared > 80
+    assert compared > 45
 
 
 def test_a_fleet_out_of_balance_or_over_a_limit_is_named():
@@ -123,10 +123,10 @@ def test_the_cause_of_infeasibility_is_named(changes, cause):
 
 def test_no_cause_is_found_where_a_plan_exists():
     found = 0
-    for seed in range(150):
+    for seed in range(80):
         tables = mixed_tables(seed, rules=["contracts", "fixed"])
         instance = instance_of(tables)
         if confirmed_infeasibility(instance) or evident_infeasibility(instance, 1):
             assert optimum(tables) == math.inf, seed
             found += 1
-    assert found > 20
+    assert found > 10

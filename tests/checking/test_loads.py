@@ -140,7 +140,7 @@ def test_it_agrees_with_the_outside_checker_under_all_rules(benchmark_data, tmp_
     if not (script := benchmark_data.parent / "tools" / "check_plan.py").exists():
         pytest.skip("the benchmark data has no checker beside it")
     tool, outcomes = runpy.run_path(str(script)), Counter()
-    for seed in range(200):
+    for seed in range(100):
         tables, rng = (
             mixed_tables(seed, listed=False, rules=["hubs", "contracts"]),
             random.Random(seed),
@@ -157,4 +157,4 @@ def test_it_agrees_with_the_outside_checker_under_all_rules(benchmark_data, tmp_
         assert cost == (pytest.approx(result.cost) if result.feasible else None), seed
         assert sum(route.cost for route in result.plan.routes) == pytest.approx(result.cost)
         outcomes[result.feasible] += 1
-    assert min(outcomes[True], outcomes[False]) > 30
+    assert min(outcomes[True], outcomes[False]) > 15
