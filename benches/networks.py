@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -35,6 +36,9 @@ HUBS = ("hubs/ap25", "hubs/ap50")
 EARLY_BOUNDS = {"ap50": 27_345, "us60": 1_317_356}
 """What node potentials alone reach in a minute."""
 
+RULES = {"japan": 58_649_971, "us60-tree": 1_477_096, "us60-fleet": 1_487_087}
+"""A prototype's plans under next stops and fleets, as they come with the instances."""
+
 MCND = (sys.executable, "-m", "mcnd")
 
 
@@ -53,6 +57,25 @@ def _command(*arguments: object, interrupt: float | None = None) -> tuple[float,
     return time.monotonic() - started, usage.ru_maxrss / 1024
 
 
+def _with_every_rule(instance: mcnd.Instance) -> mcnd.Instance:
+    """With one next stop everywhere, one fleet, cube, and demand that varies.
+
+    Freight of the mean density fills both limits of a truck at once. A full truck's volume varies
+    by a tenth, and a hired one costs half as much again.
+    """
+    tables, rng = instance.to_tables(), random.Random(1)
+    nodes, arcs, commodities = (dict(tables[name]) for name in ("nodes", "arcs", "commodities"))
+    truck = max(arcs["capacity"])
+    nodes["one_next_stop"] = ["yes"] * len(nodes["id"])
+    arcs["fleet"] = ["own"] * len(arcs["capacity"])
+    arcs["capacity_2"] = arcs["capacity"]
+    arcs["extra_cost"] = [1.5 * price for price in arcs["fixed_cost"]]
+    demands = commodities["demand"]
+    commodities["demand_2"] = [round(demand * rng.uniform(0.4, 1.6)) for demand in demands]
+    commodities["demand_sd"] = [0.1 * (demand * truck) ** 0.5 for demand in demands]
+    return mcnd.Instance.from_tables(nodes=nodes, arcs=arcs, commodities=commodities)
+
+
 def _solve(
     harness: Harness, name: str, seconds: float, options: Sequence[str], interrupt: float | None
 ) -> Record:
@@ -61,6 +84,9 @@ def _solve(
         if name == "tenfold":
             source = Path(folder, "instance")
             mcnd.generate(**TENFOLD, promises=True).write(source)
+        elif name == "us120-all":
+            source = Path(folder, "instance")
+            _with_every_rule(harness.read("carrier/us120")).write(source)
         else:
             source = harness.path(name)
         settings = ("--time-limit", seconds, "--threads", harness.options.threads, *options)
@@ -72,7 +98,8 @@ def _solve(
             _command(sys.executable, harness.options.checker, source, saved)
         result = json.loads(saved.read_text())
         kept = ("status", "cost", "lower_bound", "gap", "seconds", "bounds", "statistics", "hubs")
-        measured = {"wall": wall, "megabytes": megabytes, "checking": checking}
+        first = next(point["seconds"] for point in result["history"] if point["cost"] is not None)
+        measured = {"first_plan": first, "wall": wall, "megabytes": megabytes, "checking": checking}
         return {key: result[key] for key in kept} | measured | {"bytes": saved.stat().st_size}
 
 
@@ -141,5 +168,23 @@ def timed(harness: Harness) -> Table:
         yield [f"`{name}`", *_figures(run), f"{run['seconds']:.1f} s"]
 
 
+def rules(harness: Harness) -> Table:
+    yield ["Instance", "Plan", "Bound", "Gap", "Plan against reference"]
+    for name in harness.chosen(RULES):
+        run = solve(harness, f"rules/{name}")
+        yield [f"`{name}`", *_figures(run), f"{run['cost'] / RULES[name] - 1:+.2%}"]
+
+
+def all_rules(harness: Harness) -> Table:
+    yield ["`us120` with every rule", "Plan", "Bound", "Gap", "First plan", "Ended", "Peak memory"]
+    for moment in (None, harness.seconds(15)):
+        run = solve(harness, "us120-all", interrupt=moment)
+        title = "To the limit" if moment is None else f"Ctrl-C after {moment:g} s"
+        ended = f"{run['seconds']:.1f} s" if moment is None else f"{run['wall']:.1f} s later"
+        first, memory = f"{run['first_plan']:.1f} s", f"{run['megabytes']:,.0f} MB"
+        yield [title, *_figures(run), first, ended, memory]
+
+
 if __name__ == "__main__":
-    main(__doc__, {run.__name__: run for run in (carrier, limits, interrupts, growth, timed)})
+    experiments = (carrier, limits, interrupts, growth, timed, rules, all_rules)
+    main(__doc__, {run.__name__: run for run in experiments})

@@ -61,8 +61,7 @@ impl Network {
         if lanes.is_empty() {
             return EmptyRuns::default();
         }
-        let edges = lanes.iter().map(|lane| lane.more(self.spare(lane, units), lane.empty_cost));
-        let flow = balanced(Flow::new(stations, edges), &lanes, units);
+        let flow = self.empty_flow(&lanes, stations, units);
         let mut runs = EmptyRuns { units: vec![0; self.lane_count], ..EmptyRuns::default() };
         for (edge, lane) in lanes.iter().enumerate() {
             runs.units[lane.arc] = flow.on(edge);
@@ -72,6 +71,16 @@ impl Network {
             lanes.iter().find(|lane| lane.head as usize == station).map(|lane| lane.arc)
         });
         runs
+    }
+
+    /// The lanes that bring more of `units` into some part of a fleet than can leave it again.
+    pub fn dead_ends(&self, units: &[i64]) -> Vec<usize> {
+        let (lanes, stations) = self.fleet_lanes();
+        let is_inside = self.empty_flow(&lanes, stations, units).within_reach();
+        let enters = |lane: &&FleetLane| {
+            units[lane.arc] > 0 && is_inside[lane.head as usize] && !is_inside[lane.tail as usize]
+        };
+        lanes.iter().filter(enters).map(|lane| lane.arc).collect()
     }
 
     /// Adds units to the lanes of fleets, in the cheapest way. A unit goes back as a planned one
@@ -121,6 +130,11 @@ impl Network {
         }
         self.variation.is_none()
             || plan.units.iter().zip(best).all(|(units, best)| (units - best).abs() < EXACT_UNITS)
+    }
+
+    fn empty_flow(&self, lanes: &[FleetLane], stations: usize, units: &[i64]) -> Flow {
+        let edges = lanes.iter().map(|lane| lane.more(self.spare(lane, units), lane.empty_cost));
+        balanced(Flow::new(stations, edges), lanes, units)
     }
 
     /// How many more runs the lane's limit allows.

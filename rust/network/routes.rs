@@ -25,6 +25,13 @@ impl Network {
         })
     }
 
+    /// Whether commodity `k` could take the route if it travelled alone.
+    pub fn may_take(&self, k: usize, route: &Route) -> bool {
+        self.route_cost(k, route).is_some()
+            && self.can_carry(k, route.arcs())
+            && self.can_be_on_time(&self.commodities[k], route.arcs())
+    }
+
     /// The path or direct cost of the route; `None` if the commodity may not take it. Capacities
     /// and times are not looked at.
     pub fn route_cost(&self, k: usize, route: &Route) -> Option<f64> {

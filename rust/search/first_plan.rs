@@ -8,7 +8,7 @@ use super::construct::{full_loads, hub_and_spoke, make_feasible};
 use super::moves::Bias;
 use super::params::PARAMS;
 use super::problem::Problem;
-use crate::network::{Features, Network, Plan};
+use crate::network::{Network, Plan};
 use crate::progress::{Budget, Pace};
 
 /// A feasible plan that keeps as much of `start` as it can, or one from scratch, if one turns up.
@@ -23,9 +23,8 @@ pub fn first_plan(
         return make_feasible(network, start, 0, &mut rng, budget);
     }
     let problem = &Problem::new(network);
-    let is_supported = !network.has(Features::NEXT_STOPS | Features::FLEETS);
     let bare = |routes| Plan { routes, units: vec![0; network.arcs.len()] };
-    let Some(sites) = problem.sites.as_ref().filter(|_| problem.is_large && is_supported) else {
+    let Some(sites) = problem.sites.as_ref().filter(|_| problem.is_large) else {
         let start = bare(full_loads(problem, budget));
         return make_feasible(network, start, PARAMS.insertion.passes, &mut rng, budget);
     };

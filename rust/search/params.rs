@@ -14,7 +14,7 @@ pub enum Move {
     Departure,
     /// Opens a hub, closes one, or both.
     Hub,
-    /// Gives a commodity its cheapest route.
+    /// Gives a commodity its cheapest route. Under one next stop, its cheapest other one.
     BestRoute,
     /// Gives a commodity a random route, and repairs the arcs that this disturbs.
     Chain,
@@ -29,6 +29,8 @@ pub struct Params {
     pub resize: Resize,
     pub pool: RoutePool,
     pub on_demand: OnDemand,
+    pub trees: Trees,
+    pub fleets: Fleets,
     pub slope_scaling: SlopeScaling,
     pub insertion: Insertion,
     pub dive: Dive,
@@ -41,6 +43,8 @@ pub struct Schedules {
     /// With a pool whose routes are many and nearly equal, or whose loads vary.
     pub soft_pool: Schedule,
     pub on_demand: Schedule,
+    /// Under one next stop, with any route and loads that vary.
+    pub varying_trees: Schedule,
 }
 
 /// Triples hold at the start of a run, at its split and at its end. Pairs hold before the split
@@ -161,6 +165,34 @@ pub struct OnDemand {
     pub small: f64,
 }
 
+pub struct Trees {
+    /// A drawn route's rate passes that of the present route by at most this fraction.
+    pub stretch: f64,
+    /// Where loads vary, a turn is priced unless it would lose even at this share of the marginal
+    /// rates, which then hold for a little freight only.
+    pub varying_rates: f64,
+    /// The most sites without freight for its destination that a turn looks beyond.
+    pub most_labels: usize,
+    /// An appraisal or a refill looks at this many groups of freight at most, and a refill at
+    /// enough for `overbooking` times the room.
+    pub most_hopefuls: usize,
+    pub overbooking: f64,
+}
+
+pub struct Fleets {
+    /// The share of the dual prices that goes into the lanes' prices, and the range that those
+    /// keep to, relative to their own.
+    pub share: f64,
+    pub price_range: [f64; 2],
+    /// How far each repricing moves the average of the dual prices to their present values.
+    pub pace: f64,
+    /// How much the rest of the empty runs' cost counts until the lanes harden, and the
+    /// `Penalty::strictness` at which it counts in full.
+    pub strength: [f64; 2],
+    /// How far the weight of a lane's penalty follows its price.
+    pub weight: f64,
+}
+
 pub struct SlopeScaling {
     /// The range of the number of centres, relative to the square root of the sites.
     pub centres: [f64; 2],
@@ -177,6 +209,8 @@ pub struct Insertion {
     /// How fast the penalty of an overloaded arc rises, and how fast the others' fade.
     pub growth: f64,
     pub decay: f64,
+    /// What it first costs to contradict one commodity's next stop, in such penalties at their least.
+    pub dispute: f64,
     /// After this many rounds, finding a plan is left to the later stages.
     pub rounds: usize,
     /// A plan from scratch first has every commodity look this often for units to share.
@@ -296,8 +330,31 @@ const ON_DEMAND: Schedule = Schedule {
     ],
 };
 
+const VARYING_TREES: Schedule = Schedule {
+    split: 0.15,
+    unit_temperature: [0.1, 0.06, 0.003],
+    packing_temperature: [0.02, 0.03, 0.001],
+    softness: [0.3, 0.02, 0.002],
+    chain_length: [1, 1],
+    shares: [
+        (Move::Swap, [0.05, 0.1]),
+        (Move::Replace, [0.3, 0.2]),
+        (Move::Open, [0.15, 0.05]),
+        (Move::Departure, [0.15, 0.05]),
+        (Move::Hub, [0.5, 0.3]),
+        (Move::BestRoute, [0.5, 0.8]),
+        (Move::Chain, [0.0, 0.0]),
+    ],
+    ..ON_DEMAND
+};
+
 pub const PARAMS: Params = Params {
-    schedules: Schedules { pool: POOL, soft_pool: SOFT_POOL, on_demand: ON_DEMAND },
+    schedules: Schedules {
+        pool: POOL,
+        soft_pool: SOFT_POOL,
+        on_demand: ON_DEMAND,
+        varying_trees: VARYING_TREES,
+    },
     measures: Measures { emphasis: 4 },
     variation: Variation { safety: [2.4, 0.6], saturation: 4.0, takeover: [1.0, 3.0] },
     run: Run {
@@ -332,6 +389,20 @@ pub const PARAMS: Params = Params {
         crowd: 12,
         small: 0.7,
     },
+    trees: Trees {
+        stretch: 0.4,
+        varying_rates: 0.7,
+        most_labels: 100,
+        most_hopefuls: 24,
+        overbooking: 2.0,
+    },
+    fleets: Fleets {
+        share: 0.9,
+        price_range: [0.15, 3.0],
+        pace: 0.003,
+        strength: [0.1, 0.5],
+        weight: 1.0,
+    },
     slope_scaling: SlopeScaling {
         centres: [0.8, 1.4],
         passes: 4,
@@ -339,7 +410,7 @@ pub const PARAMS: Params = Params {
         departure_share: 0.3,
         first_work: [300.0, 5e6],
     },
-    insertion: Insertion { growth: 1.3, decay: 0.98, rounds: 400, passes: 2 },
+    insertion: Insertion { growth: 1.3, decay: 0.98, dispute: 50.0, rounds: 400, passes: 2 },
     dive: Dive {
         whole: 0.08,
         rate: 0.22,

@@ -3,9 +3,9 @@
 //! Capacities are soft, but promises are hard. An arc with a wait runs at least its `min_units`,
 //! and between trials every commodity is on time at those counts.
 
-use super::cost::{Lane, Lanes, Model, Penalty, Sizes};
+use super::cost::{Balance, Lane, Lanes, Model, Penalty, Sizes};
 use super::params::PARAMS;
-use super::routes::{Assignment, RouteSource};
+use super::routes::{Assignment, RouteSource, Shift};
 use crate::network::{Network, Plan};
 
 /// A change that has been kept, as other threads hear of it.
@@ -35,9 +35,12 @@ pub struct State<'a, R: RouteSource, L: Model> {
     pub lanes: Lanes<L>,
     pub demands: Vec<L>,
     pub assignment: Assignment<R::Route>,
-    /// The plan's true cost, and how many arcs it loads past their limits.
+    /// The plan's true cost but for empty runs, and how many arcs it loads past their limits.
     pub cost: f64,
     pub violations: usize,
+    /// The empty runs of the fleets, for the units as they were last kept.
+    pub balance: Option<Box<Balance>>,
+    shift: Shift<R::Route, L>,
     pub touched: Vec<Touched<L>>,
     is_touched: Vec<bool>,
     route_change: f64,
@@ -106,6 +109,8 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
             demands: L::of_each(network),
             cost: routes.iter().map(|route| source.cost(route)).sum(),
             violations: 0,
+            balance: None,
+            shift: Shift::default(),
             touched: Vec::new(),
             is_touched: vec![false; network.arcs.len()],
             route_change: 0.0,
@@ -131,7 +136,29 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
             state.violations += usize::from(is_violated);
         }
         state.reprice(penalty);
+        state.balance = Balance::new(network, &state.lanes);
         state
+    }
+
+    /// The plan's true cost; infinite if it is not feasible. Empty runs are those of the lanes'
+    /// present units, which are the true ones once no lane is overloaded.
+    #[inline]
+    pub fn total(&self) -> f64 {
+        let empties = self.balance.as_ref().map_or(0.0, |balance| balance.cost());
+        if self.violations == 0 { self.cost + empties } else { f64::INFINITY }
+    }
+
+    /// Adds to the trial's `change` what the lanes' prices leave out of its empty runs. `None` if
+    /// that is not below `allowance`; otherwise the trial must be kept.
+    #[inline(always)]
+    pub fn with_empties(&mut self, change: f64, allowance: f64) -> Option<f64> {
+        let Some(balance) = &mut self.balance else {
+            return (change < allowance).then_some(change);
+        };
+        let arcs = self.touched.iter().map(|touched| touched.arc as usize);
+        let rest = balance.follow(self.network, &self.lanes, arcs, allowance - change);
+        self.work += balance.take_work();
+        Some(change + rest?)
     }
 
     pub fn save(&mut self) {
@@ -151,11 +178,17 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
     /// Call between trials, after changing a lane's penalty weight.
     pub fn reprice(&mut self, penalty: Penalty) {
         self.lanes.penalty = penalty;
+        if let Some(balance) = &mut self.balance {
+            balance.reprice(self.network, &mut self.lanes, &penalty);
+        }
         for a in 0..self.lanes.len() {
             self.lanes[a].reprice(&penalty);
             self.source.note_arc(a, &self.lanes);
         }
         (0..self.lanes.waits.len()).for_each(|a| self.rely_on_units(a));
+        if let Some(balance) = &mut self.balance {
+            balance.follow(self.network, &self.lanes, 0..self.lanes.len(), f64::INFINITY);
+        }
     }
 
     #[inline(always)]
@@ -214,6 +247,11 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
         if self.source.is_late(&self.lanes, route) {
             return f64::INFINITY;
         }
+        if R::HAS_FOLLOWERS {
+            return self
+                .prepare(k, route)
+                .map_or(f64::INFINITY, |()| self.shift.change(&self.lanes));
+        }
         let own = &self.assignment.routes[k];
         let (old, new) = (self.source.arcs(own), self.source.arcs(route));
         let mut change = self.source.cost(route) - self.source.cost(own);
@@ -235,6 +273,9 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
     /// Its best other route and the change that it brings, if that is less than `most`.
     #[inline(always)]
     pub fn best_within(&mut self, k: usize, most: f64) -> Option<(f64, R::Route)> {
+        if R::HAS_FOLLOWERS {
+            return self.best_with_followers(k, most);
+        }
         let (own, demand) = (self.assignment.routes[k], self.demands[k]);
         let mut present = self.source.cost(&own);
         let legs = self.source.arcs(&own).len();
@@ -251,12 +292,19 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
         best.filter(|(_, route)| *route != own).map(|(price, route)| (price - present, route))
     }
 
+    /// The size that moves with commodity `k`.
+    #[inline(always)]
+    pub fn moving_size(&self, k: usize) -> f64 {
+        self.source.size_with_followers(k, self.sizes.commodities[k])
+    }
+
+    /// Any followers change with it. If they cannot, which `change_for` tells, nothing does.
     #[inline(always)]
     pub fn assign(&mut self, k: usize, route: R::Route) {
-        let earlier = std::mem::replace(&mut self.assignment.routes[k], route);
-        if !std::mem::replace(&mut self.assignment.is_moved[k], true) {
-            self.assignment.moved.push((k as u32, earlier));
+        if R::HAS_FOLLOWERS {
+            return self.assign_with_followers(k, &route);
         }
+        let earlier = self.assignment.replace(k, route);
         let demand = self.demands[k];
         for (route, sign, load) in [(&earlier, -1.0, -demand), (&route, 1.0, demand)] {
             self.route_change += sign * self.source.cost(route);
@@ -309,6 +357,9 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
     }
 
     pub fn keep(&mut self) {
+        if self.balance.is_some() {
+            self.with_empties(0.0, f64::INFINITY);
+        }
         self.cost += std::mem::take(&mut self.route_change);
         while let Some(Touched { arc, before, .. }) = self.touched.pop() {
             let a = arc as usize;
@@ -346,8 +397,48 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
         for (k, earlier) in self.assignment.moved.drain(..) {
             (self.assignment.routes[k as usize], self.assignment.is_moved[k as usize]) =
                 (earlier, false);
+            self.source.note_trial(k as usize, &earlier);
         }
         self.route_change = 0.0;
+    }
+
+    #[inline]
+    fn prepare(&mut self, k: usize, route: &R::Route) -> Option<()> {
+        let plan = (&self.lanes, &self.demands[..], &self.assignment.routes[..]);
+        let prepared = self.shift.prepare(&self.source, plan, k, route);
+        self.work += self.shift.work();
+        prepared
+    }
+
+    fn best_with_followers(&mut self, k: usize, most: f64) -> Option<(f64, R::Route)> {
+        let routes = self.source.candidates(&self.lanes, &self.demands, k, most, &mut self.work);
+        let mut best = None;
+        for route in routes.into_iter().flatten() {
+            if route != self.assignment.routes[k] {
+                let change = self.change_for(k, &route);
+                if change < best.map_or(most, |(least, _)| least) {
+                    best = Some((change, route));
+                }
+            }
+        }
+        best
+    }
+
+    fn assign_with_followers(&mut self, k: usize, route: &R::Route) {
+        if self.prepare(k, route).is_none() {
+            return;
+        }
+        for (k, route) in &self.shift.routes {
+            self.assignment.replace(*k as usize, *route);
+            self.source.note_trial(*k as usize, route);
+        }
+        for at in 0..self.shift.loads.len() {
+            let (a, load) = self.shift.loads[at];
+            self.touch(a as usize);
+            self.add(a, load);
+        }
+        self.route_change += self.shift.cost;
+        self.work += 3 + self.shift.work();
     }
 
     #[inline(always)]

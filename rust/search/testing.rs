@@ -4,12 +4,15 @@ use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
 use crate::network::{
-    Arc, Commodity, FixedRoutes, Measure, Network, Node, Paths, RouteLimits, Statement, UNLIMITED,
-    Variation,
+    Arc, Commodity, FixedRoutes, Fleets, Measure, Network, Node, Paths, RouteLimits, Statement,
+    UNLIMITED, Variation,
 };
 
 /// Seeds below this give every mix of the rules.
 pub const MIXES: u64 = 512;
+/// Added to such a seed: one next stop, at all nodes or at some; and two fleets on most lanes.
+pub const NEXT_STOPS: u64 = MIXES;
+pub const FLEETS: u64 = 2 * MIXES;
 const NODES: u32 = 6;
 
 /// A network that has a plan. The bits of `seed` switch on times, contracts and unit limits, hubs,
@@ -89,6 +92,15 @@ pub fn random_network(seed: u64) -> Network {
             .map(|arc| arc.fixed_cost * [1.0, 1.5, 4.0].choose(rng).unwrap())
             .collect(),
     });
+    for node in nodes.iter_mut().filter(|_| seed & NEXT_STOPS > 0) {
+        node.one_next_stop = !seed.is_multiple_of(5) || rng.random();
+    }
+    let fleets = (seed & FLEETS > 0).then(|| {
+        let fleet =
+            |arc: &Arc| [Some(0), Some(0), Some(1), None][(arc.tail + arc.head) as usize % 4];
+        let empty_cost = |arc: &Arc| arc.fixed_cost * [0.5, 1.0, 1.5].choose(rng).unwrap();
+        Fleets::new(arcs.iter().map(fleet).collect(), arcs.iter().map(empty_cost).collect())
+    });
     let statement = Statement {
         nodes,
         arcs,
@@ -98,7 +110,7 @@ pub fn random_network(seed: u64) -> Network {
         fixed,
         measures,
         variation,
-        fleets: None,
+        fleets: fleets.flatten(),
     };
     Network::stated(statement).unwrap()
 }

@@ -1,8 +1,8 @@
 //! The search as a whole, on small networks with every mix of the rules.
 
-use super::testing::{MIXES, random_network};
+use super::testing::{FLEETS, MIXES, NEXT_STOPS, random_network};
 use super::{Population, first_plan, put_back};
-use crate::network::{Arc, Commodity, Measure, Network, Node, Plan, Route, Statement};
+use crate::network::{Arc, Commodity, Fleets, Measure, Network, Node, Plan, Route, Statement};
 use crate::progress::{Budget, Progress};
 
 fn first(network: &Network, start: Option<Plan>) -> Plan {
@@ -115,4 +115,53 @@ fn the_hub_that_is_cheapest_for_all_is_opened() {
     let network =
         Network::stated(Statement { nodes, arcs, commodities, ..Statement::default() }).unwrap();
     assert_eq!(cost(&network, &searched(&network, 6)), 100.0 + 30.0 * 6.0);
+}
+
+#[test]
+fn a_carriers_plans_improve_and_repeat() {
+    for seed in (0..MIXES).step_by(37) {
+        let rules = [NEXT_STOPS, FLEETS, NEXT_STOPS + FLEETS][seed as usize % 3];
+        let network = &random_network(seed + rules);
+        let (found, first) = (searched(network, 3), first(network, None));
+        assert!(cost(network, &found) < cost(network, &first), "seed {seed}");
+        assert!(seed > 100 || found == searched(network, 3), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_start_that_ignores_a_carriers_rules_is_mended() {
+    let mut broken = 0;
+    // Without hubs, networks of different seeds have the same arcs.
+    for seed in (0..MIXES).step_by(7).map(|seed| seed & !4) {
+        let start = first(&random_network(seed), None);
+        let network = &random_network(seed + NEXT_STOPS + FLEETS);
+        broken += usize::from(network.evaluate(&start).is_err());
+        let mended = first(network, Some(start));
+        assert_eq!(cost(network, &first(network, Some(mended.clone()))), cost(network, &mended));
+    }
+    assert!(broken > 10, "{broken}");
+}
+
+#[test]
+fn many_give_way_to_one_that_has_no_other_next_stop() {
+    // Only the promise of the last rules out the cheap way round by node 1.
+    let nodes = vec![Node { one_next_stop: true, ..Node::plain(true) }; 3];
+    let lane = |tail, head, price| Arc { transit_time: 1.0, ..Arc::new(tail, head, 99, price) };
+    let arcs = vec![lane(0, 1, 1.0), lane(1, 2, 1.0), lane(0, 2, 50.0)];
+    let mut commodities = vec![Commodity::new(0, 2, 9); 8];
+    commodities.push(Commodity { lead_time: 1.0, ..Commodity::new(0, 2, 1) });
+    let network =
+        Network::stated(Statement { nodes, arcs, commodities, ..Statement::default() }).unwrap();
+    assert_eq!(cost(&network, &first(&network, None)), 50.0);
+}
+
+#[test]
+fn a_fleet_keeps_off_a_cheap_lane_with_no_way_back() {
+    let arcs = vec![Arc::new(0, 1, 10, 1.0), Arc::new(0, 1, 10, 70.0)];
+    let fleets = Fleets::new(vec![Some(0), None], vec![1.0; 2]);
+    let (nodes, commodities) = (vec![Node::plain(true); 2], vec![Commodity::new(0, 1, 5)]);
+    let statement = Statement { nodes, arcs, commodities, fleets, ..Statement::default() };
+    let network = Network::stated(statement).unwrap();
+    assert_eq!(cost(&network, &first(&network, None)), 70.0);
+    assert_eq!(cost(&network, &searched(&network, 3)), 70.0);
 }

@@ -149,8 +149,8 @@ impl<'a, R: RouteSource, L: Model> Annealer<'a, R, L> {
 
     #[inline]
     fn note(&mut self) {
-        if self.state.violations == 0 && self.state.cost < self.best_cost {
-            (self.best_cost, self.has_news) = (self.state.cost, true);
+        if self.state.total() < self.best_cost {
+            (self.best_cost, self.has_news) = (self.state.total(), true);
             self.state.save();
         }
     }
@@ -167,8 +167,11 @@ impl<'a, R: RouteSource, L: Model> Annealer<'a, R, L> {
     fn offer(&mut self) {
         if std::mem::take(&mut self.has_news) {
             let plan = self.state.saved();
-            self.budget.progress.offer_plan(self.state.network, &plan);
-            self.best = Some(plan);
+            // An overloaded lane truly runs one more unit, which a fleet may fail to bring back.
+            match self.budget.progress.offer_plan(self.state.network, &plan).is_finite() {
+                true => self.best = Some(plan),
+                false => self.best_cost = f64::INFINITY,
+            }
         }
     }
 
@@ -187,13 +190,14 @@ impl<'a, R: RouteSource, L: Model> Annealer<'a, R, L> {
     /// each other's moves.
     fn harden(&mut self, phase: Phase) {
         self.mover.chain_length = self.cooling.schedule.chain_length[phase.part];
-        let (State { lanes, journal, .. }, penalty) =
+        let (State { network, lanes, balance, journal, .. }, penalty) =
             (&mut self.state, self.cooling.penalty(phase));
         if self.member > 0 && journal.is_some() {
             return;
         }
         for (a, lane) in lanes.iter_mut().enumerate() {
-            let weight = self.cooling.reweigh(a, lane, &penalty);
+            let factor = balance.as_ref().map_or(1.0, |balance| balance.weight(network, a));
+            let weight = self.cooling.reweigh(a, factor, lane, &penalty);
             if let Some(journal) = journal.as_mut().filter(|_| weight != lane.penalty_weight) {
                 journal.push(Change::PenaltyWeight(a as u32, weight));
             }

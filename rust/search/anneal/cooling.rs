@@ -98,9 +98,17 @@ impl Cooling {
         Penalty::new(self.schedule, self.softness[2], 1.0)
     }
 
-    /// The next weight of the penalty on arc `a`, whose state is `lane`.
-    pub fn reweigh(&self, a: usize, lane: &Lane<impl Model>, penalty: &Penalty) -> f64 {
-        let (schedule, base, weight) = (self.schedule, self.base_weights[a], lane.penalty_weight);
+    /// The next weight of the penalty on arc `a`, whose state is `lane`. Its base weight counts
+    /// `factor` times.
+    pub fn reweigh(
+        &self,
+        a: usize,
+        factor: f64,
+        lane: &Lane<impl Model>,
+        penalty: &Penalty,
+    ) -> f64 {
+        let (schedule, base, weight) =
+            (self.schedule, factor * self.base_weights[a], lane.penalty_weight);
         if schedule.drift == 0.0 || penalty.strictness > 0.0 {
             let allowed = penalty.softness * (1.0 - 2.0 * penalty.strictness).max(0.0);
             match is_overloaded(lane.excess(penalty) - allowed) {

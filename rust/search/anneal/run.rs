@@ -9,7 +9,7 @@ use crate::search::cost::Model;
 use crate::search::moves::{Bias, Statistics};
 use crate::search::params::{PARAMS, Schedule};
 use crate::search::problem::Problem;
-use crate::search::routes::{OnDemand, RoutePool, RouteSource};
+use crate::search::routes::{OnDemand, RoutePool, RouteSource, Trees};
 use crate::search::state::State;
 use crate::threads::on_each_thread;
 
@@ -38,9 +38,20 @@ pub struct Outcome {
 }
 
 impl Run<'_> {
-    /// Anneals `start`, which may overload arcs.
+    /// Anneals `start`, which may overload arcs but must not split a next stop.
     pub fn anneal(&self, start: &Plan) -> Outcome {
         let Problem { network, sizes, sites, .. } = self.problem;
+        if network.has(Features::NEXT_STOPS) {
+            let schedule =
+                match (network.has(Features::ANY_ROUTE), network.has(Features::VARIATION)) {
+                    (true, true) => &PARAMS.schedules.varying_trees,
+                    (true, false) => &PARAMS.schedules.on_demand,
+                    (false, true) => &PARAMS.schedules.soft_pool,
+                    (false, false) => &PARAMS.schedules.pool,
+                };
+            let draw_up = |routes: &_| Trees::new(network, sizes, routes);
+            return with_load!(network, L => self.share::<_, L>(start, schedule, draw_up, false));
+        }
         if let Some(sites) = sites.as_ref().filter(|_| self.is_on_demand) {
             let draw_up = |routes: &_| OnDemand::new(network, sizes, sites, routes);
             let schedule = &PARAMS.schedules.on_demand;

@@ -1,12 +1,14 @@
 //! Shortest-path insertion: the first plan, and the repair of a plan that no longer fits.
 //!
 //! Commodities may overload an arc at a penalty, and an arc's penalty rises for as long as it is
-//! overloaded, until those with the best alternatives give route.
+//! overloaded, until those with the best alternatives give way. Contradicting a next stop, and
+//! sending a fleet where it cannot come back from, are priced out in the same way.
 
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
 use super::departures::WithDepartures;
+use super::next_stops::{Disputes, follow_largest};
 use crate::network::{Arc, Finder, Load, Network, Plan, Route, Routes, UNLIMITED, with_load};
 use crate::progress::Budget;
 use crate::search::params::PARAMS;
@@ -20,6 +22,9 @@ struct Inserter<'a, L> {
     units: Vec<i64>,
     /// Per arc, what overloading it costs.
     penalties: Vec<f64>,
+    /// Per arc, whether it has stranded units of its fleet. Any use of it then pays its penalty.
+    has_stranded: Vec<bool>,
+    disputes: Option<Disputes>,
 }
 
 impl<L: Load> Inserter<'_, L> {
@@ -57,14 +62,19 @@ impl<L: Load> Inserter<'_, L> {
                 false => f64::INFINITY,
             };
         }
+        let stranding = if self.has_stranded[a] { self.penalties[a] } else { 0.0 };
+        let dispute = self.disputes.as_ref().map_or(0.0, |disputes| disputes.toll(network, a));
         // More variance can make a lane cheaper.
-        charge.max(0.0)
+        charge.max(0.0) + stranding + dispute
     }
 
     /// Moves commodity `k` to its cheapest route; false if it has none.
     fn reinsert(&mut self, k: usize, finder: &mut Finder) -> bool {
         let demand = self.demands[k];
         self.add(k, -demand);
+        if let Some(disputes) = &mut self.disputes {
+            disputes.view(self.network, &self.plan, self.network.commodities[k].destination, k);
+        }
         let costs = WithDepartures {
             cost: |a: usize| self.charge(a, demand),
             units: |a: usize| self.units(a, self.loads[a] + demand),
@@ -78,6 +88,35 @@ impl<L: Load> Inserter<'_, L> {
 
     fn is_overloaded(&self, a: usize) -> bool {
         !self.loads[a].fits(self.network, a)
+    }
+
+    fn equipped(&self) -> Plan {
+        self.network.top_up(Plan { routes: self.plan.clone(), units: self.units.clone() })
+    }
+
+    /// Per arc, whether it strands units of its fleet. Such an arc also gives up its spare units.
+    fn find_stranding(&mut self) -> Vec<bool> {
+        let mut strands = vec![false; self.units.len()];
+        if self.network.fleets.is_some() {
+            for a in self.network.dead_ends(&self.equipped().units) {
+                (strands[a], self.has_stranded[a], self.units[a]) = (true, true, 0);
+            }
+        }
+        strands
+    }
+}
+
+/// `start`, with routes that split no next stop, if such turn up. It may overload arcs.
+pub fn agree_on_next_stops(
+    network: &Network,
+    mut start: Plan,
+    rng: &mut Pcg64Mcg,
+    budget: Budget,
+) -> Option<Plan> {
+    follow_largest(network, &mut start.routes);
+    match network.split_next_stop(&start.routes) {
+        None => Some(start),
+        Some(_) => make_feasible(network, start, 0, rng, budget),
     }
 }
 
@@ -110,28 +149,31 @@ fn insert<L: Load>(
         demands: L::of_each(network),
         loads: vec![L::default(); network.arcs.len()],
         penalties: vec![least; network.arcs.len()],
+        has_stranded: vec![false; network.arcs.len()],
+        disputes: Disputes::new(network, PARAMS.insertion.dispute * least),
     };
     let (finder, mut lost) = (&mut Finder::default(), Vec::new());
-    for (k, commodity) in network.commodities.iter().enumerate() {
-        let route = &mut inserter.plan[k];
-        if network.route_cost(k, route).is_none()
-            || !network.can_carry(k, route.arcs())
-            || !network.can_be_on_time(commodity, route.arcs())
-        {
+    for (k, route) in inserter.plan.iter_mut().enumerate() {
+        if !network.may_take(k, route) {
             *route = Route::Direct;
             lost.push(k);
         }
-        inserter.add(k, inserter.demands[k]);
     }
+    follow_largest(network, &mut inserter.plan);
+    (0..inserter.plan.len()).for_each(|k| inserter.add(k, inserter.demands[k]));
     if !lost.into_iter().all(|k| !budget.is_over() && inserter.reinsert(k, finder)) {
         return None;
     }
     let mut order: Vec<usize> = (0..network.commodities.len()).collect();
     for round in 0..PARAMS.insertion.rounds {
+        let strands = inserter.find_stranding();
         let overloaded: Vec<bool> =
-            (0..network.arcs.len()).map(|a| inserter.is_overloaded(a)).collect();
-        if !overloaded.contains(&true) && (round >= passes || budget.is_over()) {
-            return Some(network.top_up(Plan { routes: inserter.plan, units: inserter.units }));
+            (0..network.arcs.len()).map(|a| strands[a] || inserter.is_overloaded(a)).collect();
+        let Inserter { disputes, plan, .. } = &mut inserter;
+        let disputed = disputes.as_mut().map_or(Vec::new(), |own| own.press(network, plan, rng));
+        let is_feasible = !overloaded.contains(&true) && !disputed.contains(&true);
+        if is_feasible && (round >= passes || budget.is_over()) {
+            return Some(inserter.equipped());
         } else if budget.is_over() {
             break;
         }
@@ -143,8 +185,10 @@ fn insert<L: Load>(
         let everyone = round < passes || round % 8 == 7;
         order.shuffle(rng);
         for &k in order.iter().take_while(|_| !budget.is_over()) {
+            let is_at_fault = |&a: &u32| strands[a as usize] || inserter.is_overloaded(a as usize);
             if everyone
-                || inserter.plan[k].arcs().iter().any(|&a| inserter.is_overloaded(a as usize))
+                || disputed.get(k) == Some(&true)
+                || inserter.plan[k].arcs().iter().any(is_at_fault)
             {
                 inserter.reinsert(k, finder);
             }

@@ -3,10 +3,11 @@
 mod departures;
 mod dive;
 mod insertion;
+mod next_stops;
 mod put_back;
 mod slope_scaling;
 
 pub use dive::{dive, follow_average, follow_flows};
-pub use insertion::make_feasible;
+pub use insertion::{agree_on_next_stops, make_feasible};
 pub use put_back::put_back;
 pub use slope_scaling::{full_loads, hub_and_spoke};

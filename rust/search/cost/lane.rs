@@ -48,7 +48,12 @@ impl<L: Model> Lane<L> {
         }
     }
 
-    /// Call after changing the penalty or its weight.
+    /// Sets the price of a unit, which for a fleet need not be the arc's own.
+    pub fn set_price(&mut self, price: f64) {
+        self.fixed_cost = price;
+    }
+
+    /// Call after changing the price, the penalty or its weight.
     pub fn reprice(&mut self, penalty: &Penalty) {
         let overload = penalty.overload_at(self.fixed_cost / self.penalty_weight);
         self.rounding = 0.5 - overload.clamp(ROUNDING, 0.5);

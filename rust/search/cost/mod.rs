@@ -1,5 +1,6 @@
 //! A lane's penalised cost. Its true cost is that of `network::Load`.
 
+mod balance;
 mod lane;
 mod lanes;
 mod model;
@@ -7,6 +8,7 @@ mod penalty;
 mod sizes;
 mod varying;
 
+pub use balance::Balance;
 pub use lane::Lane;
 pub use lanes::Lanes;
 pub use model::Model;

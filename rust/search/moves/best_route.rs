@@ -7,13 +7,18 @@ use crate::search::routes::RouteSource;
 use crate::search::state::State;
 
 #[inline]
-pub fn propose(mover: &mut Mover, state: &mut State<impl RouteSource, impl Model>) -> Option<f64> {
+pub fn propose<R: RouteSource>(
+    mover: &mut Mover,
+    state: &mut State<R, impl Model>,
+    allowance: f64,
+) -> Option<f64> {
     let k = mover.draw_commodity(state);
-    improve(state, k)
+    // With followers, a random route takes as long to price as the best other one takes to find.
+    improve(state, k, if R::HAS_FOLLOWERS { allowance } else { 0.0 })
 }
 
-fn improve(state: &mut State<impl RouteSource, impl Model>, k: usize) -> Option<f64> {
-    let (change, route) = state.best_move(k)?;
+fn improve(state: &mut State<impl RouteSource, impl Model>, k: usize, most: f64) -> Option<f64> {
+    let (change, route) = state.best_within(k, most)?;
     state.assign(k, route);
     Some(change)
 }
@@ -21,7 +26,7 @@ fn improve(state: &mut State<impl RouteSource, impl Model>, k: usize) -> Option<
 /// Gives every commodity its cheapest route, and drops the departures that are then not needed.
 pub fn sweep(mover: &mut Mover, state: &mut State<impl RouteSource, impl Model>) {
     for k in 0..state.demands.len() {
-        if improve(state, k).is_some() {
+        if improve(state, k, 0.0).is_some() {
             state.keep();
         }
     }

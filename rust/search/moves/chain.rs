@@ -26,7 +26,7 @@ pub fn propose(
         state.assign(k, route);
         return Some(change);
     }
-    change.is_finite().then(|| {
+    (change.is_finite() && mover.chain_length > 0).then(|| {
         state.assign(k, route);
         repair(mover, state, allowance, k);
         trim_touched(mover, state, allowance);

@@ -19,7 +19,7 @@ fn supports(kind: Move) -> Features {
         | Move::Departure
         | Move::Hub
         | Move::BestRoute
-        | Move::Chain => Features::ROUTING | Features::MEASURES | Features::VARIATION,
+        | Move::Chain => Features::ROUTING | Features::LOADS | Features::CARRIER,
     }
 }
 
@@ -27,6 +27,7 @@ fn supports(kind: Move) -> Features {
 pub fn applies<R: RouteSource>(kind: Move, state: &State<R, impl Model>) -> bool {
     let network = state.network;
     supports(kind).contains(network.features())
+        && (R::HAS_FOLLOWERS || !network.has(Features::NEXT_STOPS))
         && match kind {
             Move::Replace | Move::Open => R::APPRAISES,
             Move::Departure => network.has_waits(),
@@ -51,7 +52,7 @@ pub fn propose(
         Move::Open => replace::propose(mover, state, allowance, false),
         Move::Departure => departure::propose(mover, state, allowance),
         Move::Hub => hub::propose(mover, state, allowance),
-        Move::BestRoute => best_route::propose(mover, state),
+        Move::BestRoute => best_route::propose(mover, state, allowance),
         Move::Chain => chain::propose(mover, state, allowance),
     }
 }
@@ -66,7 +67,8 @@ pub fn attempt(
 ) -> Option<f64> {
     state.work += 3;
     let allowance = -temperature * f64::from((1.0 - mover.rng.random::<f32>()).ln());
-    let kept = propose(kind, mover, state, allowance).filter(|&change| change < allowance);
+    let kept = propose(kind, mover, state, allowance)
+        .and_then(|change| state.with_empties(change, allowance));
     if kept.is_some() {
         state.keep();
     } else if !(state.touched.is_empty() && state.assignment.moved.is_empty()) {

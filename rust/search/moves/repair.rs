@@ -29,7 +29,7 @@ fn eject<R: RouteSource>(
         0.0
     };
     for &k in mover.riders.iter().filter(|&&k| k as usize != pinned) {
-        let size = state.sizes.commodities[k as usize];
+        let size = state.moving_size(k as usize);
         if is_closed {
             mover.ranking.push((-size as f32, k));
         } else if size >= least.min(excess)
@@ -62,7 +62,7 @@ fn refill(
         let (k, route) = state.newcomers[at];
         let change = state.change_for(k as usize, &route);
         if change < 0.0 && k as usize != pinned {
-            mover.ranking.push(((change / state.sizes.commodities[k as usize]) as f32, at as u32));
+            mover.ranking.push(((change / state.moving_size(k as usize)) as f32, at as u32));
         }
     }
     mover.rank();

@@ -14,9 +14,9 @@ use crate::search::anneal::Team;
 use crate::search::cost::{Model, Penalty, Sizes};
 use crate::search::first_plan;
 use crate::search::params::{Move, PARAMS};
-use crate::search::routes::{OnDemand, RoutePool, RouteSource, Sites};
+use crate::search::routes::{OnDemand, RoutePool, RouteSource, Sites, Trees};
 use crate::search::state::State;
-use crate::search::testing::{MIXES, random_network};
+use crate::search::testing::{FLEETS, MIXES, NEXT_STOPS, random_network};
 
 /// The penalised cost from the routes alone.
 fn soft_cost(state: &State<impl RouteSource, impl Model>) -> f64 {
@@ -79,6 +79,7 @@ fn exercise<R: RouteSource, L: Model>(
         effective.extend((look(&state) != before).then_some(kind));
         assert!((0..state.demands.len()).all(|k| !state.is_late(k)), "{kind:?} left one late");
         state.save();
+        assert_eq!(network.split_next_stop(&state.saved().routes), None, "{kind:?}");
         match network.evaluate(&state.saved()) {
             Ok(priced) => assert_close(priced.cost(), state.cost, kind),
             Err(error) => assert!(state.violations > 0, "{kind:?}: {error}"),
@@ -106,6 +107,55 @@ fn moves_predict_their_change_and_can_be_undone() {
     assert_eq!(on_demand.len(), PARAMS.schedules.on_demand.shares.len());
     on_pools.extend([Move::Replace, Move::Open]);
     assert_eq!(on_pools, on_demand);
+}
+
+#[test]
+fn moves_keep_one_next_stop() {
+    let mut effective = BTreeSet::new();
+    for seed in (0..MIXES).step_by(3) {
+        let (network, progress) = (&random_network(seed + NEXT_STOPS), Progress::new(0.0));
+        let budget = Budget::new(&progress, f64::INFINITY, Some(1));
+        let plan = first_plan(network, None, seed, budget).expect("a first plan");
+        let sizes = &Sizes::new(network);
+        let trees = Trees::new(network, sizes, &plan.routes).unwrap();
+        with_load!(network, L => effective.extend(exercise::<_, L>(network, sizes, trees, plan, seed)));
+    }
+    assert_eq!(effective.len(), PARAMS.schedules.on_demand.shares.len());
+}
+
+#[test]
+fn the_empty_runs_follow_the_moves() {
+    // Without variation, and with so heavy a penalty that no lane is overloaded.
+    for seed in (0..MIXES / 2).step_by(5) {
+        let (network, progress) = (&random_network(seed + FLEETS), Progress::new(0.0));
+        let budget = Budget::new(&progress, f64::INFINITY, Some(1));
+        let plan = first_plan(network, None, seed, budget).expect("a first plan");
+        let (sizes, weights) = (&Sizes::new(network), vec![1e7; network.arcs.len()]);
+        let pool = RoutePool::new(network, sizes, &plan.routes, &[], budget).unwrap();
+        let penalty = Penalty::new(&PARAMS.schedules.pool, 1e-9, 1.0);
+        with_load!(network, L => {
+            let mut state = State::<_, L>::new(network, sizes, pool, plan.units, &weights, penalty);
+            let mut mover = Mover::new(seed, Bias::default(), 1);
+            for step in 0..60 {
+                let kind = [Move::Swap, Move::Chain, Move::BestRoute][step % 3];
+                attempt(kind, &mut mover, &mut state, 20.0);
+                if step % 10 == 0 {
+                    state.reprice(penalty);
+                }
+                let units = state.lanes.iter().map(|lane| lane.units() as i64).collect();
+                state.save();
+                let mut plan = Plan { units, ..state.saved() };
+                let before = network.costs(&plan.routes, &plan.units).fixed;
+                network.reposition(&mut plan);
+                let after = network.costs(&plan.routes, &plan.units);
+                let kept = state.balance.as_ref().unwrap().cost();
+                match network.empty_runs(&plan.units).stranded {
+                    None => assert_close(kept, after.fixed - before + after.empties, kind),
+                    Some(_) => assert_eq!(kept, f64::INFINITY),
+                }
+            }
+        });
+    }
 }
 
 #[test]

@@ -69,8 +69,10 @@ impl History {
             self.generations.renew_if_stalled(self.runs);
         }
         let is_dense = problem.sites.is_some();
-        let is_on_demand =
-            problem.is_large || (is_dense && rng.random_bool(PARAMS.on_demand.share));
+        // Trees do best from hubs and spokes, as routes on demand do.
+        let has_trees = problem.network.has(Features::NEXT_STOPS);
+        let is_on_demand = problem.is_large
+            || (is_dense && (has_trees || rng.random_bool(PARAMS.on_demand.share)));
         let (work, ramp) = self.work(problem, run, budget);
         let expected_seconds = work * self.seconds_per_work[usize::from(is_on_demand)];
         // A dive cannot be hurried. On listed paths it takes about half as long as a full run. On a

@@ -11,7 +11,9 @@ use crate::lagrangian::{Average, Decomposition, Relaxation, Snapshot};
 use crate::network::{Features, Network, Plan};
 use crate::progress::{Budget, Pace};
 use crate::search::anneal::{Outcome, Run, Temper};
-use crate::search::construct::{dive, follow_average, full_loads, hub_and_spoke};
+use crate::search::construct::{
+    agree_on_next_stops, dive, follow_average, full_loads, hub_and_spoke,
+};
 use crate::search::moves::{Bias, Statistics};
 use crate::search::params::PARAMS;
 use crate::search::problem::Problem;
@@ -51,9 +53,6 @@ impl Population {
     /// Anneals until the budget ends, on every thread of the pool. An iteration is one run, and
     /// under a limit on them one thread works, which makes the search repeatable.
     pub fn evolve(&self, network: &Network, guide: Option<Guide>, seed: u64, budget: Budget) {
-        if network.has(Features::NEXT_STOPS | Features::FLEETS) {
-            return;
-        }
         let problem = &Problem::new(network);
         let is_parallel = budget.iterations.is_none();
         let work = |threads| {
@@ -89,6 +88,10 @@ impl<'a> Worker<'a> {
             let can_dive = self.guide.is_some();
             let mut job = lock(&population.history).next_job(problem, can_dive, seed, budget);
             let Some((start, heat)) = self.start(&mut job) else { return };
+            let Some(start) = agree_on_next_stops(problem.network, start, &mut job.rng, budget)
+            else {
+                continue;
+            };
             // A run that is cut off is wasted, so the last one is fitted to the time that is left.
             let left = 0.99 * budget.seconds_to_plan();
             let is_last = left < 1.5 * job.expected_seconds;

@@ -15,12 +15,26 @@ pub struct Assignment<R> {
     pub is_moved: Vec<bool>,
 }
 
+impl<R: Copy> Assignment<R> {
+    /// Gives commodity `k` a route as part of the trial, and returns the one that it had.
+    #[inline(always)]
+    pub fn replace(&mut self, k: usize, route: R) -> R {
+        let earlier = std::mem::replace(&mut self.routes[k], route);
+        if !std::mem::replace(&mut self.is_moved[k], true) {
+            self.moved.push((k as u32, earlier));
+        }
+        earlier
+    }
+}
+
 /// Methods that take `work` add to it about one for each route that they price.
 pub trait RouteSource {
     /// A route or the direct option, in the form that this source keeps it.
     type Route: Copy + Send + PartialEq + std::fmt::Debug;
     /// Whether it can `appraise`, for which it must hear of the commodities' rates.
     const APPRAISES: bool = false;
+    /// Whether it keeps one next stop, by making other commodities follow one that changes route.
+    const HAS_FOLLOWERS: bool = false;
 
     fn arcs<'r>(&'r self, route: &'r Self::Route) -> &'r [u32];
 
@@ -72,6 +86,38 @@ pub trait RouteSource {
         work: &mut u64,
     );
 
+    /// Adds the commodities that must change if `k` takes `route`, with their new routes, which are
+    /// on time. `None` if one cannot.
+    fn followers<L: Model>(
+        &self,
+        _: &Lanes<L>,
+        _demands: &[L],
+        _k: usize,
+        _route: &Self::Route,
+        _found: &mut Vec<(u32, Self::Route)>,
+    ) -> Option<()> {
+        Some(())
+    }
+
+    /// With followers, in the place of `cheapest`: the routes for commodity `k` that are likeliest
+    /// to change the cost by less than `most`. It is still on its present one.
+    fn candidates<L: Model>(
+        &mut self,
+        _: &Lanes<L>,
+        _demands: &[L],
+        _k: usize,
+        _most: f64,
+        _work: &mut u64,
+    ) -> [Option<Self::Route>; 2] {
+        [None; 2]
+    }
+
+    /// About the size that moves with commodity `k`, whose own size is `own`.
+    #[inline(always)]
+    fn size_with_followers(&self, _k: usize, own: f64) -> f64 {
+        own
+    }
+
     fn draw_commodity(&self, count: usize, rng: &mut Pcg64Mcg) -> usize {
         rng.random_range(0..count)
     }
@@ -84,6 +130,10 @@ pub trait RouteSource {
     /// Hears that the load, units or price of arc `a` have changed.
     #[inline(always)]
     fn note_arc(&mut self, _a: usize, _: &Lanes<impl Model>) {}
+
+    /// Hears, if it has followers, of each route that a trial gives a commodity or gives it back.
+    #[inline(always)]
+    fn note_trial(&mut self, _k: usize, _route: &Self::Route) {}
 
     /// Hears that commodity `k` has changed its route for good.
     fn note_route(&mut self, _k: usize, _old: &Self::Route, _new: &Self::Route) {}
