@@ -265,3 +265,13 @@ def test_python_mip_is_not_imported_until_a_model_is_built():
         "import sys, mcnd; mcnd.separate([6, 7], 10, [0.5, 0.4], 0.58); print('mip' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+def test_a_model_can_be_freed_while_cffi_parses_a_type():
+    code = (
+        "import gc, sys, mcnd, mip.cbc; gc.disable(); mcnd.Model(mcnd.read(sys.argv[1]), ascent=0);"
+        "mip.cbc.ffi._lock.acquire(); gc.collect()"
+    )
+    assert (
+        subprocess.run([sys.executable, "-c", code, EXAMPLES / "tiny"], timeout=60).returncode == 0
+    )

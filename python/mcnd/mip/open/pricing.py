@@ -63,7 +63,8 @@ class Multipliers:
     @property
     def penalties(self) -> Floats:
         """Per row, a price for breaking it at which mending about pays."""
-        return np.maximum(2 * abs(self.prices), self._first_steps)
+        penalties: Floats = np.maximum(2 * abs(self.prices), self._first_steps)
+        return penalties
 
     def costs(self) -> Floats:
         """Per column, with its rows' prices."""

@@ -22,6 +22,9 @@ from mcnd.mip.solvers.base import INFINITE, MAX_SECONDS, MIP_GAP, Search, Solver
 from mcnd.mip.solvers.python_mip import new_model
 
 ffi = cbc.ffi
+# cffi takes one lock to parse a type and to look a function up for the first time. The collector
+# may free a model during a parse, and would then wait for that lock for ever.
+_DELETE_MODEL = cbc.cbclib.Cbc_deleteModel
 # python-mip does not declare the progress callback. CBC only ever appends to this structure.
 ffi.cdef("""
     typedef struct {
