@@ -332,18 +332,18 @@ const ON_DEMAND: Schedule = Schedule {
 
 const VARYING_TREES: Schedule = Schedule {
     split: 0.15,
-    unit_temperature: [0.1, 0.06, 0.003],
-    packing_temperature: [0.02, 0.03, 0.001],
+    unit_temperature: [0.25, 0.13, 0.01],
+    packing_temperature: [0.05, 0.06, 0.002],
     softness: [0.3, 0.02, 0.002],
-    chain_length: [1, 1],
+    chain_length: [0, 0],
     shares: [
-        (Move::Swap, [0.05, 0.1]),
+        (Move::Swap, [0.2, 0.2]),
         (Move::Replace, [0.3, 0.2]),
         (Move::Open, [0.15, 0.05]),
         (Move::Departure, [0.15, 0.05]),
         (Move::Hub, [0.5, 0.3]),
-        (Move::BestRoute, [0.5, 0.8]),
-        (Move::Chain, [0.0, 0.0]),
+        (Move::BestRoute, [0.3, 0.4]),
+        (Move::Chain, [0.3, 0.4]),
     ],
     ..ON_DEMAND
 };
