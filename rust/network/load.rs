@@ -6,7 +6,7 @@
 use std::fmt::Debug;
 use std::ops::{Add, Neg};
 
-use super::{Network, UNLIMITED, normal};
+use super::{Network, Route, UNLIMITED, normal};
 
 /// The most measures that a load has.
 pub const MEASURES: usize = 3;
@@ -276,6 +276,16 @@ pub fn first_false(mut low: i64, mut high: i64, mut holds: impl FnMut(i64) -> bo
 }
 
 impl Network {
+    /// Per arc, the whole load.
+    pub fn full_loads<L: Load>(&self, routes: &[Route]) -> Vec<L> {
+        let mut loads = vec![L::default(); self.arcs.len()];
+        for (k, route) in routes.iter().enumerate() {
+            let own = L::of(self, k);
+            route.arcs().iter().for_each(|&a| loads[a as usize] = loads[a as usize] + own);
+        }
+        loads
+    }
+
     /// Whether every arc of the route could carry commodity `k` if it carried nothing else.
     pub fn can_carry(&self, k: usize, arcs: &[u32]) -> bool {
         with_load!(self, L => {

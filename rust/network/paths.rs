@@ -1,4 +1,4 @@
-//! Routes, and the ways in which an instance narrows the choice among them.
+//! Routes and plans, and the ways in which an instance narrows the choice of routes.
 
 use std::ops::Range;
 
@@ -21,6 +21,14 @@ impl Route {
 
 /// One per commodity.
 pub type Routes = Vec<Route>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Plan {
+    pub routes: Routes,
+    /// Per arc, those planned. A contract or a lead time may call for more than the load needs, and
+    /// under variation they may be fewer than the mean load fills.
+    pub units: Vec<i64>,
+}
 
 /// Candidate routes, grouped by commodity. Each is simple and passes through transfer nodes only.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,14 +1,6 @@
-//! A plan is a route per commodity and a count of units per arc. Loads and costs follow from them.
+//! What a plan carries and costs, which follows from its routes and units.
 
-use super::{Load, Network, Route, Routes, with_load};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Plan {
-    pub routes: Routes,
-    /// Per arc, those planned. A contract or a lead time may call for more than the load needs, and
-    /// under variation they may be fewer than the mean load fills.
-    pub units: Vec<i64>,
-}
+use super::{Load, Network, Plan, Route, Routes, with_load};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Costs {
@@ -67,16 +59,6 @@ pub enum PlanError {
 }
 
 impl Network {
-    /// Per arc, the whole load.
-    pub fn full_loads<L: Load>(&self, routes: &[Route]) -> Vec<L> {
-        let mut loads = vec![L::default(); self.arcs.len()];
-        for (k, route) in routes.iter().enumerate() {
-            let own = L::of(self, k);
-            route.arcs().iter().for_each(|&a| loads[a as usize] = loads[a as usize] + own);
-        }
-        loads
-    }
-
     /// Per arc, the mean load in the first measure.
     pub fn loads(&self, routes: &[Route]) -> Vec<i64> {
         let mut loads = vec![0; self.arcs.len()];
