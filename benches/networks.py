@@ -36,8 +36,17 @@ HUBS = ("hubs/ap25", "hubs/ap50")
 EARLY_BOUNDS = {"ap50": 27_345, "us60": 1_317_356}
 """What node potentials alone reach in a minute."""
 
-RULES = {"japan": 58_649_971, "us60-tree": 1_477_096, "us60-fleet": 1_487_087}
-"""A prototype's plans under next stops and fleets, as they come with the instances."""
+RULES = {
+    "us60-cube": 1_564_340,
+    "fc4-cube": 521_233,
+    "us60-sd": 1_610_837,
+    "us60-spot": 1_627_671,
+    "fc4-spot": 543_208,
+    "japan": 58_649_971,
+    "us60-tree": 1_477_096,
+    "us60-fleet": 1_487_087,
+}
+"""A prototype's plans under loads, next stops and fleets, as they come with the instances."""
 
 MCND = (sys.executable, "-m", "mcnd")
 
