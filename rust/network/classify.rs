@@ -7,11 +7,14 @@ const MOST_DENSE_NODES: usize = 1_500;
 /// more than `SHORT` lanes.
 const SAMPLE: usize = 40;
 const SHORT: usize = 3;
+/// Under one next stop, a search needs the work of a network of this many times the size.
+const TREE_WORK: usize = 5;
 
 pub(super) fn regime(network: &Network) -> Regime {
     let pairs = network.commodities.len() * network.lane_count;
     let is_large = network.has(Features::ANY_ROUTE) && pairs >= MANY_PAIRS;
-    Regime { is_large, is_dense: is_dense(network) }
+    let has_large_trees = network.has(Features::NEXT_STOPS) && TREE_WORK * pairs >= MANY_PAIRS;
+    Regime { is_large, has_large_trees, is_dense: is_dense(network) }
 }
 
 fn is_dense(network: &Network) -> bool {

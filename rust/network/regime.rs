@@ -8,6 +8,8 @@ pub const MANY_PAIRS: usize = 3_000_000;
 pub struct Regime {
     /// Any route is allowed, and there are `MANY_PAIRS`.
     pub is_large: bool,
+    /// Some node has one next stop, which makes plans as slow to find as on a large network.
+    pub has_large_trees: bool,
     /// Most commodities may take any route and have a short one, and tables over all pairs of
     /// nodes are affordable.
     pub is_dense: bool,

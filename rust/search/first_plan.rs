@@ -3,8 +3,8 @@
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
-use super::anneal::{Run, Temper};
-use super::construct::{full_loads, hub_and_spoke, make_feasible, through_best_hubs};
+use super::anneal::{Run, Style, Temper};
+use super::construct::{full_loads, hub_and_spoke, make_feasible};
 use super::moves::Bias;
 use super::params::PARAMS;
 use super::problem::Problem;
@@ -24,19 +24,19 @@ pub fn first_plan(
     }
     let problem = &Problem::new(network);
     let bare = |routes| Plan { routes, units: vec![0; network.arcs.len()] };
-    let Some(sites) = problem.sites.as_ref().filter(|_| problem.is_large || problem.chooses_hubs())
+    let Some(sites) =
+        problem.sites.as_ref().filter(|_| problem.is_large || problem.compares_hubs())
     else {
         let start = bare(full_loads(problem, budget));
         return make_feasible(network, start, PARAMS.insertion.passes, &mut rng, budget);
     };
-    let construct = if problem.chooses_hubs() { through_best_hubs } else { hub_and_spoke };
-    let start = bare(construct(problem, sites, &mut rng, budget));
+    let start = bare(hub_and_spoke(problem, sites, 0, &mut rng, budget));
     let rough = make_feasible(network, start, 0, &mut rng, budget)?;
     let cost = budget.progress.offer_plan(network, &rough);
     let [each, most] = PARAMS.slope_scaling.first_work;
     let run = Run {
         problem,
-        is_on_demand: true,
+        style: Style::OnDemand,
         capacity_duals: &[],
         bias: Bias::default(),
         temper: Temper { heat: 0.3, warmth: 1.0, skip: 0.0 },

@@ -18,6 +18,8 @@ pub enum Move {
     BestRoute,
     /// Gives a commodity a random route, and repairs the arcs that this disturbs.
     Chain,
+    /// Takes a few commodities off the network, and puts each back where it is then cheapest.
+    Rebuild,
 }
 
 pub struct Params {
@@ -28,6 +30,7 @@ pub struct Params {
     pub run: Run,
     pub repair: Repair,
     pub resize: Resize,
+    pub rebuild: Rebuild,
     pub pool: RoutePool,
     pub on_demand: OnDemand,
     pub trees: Trees,
@@ -47,6 +50,8 @@ pub struct Schedules {
     /// With a pool, under waits and under variation.
     pub timed_pool: Schedule,
     pub varying_pool: Schedule,
+    /// With a pool, and limits that are hard from the start.
+    pub hard_pool: Schedule,
     pub on_demand: Schedule,
     /// Under one next stop, with any route and loads that vary.
     pub varying_trees: Schedule,
@@ -81,7 +86,7 @@ pub struct Schedule {
     /// The most arcs that one repair deals with.
     pub chain_length: [usize; 2],
     /// Each move's share of the work, if it applies.
-    pub shares: [(Move, [f64; 2]); 7],
+    pub shares: &'static [(Move, [f64; 2])],
 }
 
 pub struct Measures {
@@ -151,6 +156,16 @@ pub struct Resize {
     pub open_ended_retry: f64,
 }
 
+pub struct Rebuild {
+    /// The most arcs that lose riders, about how many each loses, and a rider's greatest odds.
+    pub arcs: usize,
+    pub riders: f32,
+    pub most_odds: f32,
+    /// The odds that the first commodity is held to a random route, and that the largest return first.
+    pub forced: f64,
+    pub by_size: f64,
+}
+
 pub struct RoutePool {
     /// Routes offered per commodity over arcs in use, and through one arc not in use.
     pub open_routes: usize,
@@ -180,8 +195,6 @@ pub struct OnDemand {
 }
 
 pub struct Trees {
-    /// Runs need so much more work that a network counts as this many times its size.
-    pub size_factor: usize,
     /// A drawn route's rate passes that of the present route by at most this fraction.
     pub stretch: f64,
     /// Where loads vary, a turn is priced unless it would lose even at this share of the marginal
@@ -286,6 +299,8 @@ pub struct Population {
     pub first_dives: usize,
     /// No dive begins while dives have taken more than this share of the time of the annealing.
     pub diving: f64,
+    /// A run did well if its plan is within this fraction of the generation's best.
+    pub near: f64,
     /// The range of a run's `Temper::warmth`.
     pub warmth: [f64; 2],
     /// That of a polishing run's `Temper::skip`.
@@ -308,7 +323,7 @@ const POOL: Schedule = Schedule {
     weight_range: [0.5, 2.0],
     last_jump: 0.2,
     chain_length: [15, 15],
-    shares: [
+    shares: &[
         (Move::Swap, [0.8, 0.15]),
         (Move::Replace, [0.0, 0.0]),
         (Move::Open, [0.0, 0.0]),
@@ -337,6 +352,17 @@ const VARYING_POOL: Schedule = Schedule {
     ..SOFT_POOL
 };
 
+const HARD_POOL: Schedule = Schedule {
+    split: 0.3,
+    unit_temperature: [0.25, 0.11, 0.024],
+    softness: [0.002, 0.002, 0.0004],
+    weight: 3.0,
+    growth: 1.06,
+    decay: 0.987,
+    shares: &[(Move::Rebuild, [1.0, 1.0])],
+    ..POOL
+};
+
 const ON_DEMAND: Schedule = Schedule {
     split: 0.58,
     unit_temperature: [0.03, 0.014, 0.014],
@@ -353,7 +379,7 @@ const ON_DEMAND: Schedule = Schedule {
     weight_range: [0.5, 2.0],
     last_jump: 0.2,
     chain_length: [1, 6],
-    shares: [
+    shares: &[
         (Move::Swap, [0.07, 0.15]),
         (Move::Replace, [0.5, 0.3]),
         (Move::Open, [0.15, 0.05]),
@@ -370,7 +396,7 @@ const VARYING_TREES: Schedule = Schedule {
     packing_temperature: [0.025, 0.03, 0.001],
     softness: [0.3, 0.02, 0.002],
     chain_length: [0, 0],
-    shares: [
+    shares: &[
         (Move::Swap, [1.0, 1.2]),
         (Move::Replace, [0.2, 0.1]),
         (Move::Open, [0.3, 0.1]),
@@ -388,6 +414,7 @@ pub const PARAMS: Params = Params {
         soft_pool: SOFT_POOL,
         timed_pool: TIMED_POOL,
         varying_pool: VARYING_POOL,
+        hard_pool: HARD_POOL,
         on_demand: ON_DEMAND,
         varying_trees: VARYING_TREES,
     },
@@ -414,6 +441,7 @@ pub const PARAMS: Params = Params {
         most_departures: 6,
     },
     resize: Resize { least_usage: 0.06, hopeless: 6.0, retry: 0.025, open_ended_retry: 0.25 },
+    rebuild: Rebuild { arcs: 2, riders: 4.0, most_odds: 0.7, forced: 0.35, by_size: 0.4 },
     pool: RoutePool { open_routes: 14, new_routes: 20, opening_share: 0.1 },
     on_demand: OnDemand {
         share: 0.5,
@@ -427,7 +455,6 @@ pub const PARAMS: Params = Params {
         small: 0.7,
     },
     trees: Trees {
-        size_factor: 5,
         stretch: 0.4,
         varying_rates: 0.7,
         most_labels: 100,
@@ -480,6 +507,7 @@ pub const PARAMS: Params = Params {
         brevity: 0.12,
         first_dives: 4,
         diving: 0.4,
+        near: 0.01,
         warmth: [0.7, 5.0],
         polish_skip: 0.4..0.7,
     },

@@ -3,7 +3,7 @@
 use super::cost::Sizes;
 use super::params::PARAMS;
 use super::routes::Sites;
-use crate::network::{Features, MANY_PAIRS, Network};
+use crate::network::{Features, Network};
 
 pub struct Problem<'a> {
     pub network: &'a Network,
@@ -12,23 +12,25 @@ pub struct Problem<'a> {
     pub sites: Option<Sites>,
     /// Whether it is dense, and so large that one long run with routes on demand does best.
     pub is_large: bool,
+    /// Whether a hub has a limit, at which soft runs may fail, and no rule calls for their moves.
+    pub suits_hard_runs: bool,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(network: &'a Network) -> Self {
         let (sizes, regime) = (Sizes::new(network), network.regime());
         let may_grow = network.arcs[..network.lane_count].iter().any(|arc| arc.max_units > 1);
-        let pairs = network.commodities.len() * network.lane_count;
-        let has_large_trees =
-            network.has(Features::NEXT_STOPS) && PARAMS.trees.size_factor * pairs >= MANY_PAIRS;
-        let is_large = regime.is_dense && (regime.is_large || has_large_trees);
+        let is_large = regime.is_dense && (regime.is_large || regime.has_large_trees);
         // Where lanes have one unit at most, good routes have more than three.
         let sites = (is_large || regime.is_dense && may_grow).then(|| Sites::new(network, &sizes));
-        Self { network, sizes, sites, is_large }
+        let mut hubs = network.lane_count..network.arcs.len();
+        let suits_hard_runs = hubs.any(|a| !sizes.is_ample(network, a))
+            && !network.has(Features::WAITS | Features::VARIATION | Features::NEXT_STOPS);
+        Self { network, sizes, sites, is_large, suits_hard_runs }
     }
 
-    /// Whether hubs and lanes both have a price, and there is work for comparing hubs.
-    pub fn chooses_hubs(&self) -> bool {
+    /// Whether hubs and lanes both have a price, and there is work for trying hubs one by one.
+    pub fn compares_hubs(&self) -> bool {
         let lanes = &self.network.arcs[..self.network.lane_count];
         self.network.has_priced_hubs()
             && self.hub_candidates() > 1

@@ -304,17 +304,40 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
         if R::HAS_FOLLOWERS {
             return self.assign_with_followers(k, &route);
         }
-        let earlier = self.assignment.replace(k, route);
-        let demand = self.demands[k];
-        for (route, sign, load) in [(&earlier, -1.0, -demand), (&route, 1.0, demand)] {
-            self.route_change += sign * self.source.cost(route);
-            for leg in 0..self.source.arcs(route).len() {
-                let a = self.source.arcs(route)[leg];
-                self.touch(a as usize);
-                self.add(a, load);
-            }
-        }
-        self.work += 3;
+        self.lift(k);
+        self.set_down(k, route);
+    }
+
+    /// Takes commodity `k` off its route. The trial must set it down again, or be undone.
+    #[inline(always)]
+    pub fn lift(&mut self, k: usize) {
+        self.carry(&{ self.assignment.routes[k] }, -1.0, -self.demands[k]);
+        self.work += 1;
+    }
+
+    /// Puts a lifted commodity on `route`.
+    #[inline(always)]
+    pub fn set_down(&mut self, k: usize, route: R::Route) {
+        self.assignment.replace(k, route);
+        self.carry(&route, 1.0, self.demands[k]);
+        self.work += 2;
+    }
+
+    /// A lifted commodity's cheapest route and its price, if that is less than `most`. The source
+    /// need not know of the route that it had.
+    #[inline(always)]
+    pub fn cheapest_for_lifted(&mut self, k: usize, most: f64) -> Option<(f64, R::Route)> {
+        let (own, demand) = (self.assignment.routes[k], self.demands[k]);
+        let changes = self.source.arcs(&own).iter().map(|&a| self.lanes.change(a, demand));
+        let price = self.source.cost(&own) + changes.sum::<f64>();
+        let best = self.source.cheapest(&self.lanes, k, demand, price.min(most), &mut self.work);
+        best.or((price < most).then_some((price, own)))
+    }
+
+    /// Whether the trial has left any commodity on another route.
+    pub fn has_moved(&self) -> bool {
+        let Assignment { routes, moved, .. } = &self.assignment;
+        moved.iter().any(|&(k, earlier)| routes[k as usize] != earlier)
     }
 
     /// Holds arc `a` to a range of units. Its riders may then be late.
@@ -439,6 +462,17 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
         }
         self.route_change += self.shift.cost;
         self.work += 3 + self.shift.work();
+    }
+
+    /// Puts `load` on the route, whose own cost counts with `sign`.
+    #[inline(always)]
+    fn carry(&mut self, route: &R::Route, sign: f64, load: L) {
+        self.route_change += sign * self.source.cost(route);
+        for leg in 0..self.source.arcs(route).len() {
+            let a = self.source.arcs(route)[leg];
+            self.touch(a as usize);
+            self.add(a, load);
+        }
     }
 
     #[inline(always)]

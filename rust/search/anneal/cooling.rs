@@ -88,7 +88,7 @@ impl Cooling {
         let units = self.typical_cost * phase.of(self.unit_temperature);
         move |kind| match kind {
             Move::Hub => PARAMS.run.hub_warmth * units,
-            Move::Swap | Move::Replace | Move::Open | Move::Departure => units,
+            Move::Swap | Move::Replace | Move::Open | Move::Departure | Move::Rebuild => units,
             Move::BestRoute | Move::Chain => packing,
         }
     }

@@ -9,6 +9,6 @@ mod run;
 mod team;
 
 pub use cooling::Temper;
-pub use run::{Outcome, Run};
+pub use run::{Outcome, Run, Style};
 #[cfg(test)]
 pub use team::Team;

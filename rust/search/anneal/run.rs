@@ -13,11 +13,20 @@ use crate::search::routes::{OnDemand, RoutePool, RouteSource, Trees};
 use crate::search::state::State;
 use crate::threads::on_each_thread;
 
+/// Where a run takes its routes from, and how it treats the limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    Pool,
+    /// A pool, with limits that are hard from the start.
+    Hard,
+    /// If the network allows it.
+    OnDemand,
+}
+
 /// One run, before it is made.
 pub struct Run<'a> {
     pub problem: &'a Problem<'a>,
-    /// Whether routes are made on demand, if the network allows it, or taken from a pool.
-    pub is_on_demand: bool,
+    pub style: Style,
     /// Per arc, the relaxation's price of a unit's room; may be empty.
     pub capacity_duals: &'a [f64],
     pub bias: Bias,
@@ -52,12 +61,13 @@ impl Run<'_> {
             let draw_up = |routes: &_| Trees::new(network, sizes, routes);
             return with_load!(network, L => self.share::<_, L>(start, schedule, draw_up, false));
         }
-        if let Some(sites) = sites.as_ref().filter(|_| self.is_on_demand) {
+        if let Some(sites) = sites.as_ref().filter(|_| self.style == Style::OnDemand) {
             let draw_up = |routes: &_| OnDemand::new(network, sizes, sites, routes);
             let schedule = &PARAMS.schedules.on_demand;
             return with_load!(network, L => self.share::<_, L>(start, schedule, draw_up, false));
         }
         let schedule = match sites {
+            _ if self.style == Style::Hard => &PARAMS.schedules.hard_pool,
             _ if network.has(Features::VARIATION) => &PARAMS.schedules.varying_pool,
             _ if network.has_waits() => &PARAMS.schedules.timed_pool,
             Some(_) => &PARAMS.schedules.soft_pool,

@@ -1,5 +1,7 @@
 //! Hub-and-spoke plans for a dense network, and the choice of their centres.
 
+use std::cell::OnceCell;
+
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
 
@@ -10,17 +12,22 @@ use crate::search::params::PARAMS;
 use crate::search::problem::Problem;
 use crate::search::routes::Sites;
 
-/// Routes through a few centres, whose number and places vary. They may overload arcs.
+/// Routes through a few centres, whose number and places vary. They may overload arcs. Where hubs
+/// are compared, they are those that seem to pay, and `spare` more.
 pub fn hub_and_spoke(
     problem: &Problem,
     sites: &Sites,
+    spare: usize,
     rng: &mut Pcg64Mcg,
     budget: Budget,
 ) -> Routes {
-    let mut chooser = Chooser { problem, sites, rng, budget };
-    if problem.chooses_hubs() {
-        // Annealing saves more the more hubs there are, so the estimates favour too few.
-        let spare = chooser.rng.random_range(0..=PARAMS.centres.spare);
+    let mut volumes = vec![1.0; sites.count];
+    for (trip, size) in sites.trips.iter().zip(&problem.sizes.commodities) {
+        trip.iter().for_each(|&site| volumes[site as usize] += size);
+    }
+    let distances = vec![OnceCell::new(); sites.count];
+    let mut chooser = Chooser { problem, sites, volumes, distances, rng, budget };
+    if problem.compares_hubs() {
         return chooser.add_while_it_pays(spare);
     }
     let [fewest, most] = PARAMS.centres.count;
@@ -32,19 +39,12 @@ pub fn hub_and_spoke(
     through_centres(problem, sites, &centres, |_, _| true, budget)
 }
 
-/// Routes through the hubs that seem best worth opening.
-pub fn through_best_hubs(
-    problem: &Problem,
-    sites: &Sites,
-    rng: &mut Pcg64Mcg,
-    budget: Budget,
-) -> Routes {
-    Chooser { problem, sites, rng, budget }.add_while_it_pays(0)
-}
-
 struct Chooser<'a> {
     problem: &'a Problem<'a>,
     sites: &'a Sites,
+    /// Per site, the size that it sends and receives, and every node's cost per size to reach it.
+    volumes: Vec<f64>,
+    distances: Vec<OnceCell<Vec<f64>>>,
     rng: &'a mut Pcg64Mcg,
     budget: Budget<'a>,
 }
@@ -104,10 +104,13 @@ impl Chooser<'_> {
     fn nearest(&self, centres: &[u32]) -> Vec<(f64, u32)> {
         let Problem { network, sizes, .. } = self.problem;
         let mut nearest = vec![(f64::MAX.sqrt(), u32::MAX); self.sites.count];
-        let mut tree = ShortestPaths::default();
         for &centre in centres {
-            tree.run(network, centre, Direction::Backward, None, |a| sizes.rate(network, a));
-            let closer = nearest.iter_mut().zip(&tree.distance).filter(|own| *own.1 < own.0.0);
+            let distances = self.distances[centre as usize].get_or_init(|| {
+                let mut tree = ShortestPaths::default();
+                tree.run(network, centre, Direction::Backward, None, |a| sizes.rate(network, a));
+                tree.distance
+            });
+            let closer = nearest.iter_mut().zip(distances).filter(|own| *own.1 < own.0.0);
             closer.for_each(|(known, &distance)| *known = (distance, centre));
         }
         nearest
@@ -115,11 +118,7 @@ impl Chooser<'_> {
 
     /// The other sites that transfer. Those come first that are busy, and far from `centres`.
     fn ranked(&mut self, centres: &[u32]) -> Vec<u32> {
-        let (Problem { network, sizes, .. }, count) = (self.problem, self.sites.count);
-        let mut volumes = vec![1.0; count];
-        for (trip, size) in self.sites.trips.iter().zip(&sizes.commodities) {
-            trip.iter().for_each(|&site| volumes[site as usize] += size);
-        }
+        let (network, count, volumes) = (self.problem.network, self.sites.count, &self.volumes);
         let nearest = self.nearest(centres);
         let others =
             (0..count).filter(|&site| network.transfer[site] && !centres.contains(&(site as u32)));

@@ -8,7 +8,7 @@ mod next_stops;
 mod put_back;
 mod slope_scaling;
 
-pub use centres::{hub_and_spoke, through_best_hubs};
+pub use centres::hub_and_spoke;
 pub use dive::{dive, follow_average, follow_flows};
 pub use insertion::{agree_on_next_stops, make_feasible};
 pub use put_back::put_back;

@@ -109,6 +109,12 @@ impl<L: Model> Lane<L> {
         larger((self.cost_at(more, penalty) - self.cost) / (STEP * self.size_of(self.load)), 0.0)
     }
 
+    /// The least gain per size that is worth appraising: its slope, and no trifle.
+    #[inline]
+    pub fn least_gain(&self, penalty: &Penalty) -> f64 {
+        self.slope(penalty).max(PARAMS.on_demand.least_gain * self.penalty_weight * self.per_size())
+    }
+
     /// Whether its load varies so widely that one unit less would only be hired instead.
     #[inline(always)]
     pub fn varies_widely(&self) -> bool {

@@ -3,7 +3,7 @@
 use rand::prelude::*;
 
 use super::mover::Mover;
-use super::{best_route, chain, departure, hub, replace, swap};
+use super::{best_route, chain, departure, hub, rebuild, replace, swap};
 use crate::network::Features;
 use crate::search::cost::Model;
 use crate::search::params::Move;
@@ -20,6 +20,7 @@ fn supports(kind: Move) -> Features {
         | Move::Hub
         | Move::BestRoute
         | Move::Chain => Features::ROUTING | Features::LOADS | Features::CARRIER,
+        Move::Rebuild => Features::ROUTING | Features::LOADS | Features::FLEETS,
     }
 }
 
@@ -54,6 +55,7 @@ pub fn propose(
         Move::Hub => hub::propose(mover, state, allowance),
         Move::BestRoute => best_route::propose(mover, state, allowance),
         Move::Chain => chain::propose(mover, state, allowance),
+        Move::Rebuild => rebuild::propose(mover, state, allowance),
     }
 }
 

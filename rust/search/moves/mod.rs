@@ -9,6 +9,7 @@ mod dispatch;
 mod hub;
 mod mover;
 mod promises;
+mod rebuild;
 mod repair;
 mod replace;
 mod resize;

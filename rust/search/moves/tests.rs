@@ -18,6 +18,11 @@ use crate::search::routes::{OnDemand, RoutePool, RouteSource, Sites, Trees};
 use crate::search::state::State;
 use crate::search::testing::{FLEETS, MIXES, NEXT_STOPS, random_network};
 
+fn every_move() -> impl Iterator<Item = Move> {
+    let schedules = [&PARAMS.schedules.on_demand, &PARAMS.schedules.hard_pool];
+    schedules.into_iter().flat_map(|schedule| schedule.shares).map(|share| share.0)
+}
+
 /// The penalised cost from the routes alone.
 fn soft_cost(state: &State<impl RouteSource, impl Model>) -> f64 {
     let routes: Vec<_> = state.assignment.routes.iter().map(|r| state.source.to_route(r)).collect();
@@ -53,7 +58,7 @@ fn exercise<R: RouteSource, L: Model>(
     mover.chain_length = 4;
     let mut effective = Vec::new();
     for _ in 0..300 {
-        let kind = PARAMS.schedules.on_demand.shares.choose(&mut rng).unwrap().0;
+        let kind = every_move().choose(&mut rng).unwrap();
         if !applies(kind, &state) {
             continue;
         }
@@ -104,7 +109,7 @@ fn moves_predict_their_change_and_can_be_undone() {
             on_demand.extend(exercise::<_, L>(network, sizes, maker, plan, seed));
         });
     }
-    assert_eq!(on_demand.len(), PARAMS.schedules.on_demand.shares.len());
+    assert_eq!(on_demand, every_move().collect());
     on_pools.extend([Move::Replace, Move::Open]);
     assert_eq!(on_pools, on_demand);
 }
@@ -120,7 +125,7 @@ fn moves_keep_one_next_stop() {
         let trees = Trees::new(network, sizes, &plan.routes).unwrap();
         with_load!(network, L => effective.extend(exercise::<_, L>(network, sizes, trees, plan, seed)));
     }
-    assert_eq!(effective.len(), PARAMS.schedules.on_demand.shares.len());
+    assert_eq!(effective, every_move().filter(|&kind| kind != Move::Rebuild).collect());
 }
 
 #[test]
@@ -137,7 +142,7 @@ fn the_empty_runs_follow_the_moves() {
             let mut state = State::<_, L>::new(network, sizes, pool, plan.units, &weights, penalty);
             let mut mover = Mover::new(seed, Bias::default(), 1);
             for step in 0..60 {
-                let kind = [Move::Swap, Move::Chain, Move::BestRoute][step % 3];
+                let kind = [Move::Swap, Move::Chain, Move::BestRoute, Move::Rebuild][step % 4];
                 attempt(kind, &mut mover, &mut state, 20.0);
                 if step % 10 == 0 {
                     state.reprice(penalty);

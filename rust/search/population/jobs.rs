@@ -6,6 +6,7 @@ use rand_pcg::Pcg64Mcg;
 use super::generations::{Elite, Generations};
 use crate::network::Features;
 use crate::progress::Budget;
+use crate::search::anneal::Style;
 use crate::search::params::PARAMS;
 use crate::search::problem::Problem;
 
@@ -22,7 +23,7 @@ pub enum Start {
 
 pub struct Job {
     pub start: Start,
-    pub is_on_demand: bool,
+    pub style: Style,
     /// For a start that needs one.
     pub parent: Option<Elite>,
     pub work: f64,
@@ -42,16 +43,23 @@ pub struct History {
     longest: f64,
     pub diving: f64,
     annealing: f64,
-    /// With a pool, and with routes on demand.
-    seconds_per_work: [f64; 2],
+    /// Per style.
+    seconds_per_work: [f64; 3],
+    /// Of the soft runs and of the hard ones: how many did well, and how many have ended.
+    records: [(f64, f64); 2],
 }
 
 impl History {
-    pub fn note_run(&mut self, job: &Job, seconds: f64, work: u64) {
+    /// Its plan, which has this `cost`, must have been admitted.
+    pub fn note_run(&mut self, job: &Job, seconds: f64, work: u64, cost: f64) {
+        let is_near = |leader: &Elite| cost <= leader.cost * (1.0 + PARAMS.population.near);
+        let (good, all) = &mut self.records[usize::from(job.style == Style::Hard)];
+        *good += f64::from(self.generations.leader.as_ref().is_some_and(is_near));
+        *all += 1.0;
         self.annealing += seconds;
         self.longest = self.longest.max(seconds);
         if work > 0 {
-            self.seconds_per_work[usize::from(job.is_on_demand)] = seconds / work as f64;
+            self.seconds_per_work[job.style as usize] = seconds / work as f64;
         }
     }
 
@@ -68,13 +76,9 @@ impl History {
         if !problem.is_large {
             self.generations.renew_if_stalled(self.runs);
         }
-        let is_dense = problem.sites.is_some();
-        // Trees do best from hubs and spokes, as routes on demand do.
-        let has_trees = problem.network.has(Features::NEXT_STOPS);
-        let is_on_demand = problem.is_large
-            || (is_dense && (has_trees || rng.random_bool(PARAMS.on_demand.share)));
+        let (is_dense, style) = (problem.sites.is_some(), self.style(problem, &mut rng));
         let (work, ramp) = self.work(problem, run, budget);
-        let expected_seconds = work * self.seconds_per_work[usize::from(is_on_demand)];
+        let expected_seconds = work * self.seconds_per_work[style as usize];
         // A dive cannot be hurried. On listed paths it takes about half as long as a full run. On a
         // dense network it takes as long as many, and is no better a start.
         let can_dive = can_dive && !is_dense && budget.seconds_to_plan() >= expected_seconds / ramp;
@@ -85,7 +89,20 @@ impl History {
         let is_mature = run >= PARAMS.population.runs_before_restarts;
         let warmth =
             if problem.is_large { 1.0 } else { warmth(parent.as_ref(), is_mature, &mut rng) };
-        Job { start, is_on_demand, parent, work, expected_seconds, warmth, rng }
+        Job { start, style, parent, work, expected_seconds, warmth, rng }
+    }
+
+    /// Hard runs and soft ones share the work by how often each has done well.
+    fn style(&self, problem: &Problem, rng: &mut Pcg64Mcg) -> Style {
+        let [soft, hard] = self.records.map(|(good, all)| ((good + 0.5) / (all + 1.0)).powi(2));
+        // Trees do best from hubs and spokes, as routes on demand do.
+        let has_trees = problem.network.has(Features::NEXT_STOPS);
+        match problem.sites {
+            _ if problem.is_large => Style::OnDemand,
+            _ if problem.suits_hard_runs && rng.random_bool(hard / (soft + hard)) => Style::Hard,
+            Some(_) if has_trees || rng.random_bool(PARAMS.on_demand.share) => Style::OnDemand,
+            _ => Style::Pool,
+        }
     }
 
     /// The work of a run, and the factor by which that is less because it is one of the first.

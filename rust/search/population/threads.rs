@@ -10,7 +10,7 @@ use super::jobs::{History, Job, Start};
 use crate::lagrangian::{Average, Decomposition, Relaxation, Snapshot};
 use crate::network::{Features, Network, Plan};
 use crate::progress::{Budget, Pace};
-use crate::search::anneal::{Outcome, Run, Temper};
+use crate::search::anneal::{Outcome, Run, Style, Temper};
 use crate::search::construct::{
     agree_on_next_stops, dive, follow_average, full_loads, hub_and_spoke, make_feasible,
 };
@@ -100,11 +100,12 @@ impl<'a> Worker<'a> {
             let is_last = left < 1.5 * job.expected_seconds;
             let pace = Pace::new(if is_last { f64::INFINITY } else { job.work }, left);
             let Outcome { plan, work, statistics } = self.anneal(&mut job, &start, heat, pace);
+            let cost = plan.as_ref().map_or(f64::INFINITY, |plan| problem.network.cost(plan));
             if let Some(plan) = plan {
                 population.admit(problem.network, plan, job.warmth);
             }
             lock(&population.statistics).extend(statistics.0);
-            lock(&population.history).note_run(&job, pace.elapsed(), work);
+            lock(&population.history).note_run(&job, pace.elapsed(), work, cost);
             if pace.elapsed() >= left {
                 return;
             }
@@ -114,7 +115,8 @@ impl<'a> Worker<'a> {
     /// The plan that the job starts from, and its `Temper::heat`; `None` if the budget ends first.
     fn start(&mut self, job: &mut Job) -> Option<(Plan, f64)> {
         let (problem, network, budget) = (self.problem, self.problem.network, self.budget);
-        let sites = problem.sites.as_ref().filter(|_| job.is_on_demand || problem.chooses_hubs());
+        let has_centres = job.style == Style::OnDemand || problem.compares_hubs();
+        let sites = problem.sites.as_ref().filter(|_| has_centres);
         if let Some(parent) = job.parent.take() {
             let heat = if problem.is_large { 1.0 } else { 0.1f64.powf(job.rng.random()) };
             return Some((parent.plan, heat));
@@ -122,7 +124,9 @@ impl<'a> Worker<'a> {
         Some(match (job.start, self.guide, sites) {
             (Start::Dive, Some(guide), _) => (self.dive(job, guide)?, PARAMS.dive.heat),
             (_, _, Some(sites)) => {
-                (network.equip(hub_and_spoke(problem, sites, &mut job.rng, budget)), 1.0)
+                // Annealing saves more the more hubs there are, so the estimates favour too few.
+                let spare = job.rng.random_range(0..=PARAMS.centres.spare);
+                (network.equip(hub_and_spoke(problem, sites, spare, &mut job.rng, budget)), 1.0)
             }
             (_, Some(guide), _) => (follow_average(network, guide.average), 1.0),
             _ => (network.equip(full_loads(problem, budget)), 1.0),
@@ -152,7 +156,9 @@ impl<'a> Worker<'a> {
 
     fn anneal(&self, job: &mut Job, start: &Plan, heat: f64, pace: Pace) -> Outcome {
         let (network, average) = (self.problem.network, self.guide.map(|guide| guide.average));
-        let units = average.filter(|_| !job.is_on_demand).map_or(&[][..], |average| &average.units);
+        let units = average
+            .filter(|_| job.style != Style::OnDemand)
+            .map_or(&[][..], |average| &average.units);
         let bias = Bias { usage: units.iter().map(|units| units.min(1.0)).collect() };
         let skip = match job.start {
             Start::Polish => job.rng.random_range(PARAMS.population.polish_skip),
@@ -164,7 +170,7 @@ impl<'a> Worker<'a> {
         };
         let run = Run {
             problem: self.problem,
-            is_on_demand: job.is_on_demand,
+            style: job.style,
             capacity_duals: average.map_or(&[], |average| &average.shadow_prices),
             bias,
             temper: Temper { heat, warmth: job.warmth, skip },

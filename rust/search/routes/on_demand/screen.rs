@@ -88,10 +88,8 @@ impl Screen {
     ) -> f64 {
         let (mut lane, penalty) = (lanes[a], &lanes.penalty);
         lane.min_units = units;
-        let least_gain = PARAMS.on_demand.least_gain * lane.penalty_weight * lane.per_size();
         self.list_approaches(maker, open, a);
-        *work +=
-            self.grade(maker, &lane, lane.slope(penalty).max(least_gain), 1.0 / lane.per_size());
+        *work += self.grade(maker, &lane, lane.least_gain(penalty), 1.0 / lane.per_size());
         let (mut load, mut gain, mut best) = (lane.load, 0.0, f64::INFINITY);
         for (grade, &size) in self.sizes.iter().enumerate().rev().filter(|v| *v.1 > 0.0) {
             let rate = (grade as f64 + 0.5) * grade_width(&lane);

@@ -61,8 +61,7 @@ impl Screen {
     ) -> f64 {
         let (mut lane, penalty) = (lanes[a], &lanes.penalty);
         lane.min_units = units;
-        let least = PARAMS.on_demand.least_gain * lane.penalty_weight * lane.per_size();
-        *work += self.rank(forest, a, lane.unit_cost, lane.slope(penalty).max(least));
+        *work += self.rank(forest, a, lane.unit_cost, lane.least_gain(penalty));
         let (mut load, mut cost, mut gain) = (lane.load, lane.cost_at(lane.load, penalty), 0.0);
         for hopeful in &self.hopefuls {
             let more = load + lanes.typical.map(|part| part * f64::from(hopeful.size));
