@@ -7,6 +7,7 @@ pub mod cuts;
 pub mod generate;
 pub mod knapsack;
 pub mod lagrangian;
+mod memory;
 pub mod mip;
 pub mod network;
 pub mod progress;

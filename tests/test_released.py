@@ -30,6 +30,16 @@ def test_format_2_results_load_check_and_serve_as_starts(name):
     assert mcnd.solve(instance, start=result, iterations=0).cost <= result.cost
 
 
+def test_cuts_and_prices_in_byte_planes_check():
+    folder = Path(__file__).parent / "released" / "grid"
+    result = mcnd.Result.load(folder / "cuts-format-3.json")
+    verdict = mcnd.check(mcnd.read(folder), result)
+    assert verdict.failures == ()
+    assert verdict.certified_bound == pytest.approx(result.bounds["lagrangian"])
+    assert result.certificate["cuts"]
+    assert result.certificate["prices"]["value_planes"]
+
+
 def test_format_3_results_load_check_and_serve_as_starts():
     folder = Path(__file__).parent / "released" / "loads"
     instance, result = mcnd.read(folder), mcnd.Result.load(folder / "result-format-3.json")

@@ -8,7 +8,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::arrays::{field, index_array, index_field, invalid, list_arrays, lists_field};
-use crate::certificate::{self, Certificate, Instance, Measure, PathList, RouteLimits, SparseRows};
+use crate::certificate::{
+    self, Certificate, Cut, Instance, Measure, PathList, RouteLimits, SparseRows,
+};
 use crate::threads::with_threads;
 
 #[pyfunction]
@@ -33,6 +35,9 @@ pub fn certificate_fields(py: Python<'_>, certificate: Certificate) -> PyResult<
     fields.set_item("set_capacities", certificate.set_capacities.into_pyarray(py))?;
     fields.set_item("truck_prices", certificate.truck_prices.into_pyarray(py))?;
     fields.set_item("set_measures", certificate.set_measures.into_pyarray(py))?;
+    let cuts = certificate.cuts.into_iter();
+    let cuts: Vec<_> = cuts.map(|cut| (cut.sites, cut.measure, cut.capacity, cut.price)).collect();
+    fields.set_item("cuts", cuts)?;
     fields.set_item("fleet_prices", certificate.fleet_prices.into_pyarray(py))?;
     fields.set_item("gains", certificate.gains.into_pyarray(py))?;
     fields.set_item("capacity_duals", certificate.capacity_duals.into_pyarray(py))?;
@@ -46,7 +51,10 @@ pub fn certificate_fields(py: Python<'_>, certificate: Certificate) -> PyResult<
 
 fn read_certificate(arrays: &Bound<'_, PyAny>) -> PyResult<Certificate> {
     let level_units: Vec<i64> = field(arrays, "level_units")?;
+    let cuts: Vec<_> = arrays.getattr("cuts")?.extract()?;
+    let cut = |(sites, measure, capacity, price)| Cut { sites, measure, capacity, price };
     Ok(Certificate {
+        cuts: cuts.into_iter().map(cut).collect(),
         bound: arrays.getattr("bound")?.extract()?,
         set_arcs: lists_field(arrays, "set_start", "set_arcs")?,
         set_capacities: field(arrays, "set_capacities")?,

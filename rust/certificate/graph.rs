@@ -125,6 +125,11 @@ impl Graph {
         self.transfer.len()
     }
 
+    /// The user's nodes come first.
+    pub fn site_count(&self) -> usize {
+        self.node_count() + self.lane_count - self.arcs.len()
+    }
+
     /// The commodity's only paths; `None` if it may take any route within the limits.
     pub fn listed(&self, commodity: &Commodity) -> Option<Range<usize>> {
         commodity.is_listed.then(|| self.paths.of(commodity.id))

@@ -3,6 +3,7 @@
 //! The checker starts from the instance as it was read. It shares no transformation and no
 //! algorithm with the solver, so that a fault in one cannot pass both.
 
+mod cuts;
 mod extras;
 mod fleets;
 mod graph;
@@ -20,6 +21,6 @@ mod validation;
 mod varying;
 
 pub use instance::{Instance, Measure, PathList, RouteLimits};
-pub use multipliers::{Certificate, SparseRows};
+pub use multipliers::{Certificate, Cut, SparseRows};
 pub use proof::{prove, unroutable};
 pub use validation::Rejection;

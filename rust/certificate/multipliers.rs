@@ -16,6 +16,16 @@ impl SparseRows {
     }
 }
 
+/// The row that the lanes which leave `sites` run whole units of `capacity` for all that must leave.
+#[derive(Clone, Debug)]
+pub struct Cut {
+    /// Nodes of the user's.
+    pub sites: Vec<u32>,
+    pub measure: usize,
+    pub capacity: i64,
+    pub price: f32,
+}
+
 /// Blocks are numbered with the single arcs first, then the arc sets.
 #[derive(Clone, Debug, Default)]
 pub struct Certificate {
@@ -26,6 +36,7 @@ pub struct Certificate {
     pub truck_prices: Vec<f32>,
     /// Per arc set, the measure of its capacity and its loads; empty if all have the first.
     pub set_measures: Vec<u8>,
+    pub cuts: Vec<Cut>,
     /// `(arc, units)` of the frequency levels that have a price, in rising order.
     pub levels: Vec<(u32, i64)>,
     /// Per block, then per frequency level.

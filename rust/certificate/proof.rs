@@ -9,7 +9,7 @@ use super::multipliers::Certificate;
 use super::tolls::Tolls;
 use super::units::Terms;
 use super::validation::{Rejection, validate};
-use super::{fleets, knapsack, potentials, routes, units, varying};
+use super::{cuts, fleets, knapsack, potentials, routes, units, varying};
 
 /// The quanta by which a block's search for its best count can err, as it rounds to them.
 const SLIP: i128 = 2;
@@ -37,7 +37,10 @@ pub fn prove(instance: Instance, certificate: &Certificate) -> Result<f64, Rejec
     let surcharges = fleets::surcharges(graph, certificate, tolls.quantum);
     let mut gains = fleets::gains(graph, tolls.quantum, &surcharges)?;
     let fillable = units::fillable(graph, &volumes);
-    let terms = units::terms(graph, certificate, tolls.quantum, &fillable, &surcharges)?;
+    let cuts = cuts::payments(graph, &certificate.cuts, tolls.quantum)?;
+    gains.extend(cuts.owed.iter().map(|owed| -owed));
+    let terms =
+        units::terms(graph, certificate, tolls.quantum, &fillable, &surcharges, cuts.earnings)?;
     let blocks = items.into_par_iter().zip(terms).enumerate().with_max_len(64);
     gains.par_extend(
         blocks.map(|(b, (items, terms))| gain(graph, certificate, tolls, b, items, terms)),

@@ -64,7 +64,8 @@ pub fn fillable(graph: &Graph, volumes: &[Vec<i64>]) -> Vec<i64> {
     units
 }
 
-/// Per block. An arc's price is what its capacity duals and its sets' truck prices leave of its cost.
+/// Per block. An arc's price is what its `earnings` from cuts, its capacity duals and its sets'
+/// truck prices leave of its cost.
 ///
 /// Some best plan has no unit beyond the `fillable`, unless a contract calls for it, it shortens a
 /// wait, or it repositions a fleet, which is counted apart.
@@ -74,6 +75,7 @@ pub fn terms(
     quantum: Quantum,
     fillable: &[i64],
     surcharges: &[i128],
+    mut earnings: Vec<i128>,
 ) -> Result<Vec<Terms>, Rejection> {
     let (has_promises, measures) = (graph.has_promises(), graph.measures.len());
     let most = |a: usize| {
@@ -84,7 +86,7 @@ pub fn terms(
     let duals = |a: usize| -> i128 {
         (0..measures).map(|m| quantum.per_unit(certificate.capacity_dual(a, m, measures))).sum()
     };
-    let mut earnings: Vec<i128> = (0..graph.arcs.len()).map(duals).collect();
+    earnings.iter_mut().enumerate().for_each(|(a, earned)| *earned += duals(a));
     let mut sets = Vec::new();
     for (set, arcs) in certificate.set_arcs.iter().enumerate() {
         let (measure, capacity) = (certificate.set_measure(set), certificate.set_capacities[set]);

@@ -12,6 +12,8 @@ pub enum Rejection {
     Number,
     #[error("arc set {0} is not one that the bound may use")]
     Set(usize),
+    #[error("cut {0} is not one that the bound may use")]
+    Cut(usize),
     #[error("its fleet prices pay for any number of empty runs on arc {0}")]
     Fleet(usize),
     #[error("its form does not cover {0}")]
@@ -60,7 +62,8 @@ fn is_shaped(graph: &Graph, certificate: &Certificate) -> bool {
 
 fn has_sound_numbers(certificate: &Certificate) -> bool {
     let Certificate { prices, truck_prices, capacity_duals, potentials, gains, .. } = certificate;
-    let singles = prices.values.iter().chain(truck_prices).map(|&price| f64::from(price));
+    let cuts = certificate.cuts.iter().map(|cut| &cut.price);
+    let singles = prices.values.iter().chain(truck_prices).chain(cuts).map(|&own| f64::from(own));
     singles.chain(capacity_duals.iter().copied()).all(|price| (0.0..1e200).contains(&price))
         && potentials.iter().flat_map(|rows| &rows.values).all(|potential| potential.is_finite())
         && gains

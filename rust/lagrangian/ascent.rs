@@ -117,7 +117,7 @@ impl Ascent {
     ) {
         let first = self.iterations;
         while !warm_start.is_over() && !self.infeasible && self.iterations < last_iteration {
-            let steps = PARAMS.warm_start.round.min(last_iteration - self.iterations);
+            let steps = warm_start.round_length().min(last_iteration - self.iterations);
             let (started, seconds) = (Instant::now(), steps as f64 * self.seconds_per_iteration);
             let is_short = budget.seconds_to_plan() < 0.6 * seconds && self.iterations > first;
             if is_short || budget.is_over() {
@@ -220,7 +220,7 @@ impl Ascent {
             }
             if done % renewal == 0 && fraction < params.last_renewal && seeks_sets {
                 let average = relaxation.take_average();
-                relaxation.renew_blocks(&average);
+                relaxation.renew(&average, true);
             }
         }
     }
@@ -232,6 +232,7 @@ impl Ascent {
             let bound = relaxation.problem.costs.round_up(proof.bound);
             budget.progress.offer_bound(bound, Source::Lagrangian);
             self.size = (relaxation.state.index.slot_count(), relaxation.state.index.pool.len());
+            self.best = None; // It may be large, and need not outlive the next.
             self.best = Some(BestDual { snapshot: relaxation.full_snapshot(), proof });
         }
     }

@@ -21,7 +21,7 @@ mod tests;
 
 pub use ascent::{Ascent, BestDual};
 pub use bound::{PADDING, Proof, ReducedCosts};
-pub use dual::{Average, Snapshot, Step};
+pub use dual::{Average, Snapshot, Step, UnitPrices};
 pub use engines::WarmStart;
 pub use model::{Ban, Block, DIRECT, Problem};
 pub use penalty::PenaltySchedule;

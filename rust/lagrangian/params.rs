@@ -11,6 +11,7 @@ pub struct AscentParams {
     pub warm_start: WarmStart,
     pub columns: Columns,
     pub sets: Sets,
+    pub cuts: Cuts,
 }
 
 /// One iteration.
@@ -86,8 +87,9 @@ pub struct Epochs {
 
 /// The LP warm start.
 pub struct WarmStart {
-    /// Steps between searches of the network, each of which also proves a bound.
-    pub round: usize,
+    pub full: Rounds,
+    /// Where potentials or waits follow, and in the tree.
+    pub brief: Rounds,
     pub effort: Effort,
     /// The first weight of the prices' steps against the shares'. It then moves toward the one at
     /// which the prices move `balance` times as far.
@@ -95,8 +97,6 @@ pub struct WarmStart {
     pub balance: f64,
     /// The LP counts as solved when this many rounds gain less than this fraction.
     pub stall: (usize, f64),
-    /// The most rounds that it gets, and the most where potentials or waits follow.
-    pub rounds: [usize; 2],
     /// About how many of its steps take as long as one of those that follow.
     pub speedup: f64,
     /// The product of the two sides' steps, relative to the one that is sure to converge.
@@ -109,16 +109,29 @@ pub struct WarmStart {
     pub averaging: f32,
 }
 
+/// The rounds of a warm start. Each ends with a search of the network, which also proves a bound.
+#[derive(Debug)]
+pub struct Rounds {
+    pub most: usize,
+    /// The first and the most steps of one. Every second round has one more, as columns come to
+    /// matter less than prices.
+    pub steps: [usize; 2],
+    /// The new columns per commodity and search, and the rounds after which an unused one is dropped.
+    pub columns: usize,
+    pub patience: f64,
+}
+
 /// The column pool.
 pub struct Columns {
     /// Iterations between searches of the network.
     pub period: usize,
     /// The steps after which an unused column is dropped.
     pub patience: u32,
-    /// In the warm start: the new columns per commodity and search, and the patience.
-    pub warm_start: (usize, u32),
     /// Past this many prices, a search adds one column per commodity and all idle ones are dropped.
     pub most_prices: usize,
+    /// Past this many, a proof keeps `coarse_bits` significant bits of each, and freed memory is given back.
+    pub many_prices: usize,
+    pub coarse_bits: u32,
     /// A price that is zero loses its slot once its mean is below this share of its scale.
     pub faint: f32,
     /// With more commodities than this, node potentials are slower than columns.
@@ -144,6 +157,19 @@ pub struct Sets {
     pub idle: f32,
     /// An arc gets a block in a further measure that fills this share of its units.
     pub least_fill: f64,
+}
+
+/// The search for cuts.
+pub struct Cuts {
+    /// The least violation, in units, that earns a cut a block, and the most that one search adds.
+    pub least_violation: f64,
+    pub most: usize,
+    /// A tabu search takes a step per site, or this many divided by the square of their number.
+    pub work: usize,
+    /// A site that has moved stays for this share of their number of steps.
+    pub tenure: f64,
+    /// The most that chance adds to a step's worth, in units.
+    pub noise: f64,
 }
 
 /// The settings that differ with the kind of network.
@@ -222,12 +248,12 @@ pub const PARAMS: AscentParams = AscentParams {
         effort: Effort { states: 20_000, tolerance: 1e-6 },
     },
     warm_start: WarmStart {
-        round: 10,
+        full: Rounds { most: 80, steps: [5, 12], columns: 40, patience: 1.25 },
+        brief: Rounds { most: 5, steps: [10, 10], columns: 28, patience: 2.0 },
         effort: Effort { states: 3_000, tolerance: 1e-5 },
         weight: 0.003,
         balance: 3.0,
         stall: (4, 0.0003),
-        rounds: [80, 5],
         speedup: 2.5,
         step_product: 1.5,
         spread_power: 0.45,
@@ -237,8 +263,9 @@ pub const PARAMS: AscentParams = AscentParams {
     columns: Columns {
         period: 10,
         patience: 30,
-        warm_start: (28, 20),
         most_prices: 12_000_000,
+        many_prices: 2_000_000,
+        coarse_bits: 10,
         faint: 1e-4,
         most_commodities: 1_500,
     },
@@ -253,4 +280,5 @@ pub const PARAMS: AscentParams = AscentParams {
         idle: 0.003,
         least_fill: 0.5,
     },
+    cuts: Cuts { least_violation: 0.05, most: 30, work: 400_000, tenure: 0.2, noise: 0.2 },
 };

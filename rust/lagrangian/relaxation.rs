@@ -142,15 +142,24 @@ impl<'a> Relaxation<'a> {
         self.state.is_stranded && !self.problem.generates_columns() || self.state.has_empty_range()
     }
 
-    /// Drops the sets that no longer count and adds those that cut off `average`.
+    /// Drops the sets that no longer count and adds those that cut off `average`. It looks for cuts
+    /// only if one has a price, since many networks have none that pays.
     pub fn renew_blocks(&mut self, average: &Average) {
+        let mut sets =
+            self.state.sets(self.problem).iter().zip(&self.state.unit_rows.truck_prices.mean);
+        let has_cuts =
+            sets.any(|(set, &price)| set.block.cut.is_some() && self.is_priced(set, price));
+        self.renew(average, has_cuts);
+    }
+
+    pub(super) fn renew(&mut self, average: &Average, with_cuts: bool) {
         let found: Vec<Arc<Block>> =
-            separate(self.network, average).into_iter().map(Arc::new).collect();
+            separate(self.network, average, with_cuts).into_iter().map(Arc::new).collect();
         let wanted: HashSet<&Arc<Block>> = found.iter().collect();
         let (arcs, sets) = self.state.subproblems.split_at(self.network.arcs.len());
         let counts = |(set, price): &(&Subproblem, &f32)| {
-            price.abs() > PARAMS.sets.idle * set.block.mean_fixed_cost(self.network) as f32
-                || set.offer.min_units > 0
+            self.is_priced(set, **price)
+                || set.offer.min_units > set.block.least_units()
                 || set.offer.max_units < set.most_units(arcs)
                 || wanted.contains(&set.block)
         };
@@ -162,6 +171,10 @@ impl<'a> Relaxation<'a> {
             self.engine.replace_sets(self.problem, &mut self.state, &blocks);
             self.confine();
         }
+    }
+
+    fn is_priced(&self, set: &Subproblem, truck_price: f32) -> bool {
+        truck_price.abs() > PARAMS.sets.idle * set.block.mean_fixed_cost(self.network) as f32
     }
 
     /// The state at the mean multipliers.
@@ -245,7 +258,7 @@ impl<'a> Relaxation<'a> {
         let wanted = self.engine.column_request(self.problem, &self.state).wanted;
         let (proof, columns) = self.evaluate(effort, wanted, self.problem.has_free_routes());
         if let Some(columns) = columns {
-            self.engine.add_columns(self.problem, &mut self.state, &columns, self.interrupt);
+            self.engine.add_columns(self.problem, &mut self.state, columns, self.interrupt);
         }
         proof
     }
@@ -254,10 +267,10 @@ impl<'a> Relaxation<'a> {
     pub fn warm_up(&mut self, warm_start: &mut WarmStart, steps: usize) -> Proof {
         self.reset_average();
         warm_start.round(self.problem, &mut self.state, steps, self.interrupt);
-        let request = WarmStart::column_request(&self.state);
+        let request = warm_start.column_request(&self.state);
         let (proof, columns) = self.evaluate(PARAMS.warm_start.effort, request.wanted, false);
         let columns = columns.unwrap_or_default();
-        self.state.add_columns(self.problem, &columns, request.patience, self.interrupt);
+        self.state.add_columns(self.problem, columns, request.patience, self.interrupt);
         warm_start.record(proof.bound);
         proof
     }
@@ -274,7 +287,7 @@ impl<'a> Relaxation<'a> {
         discounts_thin_arcs: bool,
     ) -> (Proof, Option<Vec<Vec<Column>>>) {
         let Self { problem, state, interrupt, .. } = self;
-        state.forget_faint_prices(problem);
+        state.round_prices(problem);
         if state.has_empty_range() {
             return (Proof::of_no_plan(), None);
         }

@@ -9,7 +9,8 @@ use super::layout::Layout;
 const MIN_WEIGHT: f64 = 1e-6;
 
 /// With `z` the flows summed over `arcs` and `n` their units together:
-/// `weights · z ≤ slope·n + constant`, and on a single arc also `weights · z ≤ levels[n]`.
+/// `weights · z ≤ slope·n + constant`, and on a single arc also `weights · z ≤ levels[n]`. A cut
+/// has no `commodities`.
 #[derive(Clone, Debug)]
 pub struct BlockRow {
     pub arcs: Vec<u32>,
@@ -36,7 +37,8 @@ impl BlockRow {
             let slots = self.arcs.iter().filter_map(|&a| layout.slot(k as usize, a));
             terms.extend(slots.map(|term| (term, weight)));
         }
-        let largest = terms.iter().map(|&(_, weight)| weight).fold(0.0, f64::max);
+        let least = if self.commodities.is_empty() { self.slope } else { 0.0 };
+        let largest = terms.iter().map(|&(_, weight)| weight).fold(least, f64::max);
         if largest == 0.0 {
             return Ok(None);
         }

@@ -17,6 +17,8 @@ use super::{Arc, Commodity, Direction, Lists, Network, Route, ShortestPaths};
 const MOST_LABELS: usize = 20_000;
 /// Commodities with one destination are handed to a thread this many at a time.
 const BATCH: usize = 1_024;
+/// An aimed search takes this many ways from a label before it looks at the queue again.
+const FIRST_WAYS: u32 = 4;
 /// Sums of lengths in another order differ by less than this fraction.
 const ROUNDING: f64 = 1e-13;
 const NONE: u32 = u32::MAX;
@@ -66,6 +68,8 @@ struct Label {
     parent: u32,
     /// The next label at the node.
     next: u32,
+    /// How many of the ways on from its node it has taken.
+    tried: u32,
     is_beaten: bool,
 }
 
@@ -249,6 +253,7 @@ impl Finder {
             node,
             parent: NONE,
             next: NONE,
+            tried: 0,
             is_beaten: false,
         };
         if cost < self.cutoff {
@@ -302,12 +307,19 @@ impl Finder {
         }
         let volume = query.commodity.demand as f64;
         self.settle(|finder, at| {
-            let Label { node, cost, .. } = finder.labels[at as usize];
-            for position in finder.aim.ways_from(network, node as usize) {
+            let Label { node, cost, tried, .. } = finder.labels[at as usize];
+            let ways = finder.aim.ways_from(network, node as usize);
+            // The dearer ways wait in the queue, as the cutoff may fall before their turn comes.
+            let pause = 3 * tried + FIRST_WAYS;
+            for position in ways.start + tried..ways.end {
                 let way = finder.aim.onward[position as usize];
                 let (rate, a) = (f32::from_bits((way >> 32) as u32), way as u32);
-                if cost + volume * f64::from(rate) >= finder.cutoff {
+                let estimate = cost + volume * f64::from(rate);
+                if estimate >= finder.cutoff {
                     break;
+                } else if position == ways.start + pause {
+                    finder.labels[at as usize].tried = pause;
+                    return finder.queue.push(Reverse(((estimate + 0.0).to_bits(), at)));
                 }
                 finder.extend(query, at, a, volume * finder.aim.rests[position as usize]);
             }
@@ -350,7 +362,7 @@ impl Finder {
     #[inline]
     fn add<F>(&mut self, query: &Query<F>, mut label: Label, estimate: f64) {
         let (at, node) = (self.labels.len() as u32, label.node as usize);
-        label.is_beaten = false;
+        (label.tried, label.is_beaten) = (0, false);
         if label.node == query.commodity.destination {
             self.labels.push(label);
             let place = self.arrivals.partition_point(|arrival| arrival.0 <= label.cost);

@@ -1,4 +1,7 @@
-use super::{Features, Finder, Route};
+use rand::prelude::*;
+use rand_pcg::Pcg64Mcg;
+
+use super::{Arc, Commodity, Features, Finder, Network, Route};
 use crate::testing::{TINY_MIXES, every_route, every_routing, tiny_network};
 
 #[test]
@@ -20,6 +23,31 @@ fn the_finder_returns_the_cheapest_route_that_fits_and_can_be_on_time() {
             assert!(found.zip(least).is_none_or(|(found, least)| (found.1 - least).abs() < 1e-9));
         }
     }
+}
+
+#[test]
+fn an_aimed_finder_returns_what_a_plain_one_does_among_many_lanes() {
+    let rng = &mut Pcg64Mcg::seed_from_u64(1);
+    let pairs = || (0..400).map(|pair| (pair / 20, pair % 20)).filter(|pair| pair.0 != pair.1);
+    let lane = |(tail, head)| Arc {
+        transit_time: rng.random_range(0.0..1.0),
+        ..Arc::new(tail, head, 10, rng.random_range(1.0..100.0))
+    };
+    let arcs = pairs().map(lane).collect();
+    let commodity = |(origin, destination)| Commodity {
+        lead_time: if origin % 2 == 0 { 1.0 } else { f64::INFINITY },
+        ..Commodity::new(origin, destination, 2)
+    };
+    let network =
+        Network::new(vec![true; 20], arcs, pairs().map(commodity).collect(), None).unwrap();
+    let rates: Vec<f64> = network.arcs.iter().map(Arc::rate).collect();
+    let compare = |_: &mut (), aimed: &mut Finder, k: usize| {
+        // The rates know nothing of these tolls, so the cheapest way on is often a late one.
+        let cost = |a: usize| 2.0 * rates[a] + ((a * 7 + k * 13) % 29) as f64;
+        let least = aimed.search(&network, k, &cost, f64::INFINITY, 3);
+        (least - Finder::default().search(&network, k, &cost, f64::INFINITY, 1)).abs() < 1e-9
+    };
+    assert!(!network.map_commodities(&rates, || (), compare).contains(&false));
 }
 
 #[test]

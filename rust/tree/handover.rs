@@ -115,11 +115,16 @@ fn block_row(
     let (block, constant) = (relaxation.block(b), fixing.proof.gains.ceilings[b]);
 
     let (commodities, weights): (Vec<_>, _) = relaxation.oracle(b).items(offer).unzip();
-    if commodities.is_empty()
+    let is_priced_cut = block.cut.is_some() && offer.price > 0.0;
+    if commodities.is_empty() && !is_priced_cut
         || block.members().all(|(a, _)| ranges[a].1 == 0)
         || block.counts.iter().any(|&count| count != block.counts[0])
     {
         return None;
+    } else if is_priced_cut {
+        let (slope, constant) = (block.counts[0] as f64, -block.least_units() as f64);
+        let arcs = block.arcs.clone();
+        return Some(BlockRow { arcs, commodities, weights, slope, constant, levels: None });
     }
     let padding = relaxation.oracle(b).load(offer, packer);
     let earn = |units: i64| {

@@ -1,5 +1,6 @@
 """The certificate's checker under loads and fleets, on multipliers that no engine would write."""
 
+import contextlib
 import random
 
 import mcnd
@@ -70,6 +71,71 @@ def test_fleet_prices_charge_the_way_back_and_no_more():
 def test_a_form_that_does_not_fit_the_rules_is_refused(forged, cause):
     with pytest.raises(ValueError, match=cause):
         prove(lane({"capacity_2": [5]}, demand=101, demand_2=1, demand_sd=10), forged)
+
+
+def ring(**columns):
+    """Four nodes in a ring. The two on one side send 101 in all to the two on the other."""
+    ends = ["AB", "BC", "CD", "DA", "BA", "CB", "DC", "AD"]
+    arcs = {"from": [a for a, _ in ends], "to": [b for _, b in ends]}
+    freight = {"origin": ["A", "B"], "destination": ["D", "C"], "demand": [60, 41]} | columns
+    arcs |= {"capacity": [100] * 8, "fixed_cost": [10] * 8}
+    return instance_of({"arcs": arcs, "commodities": freight})
+
+
+def cut(**changes):
+    own = {"nodes": [0, 1], "measure": 0, "capacity": 100, "price": 10} | changes
+    return certificate([0] * 8, cuts=[own])
+
+
+def test_a_cut_pays_for_whole_units_of_the_freight_that_must_cross_it():
+    assert prove(ring(), cut()) == 20
+    assert prove(ring(direct_cost=[None, 99]), cut()) == 10
+    assert prove(ring(), cut(nodes=[2, 3])) == 0
+    assert prove(ring(), cut(capacity=50, price=5)) == 15
+    assert prove(ring(), cut(price=12)) == 16
+
+
+@pytest.mark.parametrize(
+    ("columns", "changes", "cause"),
+    [
+        ({"demand_sd": [5, 5]}, {}, "cut 0"),
+        ({}, {"nodes": [4]}, "cut 0"),
+        ({}, {"nodes": [-1]}, "unknown node"),
+        ({}, {"measure": 1}, "cut 0"),
+        ({}, {"capacity": 0}, "cut 0"),
+        ({}, {"capacity": 2**70}, "wrong type"),
+        ({}, {"price": -1}, "negative"),
+        ({}, {"nodes": "AB"}, "wrong type"),
+    ],
+)
+def test_a_cut_that_does_not_hold_is_refused(columns, changes, cause):
+    with pytest.raises(ValueError, match=cause):
+        prove(ring(**columns), cut(**changes))
+
+
+def test_no_cuts_prove_more_than_the_optimum():
+    rng, near = random.Random(1), 0
+    for seed in range(150):
+        tables = mixed_tables(seed)
+        instance, best = instance_of(tables), optimum(tables)
+        data = instance._data
+        if best == float("inf") or data.rules.demand_sd.any():
+            continue
+        if (found := mcnd.bound(instance, iterations=0, threads=1).certificate) is None:
+            continue
+        nodes, proved = range(len(data.transfer)), [0.0]
+        for _ in range(40):
+            measure = rng.randrange(len(data.all_measures))
+            own = {"nodes": rng.sample(nodes, rng.randrange(1, len(nodes))), "measure": measure}
+            own["capacity"] = int(rng.choice(data.all_measures[measure].capacity))
+            own["price"] = float(rng.choice(data.fixed_cost))
+            forged = certificate([0] * len(data.tail), cuts=[own])
+            forged["prices"] = {key: [[]] * len(found["gains"]) for key in forged["prices"]}
+            with contextlib.suppress(ValueError):
+                proved.append(prove(instance, forged | {"gains": [0.0] * len(found["gains"])}))
+        assert max(proved) <= best * (1 + 1e-9), seed
+        near += max(proved) > 0.5 * best
+    assert near > 5
 
 
 def test_no_multipliers_prove_more_than_the_optimum():

@@ -28,7 +28,7 @@ def scaled(instance, factor, columns):
 
 @pytest.mark.parametrize("listed", [True, False])
 def test_bound_is_valid_and_certified_on_random_instances(listed):
-    tight = with_sets = refuted = 0
+    tight = with_sets = with_cuts = refuted = 0
     for seed in range(200):
         tables = mixed_tables(seed, listed=listed)
         instance, best = mcnd.Instance.from_tables(**tables), optimum(tables)
@@ -41,6 +41,8 @@ def test_bound_is_valid_and_certified_on_random_instances(listed):
         assert result.lower_bound <= proved <= best + 1e-9, seed
         tight += result.lower_bound >= 0.99 * best
         with_sets += bool(result.certificate["arc_sets"]["arcs"])
+        with_cuts += bool(result.certificate["cuts"])
+    assert listed or with_cuts > 10
     assert tight > 140
     assert with_sets > 20
     assert refuted > 0
@@ -76,7 +78,7 @@ def test_arc_sets_round_up_what_single_arcs_cannot():
     result = mcnd.bound(instance)
     assert result.status == "converged"
     assert 200.9 < result.lower_bound <= 201
-    assert result.certificate["arc_sets"]["arcs"] == [[0, 1]]
+    assert result.certificate["arc_sets"]["arcs"] == [[0, 1]] or result.certificate["cuts"]
 
 
 @pytest.mark.parametrize("listed", [True, False])

@@ -146,5 +146,5 @@ def test_a_carrier_too_large_for_potentials_is_certified(promises, monkeypatch):
     assert one.lower_bound > 1.05 * one.history[0].lower_bound
     assert one.statistics["lagrangian"]["prices"] < 200 * len(instance.commodity_ids)
     assert mcnd.check(instance, one).certified_bound >= one.lower_bound
-    one.certificate["prices"]["packed_commodities"] = "AAAA"
+    one.certificate["prices"]["commodity_planes"][0] = "AAAA"
     assert "damaged" in str(mcnd.check(instance, one))

@@ -72,6 +72,53 @@ def test_a_plan_is_found_where_every_hub_is_full():
     assert mcnd.check(instance, result)
 
 
+def test_hard_runs_join_only_where_a_hub_has_a_limit():
+    prices, arcs = matrix(7, 1, capacity=40)
+
+    def moves(limit):
+        nodes = [{"id": f"N{at}", "max_throughput": limit} for at in range(7)]
+        instance = mcnd.Instance.from_tables(arcs, shipments(prices, demand=9), nodes=nodes)
+        result = mcnd.solve(instance, iterations=4_000, threads=1)
+        assert mcnd.check(instance, result)
+        return result.statistics["search"]["moves"]
+
+    assert moves(20)["Rebuild"]["kept"] > 0
+    assert "Rebuild" not in moves(None)
+
+
+def ladder():
+    """Ten sites, whose two rails share 110 from one end to the other. The optimum is 800."""
+    rails = [(f"{side}{at}", f"{side}{at + 1}") for side in "LR" for at in range(4)]
+    rungs = [(f"{a}{at}", f"{b}{at}") for a, b in ("LR", "RL") for at in range(5)]
+    arcs = [
+        {"from": a, "to": b, "capacity": 100, "fixed_cost": 100 if a[0] == b[0] else 1}
+        for a, b in rails + rungs
+    ]
+    freight = shipments([("L0", "L4"), ("R0", "R4")] * 11, demand=5)
+    return {"arcs": arcs, "commodities": freight}
+
+
+@pytest.mark.parametrize("hubs", [None, [{"id": "L2", "handling_cost": 1e-9}]])
+def test_a_cut_rounds_up_what_no_single_node_can(hubs):
+    """With a hub the engine is that over columns, and without it that of node potentials."""
+    instance = mcnd.Instance.from_tables(**ladder(), nodes=hubs)
+    result = mcnd.bound(instance, iterations=1_500, threads=1)
+    assert result.certificate["cuts"]
+    assert 795 < mcnd.check(instance, result).certified_bound <= 800.001
+
+
+def test_cuts_are_handed_to_a_mip(tmp_path):
+    highspy = pytest.importorskip("highspy")
+    instance = mcnd.Instance.from_tables(**ladder())
+    mcnd.export(instance, tmp_path / "model.mps", blocks=True)
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("solve_relaxation", True)
+    highs.readModel(str(tmp_path / "model.mps"))
+    highs.run()
+    assert 795 < highs.getObjectiveValue() <= 800.001
+
+
 def test_the_lp_alone_counts_the_room_that_variation_leaves_unused():
     """Rounding a wide load up adds half a unit to every lane in use."""
     prices, arcs = matrix(6, 1, capacity=100)

@@ -25,6 +25,8 @@ FORMAT = 3
 MOST_LISTED = 200_000
 """More prices than this are packed, which is five times smaller and far quicker to write."""
 
+CUT_KEYS = ("nodes", "measure", "capacity", "price")
+
 Singles = NDArray[np.float32]
 
 
@@ -34,6 +36,10 @@ class PriceRows(NamedTuple):
     start: Ints
     commodities: Ints
     values: Singles
+
+
+Cut = tuple[list[int], int, int, float]
+"""The nodes that it leaves, its measure, its capacity and its price."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +52,7 @@ class CertificateArrays:
     set_capacities: Ints
     truck_prices: Singles
     set_measures: NDArray[np.uint8]
+    cuts: list[Cut]
     fleet_prices: Floats
     gains: Floats
     capacity_duals: Floats
@@ -66,6 +73,7 @@ def to_json(arrays: CertificateArrays) -> dict[str, Any]:
             "measures": measures,
             "truck_prices": _short(arrays.truck_prices).tolist(),
         },
+        "cuts": [dict(zip(CUT_KEYS, cut, strict=True)) for cut in arrays.cuts],
         "rungs": {"arcs": arrays.level_arcs.tolist(), "units": arrays.level_units.tolist()},
         "room_prices": arrays.capacity_duals.tolist(),
         "fleet_prices": arrays.fleet_prices.tolist(),
@@ -110,6 +118,7 @@ def _from_json(certificate: dict[str, Any]) -> CertificateArrays:
         set_capacities=_numbers(sets["capacities"], np.int64),
         truck_prices=_numbers(sets["truck_prices"], np.float32),
         set_measures=measures.astype(np.uint8),
+        cuts=[_cut(entry) for entry in certificate.get("cuts", [])],
         fleet_prices=_numbers(certificate["fleet_prices"] if number >= 3 else [], np.float64),
         gains=_numbers(certificate["gains"], np.float64),
         capacity_duals=_numbers([] if number == 1 else certificate["room_prices"], np.float64),
@@ -120,15 +129,46 @@ def _from_json(certificate: dict[str, Any]) -> CertificateArrays:
     )
 
 
+def _cut(entry: dict[str, Any]) -> Cut:
+    nodes, measure, capacity, price = (entry[key] for key in CUT_KEYS)
+    if not all(0 <= number < 2**32 for number in _numbers([*nodes, measure], np.int64)):
+        raise ValueError("a cut has an unknown node or measure")
+    return (
+        nodes,
+        measure,
+        _numbers([capacity], np.int64).item(),
+        _numbers([price], np.float32).item(),
+    )
+
+
 def _table(start: Ints, commodities: Ints, values: Singles) -> dict[str, Any]:
     if len(values) <= MOST_LISTED:
         return {"commodities": _split(start, commodities), "values": _split(start, _short(values))}
-    steps = np.diff(commodities, prepend=0).astype("<i4").tobytes()
     return {
         "counts": np.diff(start).tolist(),
-        "packed_commodities": base64.b64encode(zlib.compress(steps, 1)).decode(),
-        "packed_values": base64.b64encode(values.astype("<f4").tobytes()).decode(),
+        "commodity_planes": _planes(np.diff(commodities, prepend=0).astype("<i4")),
+        "value_planes": _planes(values.astype("<f4")),
     }
+
+
+def _planes(numbers: NDArray[Any]) -> list[str]:
+    """The first bytes of all the numbers, then their second, and so on, which compress well."""
+
+    def packed(plane: NDArray[np.uint8]) -> str:
+        packer = zlib.compressobj(strategy=zlib.Z_RLE)
+        return base64.b64encode(packer.compress(plane.tobytes()) + packer.flush()).decode()
+
+    return [packed(plane) for plane in numbers.view(np.uint8).reshape(-1, 4).T]
+
+
+def _from_planes(texts: list[str], count: int) -> bytes:
+    planes = [np.frombuffer(_inflated(text, count), np.uint8) for text in texts]
+    return np.stack(planes, axis=1).tobytes()
+
+
+def _inflated(text: str, size: int) -> bytes:
+    """It stops soon after `size` bytes, whatever the text holds."""
+    return zlib.decompressobj().decompress(base64.b64decode(text, validate=True), size + 1)
 
 
 def _rows(table: dict[str, Any]) -> PriceRows:
@@ -144,9 +184,12 @@ def _rows(table: dict[str, Any]) -> PriceRows:
 def _unpacked(table: dict[str, Any]) -> PriceRows:
     start = np.cumsum(np.insert(_numbers(table["counts"], np.int64), 0, 0))
     try:
-        values = base64.b64decode(table["packed_values"], validate=True)
-        packed = base64.b64decode(table["packed_commodities"], validate=True)
-        steps = zlib.decompressobj().decompress(packed, len(values) + 1)
+        if "packed_values" in table:
+            values = base64.b64decode(table["packed_values"], validate=True)
+            steps = _inflated(table["packed_commodities"], len(values))
+        else:
+            values = _from_planes(table["value_planes"], max(0, int(start[-1])))
+            steps = _from_planes(table["commodity_planes"], len(values) // 4)
     except (ValueError, zlib.error):
         raise ValueError("its packed prices are damaged") from None
     if not len(steps) == len(values) == 4 * start[-1]:

@@ -87,7 +87,9 @@ class Engine:
         if (fields := self._session.certificate()) is not None:
             arrays = certificate.CertificateArrays(**fields)
             self.run.certificate = certificate.to_json(arrays)
-            self._statistics("lagrangian")["arc_sets"] = len(arrays.truck_prices)
+            self._statistics("lagrangian").update(
+                arc_sets=len(arrays.truck_prices), cuts=len(arrays.cuts)
+            )
 
     def _statistics(self, stage: str) -> dict[str, Any]:
         figures: dict[str, Any] = self.run.statistics.setdefault(stage, {})

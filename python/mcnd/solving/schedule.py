@@ -132,6 +132,8 @@ def _take_long_turns(engine: Engine, ascent_share: float) -> None:
 
 
 def _has_levelled_off(run: Run, earlier_bound: float) -> bool:
+    if "waits" in run.network.features():
+        return False  # Arc sets come late there, and raise a bound that had seemed level.
     bound = run.lower_bound or 0.0
     gap = min((run.cost or math.inf) - bound, USUAL_GAP * bound)
     is_late = run.elapsed() > OPENING_SHARE * run.time_limit

@@ -27,7 +27,7 @@ pub struct SparseIndex {
     pub entries: Lists<(u32, u32)>,
     /// Per column, the slots that it pays.
     pub slots: Lists<u32>,
-    /// Per arc, the rows of the sets that hold it.
+    /// Per arc, the rows of the sets that hold it and have loads.
     pub sets_of: Lists<u32>,
     first_level: usize,
     first_set: usize,
@@ -58,7 +58,7 @@ impl SparseIndex {
     ) -> Self {
         let (first_level, count) = (problem.arc_count(), problem.network.commodities.len());
         let first_set = first_level + problem.levels.all().len();
-        let rows = sets.iter().zip(first_set as u32..);
+        let rows = sets.iter().zip(first_set as u32..).filter(|own| own.0.block.cut.is_none());
         let members = rows.flat_map(|(set, row)| set.block.members().map(move |(a, _)| (a, row)));
         let sets_of = Lists::grouped(first_level, members);
         let mut index = Self { pool, sets_of, first_level, first_set, ..Self::default() };
@@ -90,11 +90,11 @@ impl SparseIndex {
         }
 
         index.rows = Lists::from_parts(starts, commodities).expect("the counts add up");
-        index.fill_demands(&problem.network, sets);
         index
     }
 
-    fn fill_demands(&mut self, network: &Network, sets: &[Subproblem]) {
+    /// An index is whole only after this. It is a step apart so that an old index can go first.
+    pub fn fill_demands(&mut self, network: &Network, sets: &[Subproblem]) {
         self.demands.renew(network, self.rows.values(), 0);
         for (row, set) in (self.first_set..).zip(sets).filter(|own| own.1.block.measure > 0) {
             let first = self.rows.range(row).start;
@@ -103,6 +103,17 @@ impl SparseIndex {
         let on_arcs = &self.rows.values()[self.row_slots(0..self.first_level)];
         let demands = |demand: &[i64]| on_arcs.iter().map(|&k| demand[k as usize] as f32).collect();
         self.further = network.measures.iter().map(|measure| demands(&measure.demand)).collect();
+    }
+
+    /// Frees what only the steps read, ahead of a new index.
+    pub(super) fn drop_steps_tables(&mut self) {
+        (self.slots, self.demands, self.further) = Default::default();
+    }
+
+    /// All that is needed of it once the next index is there.
+    pub(super) fn into_rows(self) -> Self {
+        let Self { rows, first_level, first_set, .. } = self;
+        Self { rows, first_level, first_set, ..Self::default() }
     }
 
     fn draft(

@@ -14,6 +14,7 @@ use super::subproblem::Subproblem;
 use super::unit_rows::UnitRows;
 use crate::lagrangian::model::{Block, Column, ColumnPool, Problem};
 use crate::lagrangian::params::PARAMS;
+use crate::memory;
 use crate::network::Lists;
 use crate::progress::Interrupt;
 
@@ -50,11 +51,11 @@ impl DualState {
     }
 
     /// Adds `found` to the pool, and drops the columns unused for `patience` iterations. On a large
-    /// network that takes seconds, so it is given up at an interrupt.
+    /// network that takes a second, so it is not begun after an interrupt.
     pub fn add_columns(
         &mut self,
         problem: &Problem,
-        found: &[Vec<Column>],
+        found: Vec<Vec<Column>>,
         patience: u32,
         interrupt: Interrupt,
     ) {
@@ -63,7 +64,7 @@ impl DualState {
         }
         let old = &*self.index.pool;
         let (mut pool, mut origins, mut kept) = (ColumnPool::default(), Vec::new(), Vec::new());
-        for (k, columns) in found.iter().enumerate() {
+        for (k, columns) in found.into_iter().enumerate() {
             let stays = |&column: &usize| {
                 problem.network.listed(k).is_some()
                     || old.is_direct(column)
@@ -71,19 +72,27 @@ impl DualState {
             };
             kept.clear();
             kept.extend(old.of(k).filter(stays).map(|column| column as u32));
-            pool.push(old, &kept, columns);
+            pool.push(old, &kept, &columns);
             origins.extend(kept.iter().copied().map(Some).chain(columns.iter().map(|_| None)));
         }
         if interrupt.is_raised() {
             return;
         }
+        self.index.drop_steps_tables();
+        self.flows.paid = Vec::new();
+        self.give_back_memory();
         let sets: Vec<_> = (0..self.sets(problem).len()).map(Some).collect();
         let index = self.index_keeping_prices(problem, pool.into(), &sets);
-        if !interrupt.is_raised() {
-            self.flows = ColumnFlows::new(&index, &self.flows, &origins);
-            drop(origins);
-            self.move_to(problem, index, &sets);
-            self.open_columns(problem);
+        self.flows = ColumnFlows::new(&index, &self.flows, &origins);
+        drop(origins);
+        self.move_to(problem, index, &sets);
+        self.open_columns(problem);
+        self.give_back_memory();
+    }
+
+    fn give_back_memory(&self) {
+        if self.has_many_prices() {
+            memory::give_back();
         }
     }
 
@@ -148,12 +157,13 @@ impl DualState {
         let sizes =
             (0..self.subproblems.len()).map(|b| index.block_slots(b).len() + level_count(b));
         self.runs = split(&sizes.collect::<Vec<_>>());
-        let prices = Multipliers::filled(index.slot_count());
-        let prices = &std::mem::replace(&mut self.prices, prices);
-        let old = &std::mem::replace(&mut self.index, index);
+        let old = std::mem::replace(&mut self.index, index).into_rows();
+        let prices = Multipliers::filled(self.index.slot_count());
+        let prices = std::mem::replace(&mut self.prices, prices);
         let (runs, new, _) = self.lend_blocks(problem);
         let transfer = Transfer { problem, old, new, prices, origins };
-        runs.into_par_iter().for_each(|run| transfer.carry_run(run));
+        runs.into_par_iter().for_each(move |run| transfer.carry_run(run));
+        self.index.fill_demands(&problem.network, &self.subproblems[problem.arc_count()..]);
         self.unit_rows.rescale(problem, &self.index, &self.prices.scale);
     }
 }
@@ -161,15 +171,15 @@ impl DualState {
 /// The passage from one index to the next.
 struct Transfer<'a> {
     problem: &'a Problem,
-    old: &'a SparseIndex,
+    old: SparseIndex,
     new: &'a SparseIndex,
-    prices: &'a Multipliers,
+    prices: Multipliers,
     origins: &'a Origins,
 }
 
 impl Transfer<'_> {
     fn carry_run(&self, mut run: BlockRun) {
-        let Self { problem, old, new, .. } = *self;
+        let Self { problem, ref old, new, .. } = *self;
         let (arc_count, mut places) = (problem.arc_count(), Vec::new());
         for (b, own) in run.arcs.chain(run.sets).zip(run.subproblems) {
             let (origin, rows) = match b.checked_sub(arc_count) {
@@ -227,7 +237,7 @@ impl Transfer<'_> {
             let stays = commodities.get(at) == Some(k);
             places.push(if stays { at as u32 } else { u32::MAX });
             if stays {
-                target.copy(at, self.prices, slot);
+                target.copy(at, &self.prices, slot);
             }
         }
     }

@@ -121,15 +121,28 @@ impl DualState {
         self.flows.is_tallied = false;
     }
 
-    /// The mean of a price that has fallen to zero would otherwise hold its slot for ever.
-    pub fn forget_faint_prices(&mut self, problem: &Problem) {
+    /// Rounds the mean prices to their `precision`, and faint ones to zero. The mean of a price that
+    /// has fallen to zero would otherwise hold its slot for ever.
+    pub fn round_prices(&mut self, problem: &Problem) {
         if problem.has_free_routes() {
+            let mask = self.precision();
             let Multipliers { value, mean, scale, .. } = &mut self.prices;
             let faint = PARAMS.columns.faint;
             for ((mean, &value), &scale) in mean.iter_mut().zip(&*value).zip(&*scale) {
-                *mean = if value == 0.0 && *mean < faint * scale { 0.0 } else { *mean };
+                let rounded = f32::from_bits(mean.to_bits().saturating_add(!mask / 2) & mask);
+                *mean = if value == 0.0 && *mean < faint * scale { 0.0 } else { rounded };
             }
         }
+    }
+
+    /// The bits of a price that a proof keeps. Millions of prices make a smaller file with fewer.
+    fn precision(&self) -> u32 {
+        let dropped = f32::MANTISSA_DIGITS - PARAMS.columns.coarse_bits;
+        u32::MAX << if self.has_many_prices() { dropped } else { 0 }
+    }
+
+    pub(super) fn has_many_prices(&self) -> bool {
+        self.index.slot_count() > PARAMS.columns.many_prices
     }
 
     /// Multiplies all the mean prices of arc `a` by `factor`, rounding down. Its capacity duals
@@ -138,7 +151,8 @@ impl DualState {
         let lower = |price: f64| ((factor * price) as f32).next_down().max(0.0);
         let levels = self.index.level_slots(problem.levels.of(a));
         for slot in self.index.block_slots(a).chain(levels) {
-            self.prices.mean[slot] = lower(self.prices.mean[slot].into());
+            let price = lower(self.prices.mean[slot].into());
+            self.prices.mean[slot] = f32::from_bits(price.to_bits() & self.precision());
         }
         for row in problem.capacity_rows(a) {
             self.unit_rows.capacity_duals.mean[row] = lower(unit_prices.capacity_duals[row]);

@@ -66,7 +66,7 @@ pub trait Engine: Send + Sync {
         ColumnRequest::LEAST
     }
 
-    fn add_columns(&mut self, _: &Problem, _: &mut DualState, _: &[Vec<Column>], _: Interrupt) {}
+    fn add_columns(&mut self, _: &Problem, _: &mut DualState, _: Vec<Vec<Column>>, _: Interrupt) {}
 
     /// Makes the next iteration search the network, in case a column is all that is missing.
     fn hasten_pricing(&mut self) {}

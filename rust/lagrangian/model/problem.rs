@@ -106,7 +106,8 @@ impl Problem {
             None => Some(Hiring::new(0.0, f64::INFINITY)),
         };
         let hiring = hiring.filter(|_| network.has(Features::VARIATION));
-        UnitOffer { hiring, ..UnitOffer::new(block.capacity as f64, 0.0, i64::MAX) }
+        let min_units = block.least_units();
+        UnitOffer { hiring, min_units, ..UnitOffer::new(block.capacity as f64, 0.0, i64::MAX) }
     }
 
     /// Whether commodity `k` alone keeps to the limits of arc `a` in the further measures.

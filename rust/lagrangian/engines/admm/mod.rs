@@ -26,13 +26,13 @@ impl Admm {
         Features::ROUTING.union(Features::LOADS).union(Features::CARRIER);
 
     fn generate_columns(&mut self, problem: &Problem, state: &mut DualState, interrupt: Interrupt) {
-        state.forget_faint_prices(problem);
+        state.round_prices(problem);
         let (unit_prices, request) =
             (&state.unit_prices(problem), self.column_request(problem, state));
         if let Some(found) =
             (Pricing { problem, state, unit_prices }).price(request.wanted, interrupt)
         {
-            self.add_columns(problem, state, &found.columns, interrupt);
+            self.add_columns(problem, state, found.columns, interrupt);
         }
     }
 }
@@ -129,7 +129,7 @@ impl Engine for Admm {
         &mut self,
         problem: &Problem,
         state: &mut DualState,
-        columns: &[Vec<Column>],
+        columns: Vec<Vec<Column>>,
         interrupt: Interrupt,
     ) {
         self.since_pricing = 0;

@@ -107,6 +107,7 @@ impl Engine for Potentials {
     fn write_prices(&self, problem: &Problem, state: &mut DualState) {
         let prices = self.own.prices(&state.subproblems);
         state.index = state.index_for(problem, &prices, problem.first_pool.clone());
+        state.index.fill_demands(&problem.network, &state.subproblems[problem.arc_count()..]);
         state.prices = Multipliers::filled(state.index.slot_count());
         state.write_prices(&prices);
         state.open_columns(problem);

@@ -147,7 +147,7 @@ impl PotentialState {
             links.push((a, arc.tail as usize, TAIL, -1.0));
         }
         for (b, subproblem) in subproblems.iter().enumerate().skip(self.arc_count()) {
-            let centre = subproblem.block.centre(network).expect("sets have a centre");
+            let Some(centre) = subproblem.block.centre(network) else { continue };
             let row = b - self.arc_count() + self.node_count;
             links.push((b, row, TAIL, 1.0));
             for (a, _) in subproblem.block.members() {
@@ -186,8 +186,8 @@ impl PotentialState {
         self.positions.iter_mut().for_each(|positions| positions.truncate(arcs));
         for ((subproblem, origin), b) in subproblems[arcs..].iter().zip(origins).zip(arcs as u32..)
         {
-            let centre = subproblem.block.centre(network).expect("sets have a centre");
-            let items = self.rows[centre as usize].to_vec();
+            let centre = subproblem.block.centre(network);
+            let items = centre.map_or(Vec::new(), |centre| self.rows[centre as usize].to_vec());
             for (at, &k) in items.iter().enumerate() {
                 match origin {
                     Some(c) => self.multipliers.push_from(

@@ -13,7 +13,7 @@ use self::steps::StepSizes;
 use super::engine::ColumnRequest;
 use crate::lagrangian::dual::DualState;
 use crate::lagrangian::model::Problem;
-use crate::lagrangian::params::PARAMS;
+use crate::lagrangian::params::{PARAMS, Rounds};
 use crate::network::Features;
 use crate::progress::Interrupt;
 
@@ -23,7 +23,7 @@ pub struct WarmStart {
     weight: f64,
     /// The best bound before the first round, and after each.
     bounds: Vec<f64>,
-    most_rounds: usize,
+    rounds: &'static Rounds,
 }
 
 impl WarmStart {
@@ -35,22 +35,28 @@ impl WarmStart {
     /// One that `is_brief` leaves most of the work to the engine that follows.
     pub fn new(bound: f64, is_brief: bool) -> Self {
         let params = &PARAMS.warm_start;
-        let most_rounds = params.rounds[usize::from(is_brief)];
-        Self { weight: params.weight, bounds: vec![bound], most_rounds }
+        let rounds = if is_brief { &params.brief } else { &params.full };
+        Self { weight: params.weight, bounds: vec![bound], rounds }
     }
 
-    /// A new solve with the balance of steps that this one has found.
+    /// A new solve from its columns, with the balance of steps that it has found.
     pub fn restarted(&self) -> Self {
-        Self { bounds: vec![f64::NEG_INFINITY], ..*self }
+        Self { bounds: vec![f64::NEG_INFINITY], rounds: &PARAMS.warm_start.brief, ..*self }
+    }
+
+    /// The steps of the next round.
+    pub fn round_length(&self) -> usize {
+        let [first, most] = self.rounds.steps;
+        most.min(first + (self.bounds.len() - 1) / 2)
     }
 
     pub fn bound(&self) -> f64 {
         self.bounds[self.bounds.len() - 1]
     }
 
-    pub fn column_request(state: &DualState) -> ColumnRequest {
-        let (wanted, patience) = PARAMS.columns.warm_start;
-        ColumnRequest { wanted, patience }.within_memory(state)
+    pub fn column_request(&self, state: &DualState) -> ColumnRequest {
+        let patience = (self.rounds.patience * self.round_length() as f64) as u32;
+        ColumnRequest { wanted: self.rounds.columns, patience }.within_memory(state)
     }
 
     /// Takes `count` steps on the present columns.
@@ -85,6 +91,6 @@ impl WarmStart {
         // The first rounds can all fall short of the plain LP while routes are being found.
         let has_stalled =
             rounds >= 2 * window && best - self.bounds[rounds - window] <= least * best.abs();
-        has_stalled || rounds >= self.most_rounds
+        has_stalled || rounds >= self.rounds.most
     }
 }

@@ -1,4 +1,4 @@
-//! Cut-set blocks: subsets of the arcs that leave one node, or enter it.
+//! Stars: subsets of the arcs that leave one node, or enter it.
 //!
 //! Commodities that spread over several arcs escape each arc's rounding, but not that of the
 //! arcs together. A local search looks for the sets on which the averaged solution breaks a rounded
