@@ -14,7 +14,7 @@ PYTHON_LAYERS = [
     *["solving", "report", "wiring", "moved", "__init__", "cli", "__main__"],
 ]
 RUST_LAYERS = [
-    *["threads", "scatter", "network", "progress", "generate", "knapsack", "mip", "cuts"],
+    *["threads", "scatter", "memory", "network", "progress", "generate", "knapsack", "mip", "cuts"],
     *["lagrangian", "certificate", "search", "tree", "session", "worksheet", "bindings"],
 ]
 
@@ -94,7 +94,8 @@ def test_rust_faults_are_seen(code, found, tmp_path):
     assert faults(rust_uses(write_tree(tmp_path, files)), RUST_LAYERS) == found
 
 
-def test_unsafe_code_only_claims_a_scatter():
+def test_unsafe_code_only_claims_a_scatter_or_gives_memory_back():
     for file in set(ROOT.glob("rust/**/*.rs")) - {ROOT / "rust" / "scatter.rs"}:
         for block in re.findall(r"\bunsafe\b[^}]*", file.read_text("utf-8")):
-            assert ".claim(" in block, file
+            is_trim = file.name == "memory.rs" and block.split()[2:] == ["libc::malloc_trim(0);"]
+            assert ".claim(" in block or is_trim, file

@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::dispatch::propose;
 use super::{Bias, Mover, adopt, applies, attempt};
-use crate::network::{Firm, Network, Plan, with_load};
+use crate::network::{Features, Firm, Network, Plan, with_load};
 use crate::progress::{Budget, Progress};
 use crate::search::anneal::Team;
 use crate::search::cost::{Model, Penalty, Sizes};
@@ -119,6 +119,9 @@ fn moves_keep_one_next_stop() {
     let mut effective = BTreeSet::new();
     for seed in (0..MIXES).step_by(3) {
         let (network, progress) = (&random_network(seed + NEXT_STOPS), Progress::new(0.0));
+        if !network.has(Features::NEXT_STOPS) {
+            continue;
+        }
         let budget = Budget::new(&progress, f64::INFINITY, Some(1));
         let plan = first_plan(network, None, seed, budget).expect("a first plan");
         let sizes = &Sizes::new(network);
