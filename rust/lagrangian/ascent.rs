@@ -101,8 +101,13 @@ impl Ascent {
         self.take(&relaxation, proof, budget);
         self.reached = self.bound();
         if relaxation.problem.has_free_routes() {
-            let is_brief = decomposition.has_potentials() || relaxation.network.has_waits();
-            self.warm_start = Some((WarmStart::new(self.bound(), is_brief), relaxation.state));
+            let (network, params) = (relaxation.network, &PARAMS.warm_start);
+            let rounds = match network.regime().is_large {
+                _ if decomposition.has_potentials() || network.has_waits() => &params.brief,
+                true => &params.large,
+                false => &params.usual,
+            };
+            self.warm_start = Some((WarmStart::new(self.bound(), rounds), relaxation.state));
             self.reached = f64::NEG_INFINITY;
         }
     }

@@ -87,8 +87,10 @@ pub struct Epochs {
 
 /// The LP warm start.
 pub struct WarmStart {
-    pub full: Rounds,
-    /// Where potentials or waits follow, and in the tree.
+    pub usual: Rounds,
+    /// On a large network, whose bound waits for its columns at first.
+    pub large: Rounds,
+    /// Where potentials or waits follow.
     pub brief: Rounds,
     pub effort: Effort,
     /// The first weight of the prices' steps against the shares'. It then moves toward the one at
@@ -248,7 +250,8 @@ pub const PARAMS: AscentParams = AscentParams {
         effort: Effort { states: 20_000, tolerance: 1e-6 },
     },
     warm_start: WarmStart {
-        full: Rounds { most: 80, steps: [5, 12], columns: 40, patience: 1.25 },
+        usual: Rounds { most: 80, steps: [10, 10], columns: 28, patience: 2.0 },
+        large: Rounds { most: 80, steps: [5, 12], columns: 40, patience: 1.25 },
         brief: Rounds { most: 5, steps: [10, 10], columns: 28, patience: 2.0 },
         effort: Effort { states: 3_000, tolerance: 1e-5 },
         weight: 0.003,

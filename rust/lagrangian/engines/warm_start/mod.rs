@@ -32,16 +32,13 @@ impl WarmStart {
     pub const SUPPORTS: Features =
         Features::ROUTING.union(Features::LOADS).union(Features::CARRIER);
 
-    /// One that `is_brief` leaves most of the work to the engine that follows.
-    pub fn new(bound: f64, is_brief: bool) -> Self {
-        let params = &PARAMS.warm_start;
-        let rounds = if is_brief { &params.brief } else { &params.full };
-        Self { weight: params.weight, bounds: vec![bound], rounds }
+    pub fn new(bound: f64, rounds: &'static Rounds) -> Self {
+        Self { weight: PARAMS.warm_start.weight, bounds: vec![bound], rounds }
     }
 
     /// A new solve from its columns, with the balance of steps that it has found.
     pub fn restarted(&self) -> Self {
-        Self { bounds: vec![f64::NEG_INFINITY], rounds: &PARAMS.warm_start.brief, ..*self }
+        Self { bounds: vec![f64::NEG_INFINITY], rounds: &PARAMS.warm_start.usual, ..*self }
     }
 
     /// The steps of the next round.
@@ -89,8 +86,8 @@ impl WarmStart {
         let (rounds, (window, least)) = (self.bounds.len() - 1, PARAMS.warm_start.stall);
         let best = self.bounds[rounds];
         // The first rounds can all fall short of the plain LP while routes are being found.
-        let has_stalled =
-            rounds >= 2 * window && best - self.bounds[rounds - window] <= least * best.abs();
+        let is_grown = rounds >= 2 * window && self.round_length() == self.rounds.steps[1];
+        let has_stalled = is_grown && best - self.bounds[rounds - window] <= least * best.abs();
         has_stalled || rounds >= self.rounds.most
     }
 }
