@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+
+import mcnd
 from command import Solve, side_by_side, solve
 from harness import Harness, Record, Table, main
 
@@ -9,6 +12,8 @@ FAMILIES = ("fc4", "group2", "c50", "carrier/us60", "timed/us30", "hubs/ap50")
 LIMITS = (1, 10, 60)
 RELEASED = (*FAMILIES, "group1", "c62", "carrier/ap25", "timed/fc4", "shapes/grid")
 """None has a rule that an earlier release lacks."""
+
+ITERATIONS = {"fc4": 3_000, "group2": 700, "c50": 6_000, "carrier/us60": 600, "carrier/ap200": 45}
 
 
 def scaling(harness: Harness) -> Table:
@@ -23,6 +28,25 @@ def scaling(harness: Harness) -> Table:
             for limit in LIMITS
         ]
         yield [f"`{name}`", *(f"{run['gap']:.2%}" for pair in pairs for run in pair)]
+
+
+def _ascent(harness: Harness, name: str, threads: int) -> Record:
+    result = mcnd.bound(harness.read(name), iterations=ITERATIONS[name], threads=threads)
+    return {"seconds": result.seconds}
+
+
+def ascent(harness: Harness) -> Table:
+    """The same iterations on one thread and two, and what Amdahl's law makes of that on 16."""
+    yield ["Instance", "Iterations", "One thread", "Two", "Serial share", "Speed-up on 16"]
+    for name in harness.chosen(ITERATIONS):
+        key = f"ascent-{name.replace('/', '-')}"
+        one, two = (
+            harness.measure(f"{key}-{count}", partial(_ascent, harness, name, count))["seconds"]
+            for count in (1, 2)
+        )
+        serial = max(0.0, 2 * two / one - 1)
+        figures = f"{one:.1f} s", f"{two:.1f} s", f"{serial:.0%}", f"{16 / (1 + 15 * serial):.1f}"
+        yield [f"`{name}`", f"{ITERATIONS[name]:,}", *figures]
 
 
 def release(harness: Harness) -> Table:
@@ -45,4 +69,4 @@ def _span(runs: list[Record], key: str, style: str) -> str:
 
 
 if __name__ == "__main__":
-    main(__doc__, {"scaling": scaling, "release": release})
+    main(__doc__, {"scaling": scaling, "ascent": ascent, "release": release})

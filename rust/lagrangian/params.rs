@@ -131,7 +131,8 @@ pub struct Columns {
     pub patience: u32,
     /// Past this many prices, a search adds one column per commodity and all idle ones are dropped.
     pub most_prices: usize,
-    /// Past this many, a proof keeps `coarse_bits` significant bits of each, and freed memory is given back.
+    /// Past this many, a proof keeps `coarse_bits` significant bits of each, and freed memory is
+    /// given back.
     pub many_prices: usize,
     pub coarse_bits: u32,
     /// A price that is zero loses its slot once its mean is below this share of its scale.

@@ -304,14 +304,16 @@ impl<'a, R: RouteSource, L: Model> State<'a, R, L> {
         if R::HAS_FOLLOWERS {
             return self.assign_with_followers(k, &route);
         }
-        self.lift(k);
+        self.carry(&{ self.assignment.routes[k] }, -1.0, -self.demands[k]);
         self.set_down(k, route);
+        self.work += 1;
     }
 
     /// Takes commodity `k` off its route. The trial must set it down again, or be undone.
     #[inline(always)]
     pub fn lift(&mut self, k: usize) {
-        self.carry(&{ self.assignment.routes[k] }, -1.0, -self.demands[k]);
+        let own = self.assignment.replace(k, self.assignment.routes[k]);
+        self.carry(&own, -1.0, -self.demands[k]);
         self.work += 1;
     }
 

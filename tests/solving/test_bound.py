@@ -68,17 +68,20 @@ def test_no_multipliers_prove_more_than_the_optimum(listed):
 
 
 def test_arc_sets_round_up_what_single_arcs_cannot():
-    """Half a truck on each of two lanes carries these shipments in the hull of either lane."""
+    """Half a truck on each of two lanes carries these shipments in the hull of either lane.
+
+    They could ship direct, so no cut counts them.
+    """
     instance = mcnd.Instance.from_tables(
         arcs={"id": ["a", "b"], "from": ["A"] * 2, "to": ["B"] * 2}
         | {"capacity": [10, 10], "fixed_cost": [100.5, 100.5]},
         commodities={"id": list(range(6)), "origin": ["A"] * 6, "destination": ["B"] * 6}
-        | {"demand": [2] * 6},
+        | {"demand": [2] * 6, "direct_cost": [500] * 6},
     )
     result = mcnd.bound(instance)
     assert result.status == "converged"
     assert 200.9 < result.lower_bound <= 201
-    assert result.certificate["arc_sets"]["arcs"] == [[0, 1]] or result.certificate["cuts"]
+    assert result.certificate["arc_sets"]["arcs"] == [[0, 1]]
 
 
 @pytest.mark.parametrize("listed", [True, False])

@@ -106,7 +106,7 @@ impl SparseIndex {
     }
 
     /// Frees what only the steps read, ahead of a new index.
-    pub(super) fn drop_steps_tables(&mut self) {
+    pub(super) fn free_step_tables(&mut self) {
         (self.slots, self.demands, self.further) = Default::default();
     }
 

@@ -78,7 +78,7 @@ impl DualState {
         if interrupt.is_raised() {
             return;
         }
-        self.index.drop_steps_tables();
+        self.index.free_step_tables();
         self.flows.paid = Vec::new();
         self.give_back_memory();
         let sets: Vec<_> = (0..self.sets(problem).len()).map(Some).collect();

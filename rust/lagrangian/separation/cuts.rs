@@ -1,7 +1,7 @@
 //! Cuts: the lanes that leave a group of sites must run whole units for all that has to get out.
 //!
 //! A route may cross a cut more than once, so the commodities pay it nothing, and it has a truck
-//! price alone. A tabu search for groups starts from each site, for the lanes that leave and those that enter.
+//! price alone. A tabu search for groups starts from each site.
 
 use rand::prelude::*;
 use rand_pcg::Pcg64Mcg;
