@@ -86,8 +86,9 @@ class Bench:
         return [name for name in chosen if allowed is None or name in allowed]
 
     def read(self, name: str) -> mcnd.Instance:
-        pattern = f"canad/{name}.dow" if name in self.published else f"*/{name}"
-        return mcnd.read(next(self.options.data.glob(pattern)))
+        family = "fulfillment" if name.startswith("group") else "middle-mile"
+        path = f"canad/{name}.dow" if name in self.published else f"{family}/{name}"
+        return mcnd.read(self.options.data / path)
 
     def references(self, name: str) -> tuple[float, float]:
         row = self.published.get(name)
